@@ -1,0 +1,41 @@
+cmake_minimum_required(VERSION 3.21...3.31)
+project(evenstep VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Derivative-free minimization with evenly spread sample points")
+
+option(EVENSTEP_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(EVENSTEP_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
+option(EVENSTEP_BUILD_BENCHMARKS "Build evenstep-bench" ${PROJECT_IS_TOP_LEVEL})
+option(EVENSTEP_INSTALL "Generate the install and package rules" ${PROJECT_IS_TOP_LEVEL})
+
+include(GNUInstallDirs)
+
+# Eigen's version file accepts one major version only, and both 3.4 and 5 will do.
+if(NOT TARGET Eigen3::Eigen)
+  find_package(Eigen3 REQUIRED NO_MODULE)
+  if(Eigen3_VERSION VERSION_LESS 3.4)
+    message(FATAL_ERROR "evenstep needs Eigen 3.4 or later, but found ${Eigen3_VERSION} in ${Eigen3_DIR}")
+  endif()
+endif()
+if(NOT TARGET Boost::headers)
+  find_package(Boost 1.74 REQUIRED)
+endif()
+find_package(Threads REQUIRED)
+
+add_library(evenstep INTERFACE)
+add_library(evenstep::evenstep ALIAS evenstep)
+target_include_directories(evenstep INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(evenstep INTERFACE cxx_std_20)
+target_link_libraries(evenstep INTERFACE Eigen3::Eigen Boost::headers Threads::Threads)
+
+if(EVENSTEP_INSTALL)
+  include(cmake/install.cmake)
+endif()
+
+if(EVENSTEP_BUILD_TESTS OR EVENSTEP_BUILD_EXAMPLES OR EVENSTEP_BUILD_BENCHMARKS)
+  include(cmake/development.cmake)
+endif()
+if(EVENSTEP_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,25 @@
+# Settings for the project's own programs. None of them reaches a user of evenstep::evenstep.
+
+option(EVENSTEP_WERROR "Treat warnings as errors" OFF)
+set(EVENSTEP_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined or thread")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+
+find_program(EVENSTEP_CCACHE ccache)
+if(EVENSTEP_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${EVENSTEP_CCACHE})
+endif()
+
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion $<$<BOOL:${EVENSTEP_WERROR}>:-Werror>)
+endif()
+
+if(EVENSTEP_SANITIZE)
+  add_compile_options(-fsanitize=${EVENSTEP_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${EVENSTEP_SANITIZE})
+endif()

@@ -1,0 +1,46 @@
+# Each folder here becomes one program, test_<folder>, from the *_test.cpp files below it. They are compiled as
+# one translation unit, so that Eigen is instantiated once. A folder with a CMakeLists.txt builds itself.
+
+set(EVENSTEP_TEST_SPEC "" CACHE STRING "The Catch2 test spec that ctest passes, such as ~[slow]")
+set(EVENSTEP_TEST_FILES "." CACHE STRING "Build only the test files whose path matches this regex")
+set(EVENSTEP_TEST_FILES_WITH "." CACHE STRING "Build only the test files with a line that matches this regex")
+
+find_package(Catch2 REQUIRED)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support OBJECT ${support_sources})
+target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(test_support PUBLIC EVENSTEP_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
+                                               EVENSTEP_CATCH_VERSION=${Catch2_VERSION_MAJOR})
+target_link_libraries(test_support PUBLIC evenstep::evenstep Catch2::Catch2)
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  # Optimizing Catch2's runner takes far longer than it saves.
+  set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS "-O0;-fno-sanitize=all")
+endif()
+
+# Adds test_<folder>, unless the filters above leave it no file. Further arguments are libraries to link.
+function(evenstep_add_tests folder)
+  file(GLOB_RECURSE candidates CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/${folder}/*_test.cpp)
+  set(sources)
+  foreach(source IN LISTS candidates)
+    file(STRINGS ${source} line REGEX "${EVENSTEP_TEST_FILES_WITH}" LIMIT_COUNT 1)
+    if(source MATCHES "${EVENSTEP_TEST_FILES}" AND NOT line STREQUAL "")
+      list(APPEND sources ${source})
+    endif()
+  endforeach()
+  if(sources)
+    add_executable(test_${folder} ${sources})
+    set_target_properties(test_${folder} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+    target_link_libraries(test_${folder} PRIVATE test_support ${ARGN})
+    add_test(NAME ${folder} COMMAND test_${folder} ${EVENSTEP_TEST_SPEC})
+  endif()
+endfunction()
+
+file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
+foreach(folder IN LISTS folders)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  elseif(IS_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+    evenstep_add_tests(${folder})
+  endif()
+endforeach()
