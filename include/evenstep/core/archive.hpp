@@ -1,0 +1,192 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <array>
+#include <bit>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include <evenstep/core/errors.hpp>
+#include <evenstep/core/stop_reason.hpp>
+#include <evenstep/core/vector_argument.hpp>
+
+namespace evenstep::detail {
+
+class Archive;
+
+/// A class that lists its state in one member function, which serves to save it and to load it.
+template <typename T>
+concept Stateful = requires(T& object, Archive& archive) {
+  object.state(archive);
+};
+
+/// What fits in one word of an archive.
+template <typename T>
+concept Word = Number<T> || std::is_enum_v<T>;
+
+template <typename T>
+concept Storable = std::is_object_v<T> && !std::is_const_v<T> && !std::is_pointer_v<T>;
+
+/// Turns state into little-endian 64-bit words, and back. An object is always loaded over a copy that was
+/// made with the same options, so what the options settle is only compared, and sizes need not be trusted.
+class Archive {
+ public:
+  /// An empty archive to save to.
+  Archive() = default;
+  /// An archive to load from.
+  explicit Archive(std::string bytes) : bytes_(std::move(bytes)), loading_(true) {}
+
+  [[nodiscard]] bool loading() const { return loading_; }
+  [[nodiscard]] const std::string& bytes() const { return bytes_; }
+  [[nodiscard]] std::size_t words_left() const { return (bytes_.size() - position_) / word_size; }
+
+  /// Saves or loads each field. A matrix must already have the stored shape; a std::vector is resized.
+  template <Storable... Fields>
+  void operator()(Fields&... fields) {
+    (field(fields), ...);
+  }
+
+  /// A matrix whose shape is part of the state. The caller must check the shape that it gets.
+  template <Dense Matrix>
+  void resizable(Matrix& matrix) {
+    Eigen::Index rows = matrix.rows();
+    Eigen::Index cols = matrix.cols();
+    (*this)(rows, cols);
+    if (loading_) {
+      const auto left = static_cast<Eigen::Index>(words_left());
+      check(rows >= 0 && cols >= 0 && (cols == 0 || rows <= left / cols));
+      check(Matrix::RowsAtCompileTime == Eigen::Dynamic || rows == Matrix::RowsAtCompileTime);
+      check(Matrix::ColsAtCompileTime == Eigen::Dynamic || cols == Matrix::ColsAtCompileTime);
+      matrix.resize(rows, cols);
+    }
+    for (Eigen::Index i = 0; i < matrix.size(); ++i) field(matrix.data()[i]);
+  }
+
+  /// A count or an index, which must lie in [least, most] for the code to be safe.
+  template <std::integral Integer>
+  void within(Integer& value, std::type_identity_t<Integer> least, std::type_identity_t<Integer> most) {
+    field(value);
+    check(value >= least && value <= most);
+  }
+
+  /// Counts of evaluations or iterations, with room left to go on counting.
+  template <std::same_as<std::int64_t>... Counts>
+  void counters(Counts&... counts) {
+    (within(counts, 0, std::int64_t{1} << 53), ...);
+  }
+
+  /// Something that identifies the run. Loading throws if the stored one differs.
+  void expect(std::string_view name, std::string_view value) {
+    std::string stored(value);
+    field(stored);
+    if (stored != value) differs(name, text("\"", stored, "\""), text("\"", value, "\""));
+  }
+
+  template <Word Value>
+  void expect(std::string_view name, Value value) {
+    if constexpr (std::is_enum_v<Value>) {
+      expect(name, static_cast<std::int64_t>(value));
+    } else {
+      Value stored = value;
+      field(stored);
+      if (stored != value) differs(name, text(stored), text(value));
+    }
+  }
+
+  /// Refuses loaded state that breaks an invariant.
+  void check(bool holds) const {
+    if (loading_ && !holds) throw CheckpointError("the checkpoint is damaged: its state is not consistent");
+  }
+
+ private:
+  static constexpr std::size_t word_size = 8;
+
+  [[noreturn]] static void differs(std::string_view name, const std::string& stored, const std::string& own) {
+    throw CheckpointError(
+        text("the checkpoint is from another run: its ", name, " is ", stored, ", but this run's is ", own));
+  }
+
+  void word(std::uint64_t& bits) {
+    std::array<char, word_size> part{};
+    if (loading_) {
+      check(words_left() > 0);
+      position_ += bytes_.copy(part.data(), word_size, position_);
+      bits = 0;
+      for (std::size_t i = 0; i < word_size; ++i) {
+        bits |= std::uint64_t{static_cast<unsigned char>(part[i])} << (8 * i);
+      }
+    } else {
+      for (std::size_t i = 0; i < word_size; ++i) part[i] = static_cast<char>(bits >> (8 * i));
+      bytes_.append(part.data(), word_size);
+    }
+  }
+
+  template <Word Value>
+  void field(Value& value) {
+    std::uint64_t bits = 0;
+    if constexpr (std::floating_point<Value>) {
+      bits = std::bit_cast<std::uint64_t>(static_cast<double>(value));
+      word(bits);
+      if (loading_) value = static_cast<Value>(std::bit_cast<double>(bits));
+    } else {
+      bits = static_cast<std::uint64_t>(value);
+      word(bits);
+      if constexpr (std::same_as<Value, StopReason>) check(bits < stop_texts.size());
+      if (loading_) value = static_cast<Value>(bits);
+    }
+  }
+
+  template <Stateful Object>
+  void field(Object& object) {
+    object.state(*this);
+  }
+
+  template <Dense Matrix>
+  void field(Matrix& matrix) {
+    const std::pair shape(matrix.rows(), matrix.cols());
+    resizable(matrix);
+    check(shape == std::pair(matrix.rows(), matrix.cols()));
+  }
+
+  template <std::default_initializable Value>
+  void field(std::optional<Value>& option) {
+    bool present = option.has_value();
+    field(present);
+    if (loading_) option = present ? std::optional<Value>(Value{}) : std::nullopt;
+    if (option) field(*option);
+  }
+
+  template <std::default_initializable Value>
+  void field(std::vector<Value>& values) {
+    std::size_t size = values.size();
+    field(size);
+    check(size <= words_left());
+    if (loading_) values.resize(size);
+    for (Value& value : values) field(value);
+  }
+
+  void field(std::string& words) {
+    std::size_t size = words.size();
+    field(size);
+    if (loading_) {
+      check(size <= bytes_.size() - position_);
+      words = bytes_.substr(position_, size);
+      position_ += size;
+    } else {
+      bytes_ += words;
+    }
+  }
+
+  std::string bytes_;
+  std::size_t position_ = 0;
+  bool loading_ = false;
+};
+
+}  // namespace evenstep::detail
