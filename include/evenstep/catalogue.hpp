@@ -1,0 +1,71 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <evenstep/catalogue/adversary.hpp>
+#include <evenstep/catalogue/bbob.hpp>
+#include <evenstep/catalogue/classic.hpp>
+#include <evenstep/catalogue/function.hpp>
+#include <evenstep/catalogue/papers.hpp>
+#include <evenstep/catalogue/wrappers.hpp>
+
+namespace evenstep::detail::catalogue {
+
+inline std::vector<Recipe> recipes() {
+  std::vector<Recipe> all(classic_recipes.begin(), classic_recipes.end());
+  all.insert(all.end(), paper_recipes.begin(), paper_recipes.end());
+  return all;
+}
+
+inline std::vector<int> bbob_numbers() {
+  std::vector<int> numbers;
+  for (int function = 1; function <= 130; function = function == 24 ? 101 : function + 1)
+    numbers.push_back(function);
+  return numbers;
+}
+
+}  // namespace evenstep::detail::catalogue
+
+namespace evenstep::catalogue {
+
+struct Entry {
+  std::string name;
+  std::string description;
+  Eigen::Index least_dimension = 2;
+};
+
+/// Every name that `make` takes.
+inline std::vector<Entry> entries() {
+  namespace parts = detail::catalogue;
+  std::vector<Entry> all;
+  for (const parts::Recipe& recipe : parts::recipes())
+    all.push_back({recipe.name, recipe.description, recipe.least_dimension});
+  for (const int function : parts::bbob_numbers())
+    all.push_back({parts::bbob::name(function), function > 100
+                                                    ? parts::bbob::NoisyDefinition(function).description()
+                                                    : parts::bbob::definition(function).description});
+  return all;
+}
+
+/// A function by name. The seed chooses whatever is random about it: start, shift, rotation and noise. For
+/// "bbob/fN", seeds 0, 1, ... give instances 1, 2, ...
+inline Function make(std::string_view name, Eigen::Index dimension, std::uint64_t seed = 0) {
+  namespace parts = detail::catalogue;
+  for (const parts::Recipe& recipe : parts::recipes()) {
+    if (name != recipe.name) continue;
+    parts::check_dimension(recipe.name, dimension, recipe.least_dimension, recipe.most_dimension);
+    return recipe.make({recipe.name, dimension, seed}).named(recipe.name);
+  }
+  for (const int function : parts::bbob_numbers())
+    if (name == parts::bbob::name(function))
+      return bbob(function, static_cast<int>(seed % parts::bbob::instances) + 1, dimension, seed);
+  throw std::invalid_argument("catalogue: name = \"" + std::string(name) +
+                              "\" is unknown; it must be one of catalogue::entries()");
+}
+
+}  // namespace evenstep::catalogue

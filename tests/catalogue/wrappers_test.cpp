@@ -1,0 +1,96 @@
+#include <algorithm>
+#include <cmath>
+#include <thread>
+#include <vector>
+
+#include <evenstep/catalogue.hpp>
+
+#include "support/catch.hpp"
+
+namespace wrappers_test {
+
+namespace catalogue = evenstep::catalogue;
+using Eigen::VectorXd;
+
+TEST_CASE("a shift moves the landscape, and a seeded one stays in the start region") {
+  const auto f = catalogue::make("rosenbrock", 3);
+  const VectorXd x = Eigen::Vector3d(0.5, -1, 2);
+  const VectorXd offset = Eigen::Vector3d(1, 2, 3);
+  CHECK(catalogue::shifted(f, offset)(x + offset) == f(x));
+  for (unsigned seed = 0; seed < 20; ++seed) {
+    const auto moved = catalogue::randomly_shifted(f, seed);
+    CHECK(moved.optimum()->cwiseAbs().maxCoeff() < 3.2);
+    CHECK(moved(*moved.optimum()) < 1e-24);
+  }
+  CHECK_THROWS_WITH(catalogue::shifted(f, VectorXd::Ones(2)), ContainsSubstring("offset has 2"));
+}
+
+TEST_CASE("a rotation keeps distances and the optimum, also past the stack buffer") {
+  for (const int n : {5, 260}) {
+    const auto sphere = catalogue::randomly_shifted(catalogue::make("sphere", n));
+    const VectorXd x = VectorXd::LinSpaced(n, -1, 1);
+    CHECK(catalogue::rotated(sphere, 4)(x) == Approx(sphere(x)).epsilon(1e-12));
+  }
+  const VectorXd axis = VectorXd::Unit(5, 0);
+  CHECK(catalogue::make("rotated-ellipsoid", 5, 1)(axis) > 100);
+  CHECK(catalogue::make("rotated-ellipsoid", 5, 1)(axis) != catalogue::make("rotated-ellipsoid", 5, 2)(axis));
+}
+
+TEST_CASE("noise has its stated moments and survives other wrappers") {
+  const catalogue::Function three("three", evenstep::Domain::around({0.0}, 1.0),
+                                  [](const auto&) { return 3; });
+  const VectorXd x = VectorXd::Zero(1);
+  const auto sample = [&](const catalogue::Function& f) {
+    CHECK(f.true_value(x) == 3);
+    return Eigen::ArrayXd::NullaryExpr(20'000, [&] { return f(x); }).eval();
+  };
+  const Eigen::ArrayXd added = sample(catalogue::rotated(catalogue::with_additive_noise(three, 2))) - 3;
+  CHECK(added.mean() == Approx(0).margin(0.06));
+  CHECK(added.square().mean() == Approx(4).epsilon(0.04));
+  const Eigen::ArrayXd multiplied = sample(catalogue::with_multiplicative_noise(three));
+  CHECK(multiplied.mean() == Approx(1.5).margin(0.025));
+  CHECK((multiplied.minCoeff() > 0 && multiplied.maxCoeff() < 3));
+}
+
+TEST_CASE("noise repeats with its seed, and a copy goes on as the original does") {
+  const VectorXd x = VectorXd::Ones(2);
+  const auto f = catalogue::bbob(107, 1, 2, 5);
+  const double first = f(x);
+  CHECK(first == catalogue::bbob(107, 1, 2, 5)(x));
+  CHECK(first != catalogue::bbob(107, 1, 2, 6)(x));
+  const std::vector copy{f};
+  const double second = f(x);
+  CHECK(second != first);
+  CHECK(copy[0](x) == second);
+}
+
+TEST_CASE("threads that share a noisy function use up the serial stream", "[threads]") {
+  const auto shared = catalogue::with_multiplicative_noise(catalogue::bbob(15, 1, 4));
+  const auto serial = catalogue::with_multiplicative_noise(catalogue::bbob(15, 1, 4));
+  const VectorXd x = VectorXd::Ones(4);
+  std::vector<double> parallel(400);
+  std::vector<double> expected(400);
+  std::thread other([&] { std::generate_n(parallel.begin(), 200, [&] { return shared(x); }); });
+  std::generate_n(parallel.begin() + 200, 200, [&] { return shared(x); });
+  other.join();
+  std::generate(expected.begin(), expected.end(), [&] { return serial(x); });
+  CHECK(std::is_permutation(parallel.begin(), parallel.end(), expected.begin()));
+}
+
+TEST_CASE("the adversary keeps the order and reports when doubles run out") {
+  const catalogue::Adversary g(catalogue::make("iemna/sphere", 1));
+  const auto at = [&](double x) { return g(VectorXd::Constant(1, x)); };
+  CHECK(at(5) == 0);
+  CHECK(at(1) == -1);
+  CHECK(at(9) == 1);
+  CHECK(at(2) == -0.5);
+  CHECK(at(-2) == -0.5);
+  CHECK(std::isnan(at(NAN)));
+  // Each of these halves the gap above -1, which has 52 doubles' worth of halvings left.
+  for (int i = 1; i <= 52; ++i) at(2 - i / 100.0);
+  CHECK_FALSE(g.first_collision());
+  at(1.25);
+  CHECK(g.first_collision() == 59);
+}
+
+}  // namespace wrappers_test
