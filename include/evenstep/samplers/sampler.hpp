@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <concepts>
 #include <cstddef>
@@ -108,17 +109,21 @@ class SamplerBase {
         return;
       }
     }
-    const Eigen::Index width = std::max<Eigen::Index>(1, 512 / dimension_);
-    scratch_.resize(dimension_, width);
+    std::array<double, 512> small;  // NOLINT(*-member-init): only what is written is read
+    const bool fits = size() <= small.size();
+    if (!fits) large_.resize(dimension_);
+    double* scratch = fits ? small.data() : large_.data();
+    const Eigen::Index width = fits ? std::ssize(small) / dimension_ : 1;
     for (Eigen::Index first = 0; first < block.cols(); first += width) {
       const Eigen::Index count = std::min(width, block.cols() - first);
-      (self.*source)({scratch_.data(), static_cast<std::size_t>(count * dimension_)});
-      block.middleCols(first, count) = scratch_.leftCols(count).template cast<Scalar>();
+      (self.*source)({scratch, static_cast<std::size_t>(count * dimension_)});
+      block.middleCols(first, count) =
+          Eigen::Map<Eigen::MatrixXd>(scratch, dimension_, count).template cast<Scalar>();
     }
   }
 
   Eigen::Index dimension_;
-  Eigen::MatrixXd scratch_;
+  Eigen::VectorXd large_;
 };
 
 }  // namespace detail

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+
+namespace evenstep::detail {
+
+/// The domain as an algorithm sees it: the free variables only, each divided by its first step. Nothing is
+/// shifted, so an optimum at zero can be approached as closely as the numbers allow.
+///
+/// An algorithm may propose any finite point, which is then folded into the bounds. Further than `margin`
+/// from a bound nothing changes. Within it a parabola takes over, whose vertex, `margin` beyond the bound,
+/// lands on the bound; past the vertex the picture is mirrored. An optimum on a bound thus becomes a smooth
+/// minimum, with no penalty and no use of values. The shape is that of pycma's
+/// BoxConstraintsLinQuadTransformation.
+struct Space {
+  /// Where the search starts, and its first standard deviation on every axis.
+  Eigen::VectorXd start;
+  double step = 1;
+  /// The bounds and the start region. Points between them go through `unfold` before they are proposed.
+  Eigen::VectorXd lower;
+  Eigen::VectorXd upper;
+  Eigen::VectorXd region_lower;
+  Eigen::VectorXd region_upper;
+  /// Zero for integers, and for an algorithm whose points are clipped, so that `unfold` does nothing.
+  Eigen::VectorXd margin;
+  /// The distance between two values of an integer variable; 0 if it is continuous, -1 if it has no effect.
+  Eigen::VectorXd grid;
+  /// Whether any bound is finite.
+  bool bounded = false;
+
+  [[nodiscard]] Eigen::Index dimension() const { return start.size(); }
+
+  /// Coordinate i of the point between the bounds that a proposal stands for.
+  [[nodiscard]] double fold(Eigen::Index i, double u) const {
+    const double m = margin[i];
+    if (u >= lower[i] + m && u <= upper[i] - m) return u;
+    const double low = lower[i] - m;
+    const double high = upper[i] + m;
+    if (const double period = 2 * (high - low); u < low - period / 2 || u > high + period / 2) {
+      u = low + std::abs(std::remainder(u - low, period));
+    }
+    if (u < low) u = low + (low - u);
+    if (u > high) u = high - (u - high);
+    if (m > 0 && u < lower[i] + m) return lower[i] + (u - low) * (u - low) / (4 * m);
+    if (m > 0 && u > upper[i] - m) return upper[i] - (high - u) * (high - u) / (4 * m);
+    return u;
+  }
+
+  /// Coordinate i of a proposal that folds to x.
+  [[nodiscard]] double unfold(Eigen::Index i, double x) const {
+    const double m = margin[i];
+    if (x < lower[i] + m) return lower[i] - m + 2 * std::sqrt(m * std::max(0.0, x - lower[i]));
+    if (x > upper[i] - m) return upper[i] + m - 2 * std::sqrt(m * std::max(0.0, upper[i] - x));
+    return x;
+  }
+
+  /// Folds or unfolds each column in place.
+  void fold(Eigen::Ref<Eigen::MatrixXd> points) const {
+    for (Eigen::Index j = 0; bounded && j < points.cols(); ++j) {
+      for (Eigen::Index i = 0; i < points.rows(); ++i) points(i, j) = fold(i, points(i, j));
+    }
+  }
+
+  void unfold(Eigen::Ref<Eigen::MatrixXd> points) const {
+    for (Eigen::Index j = 0; bounded && j < points.cols(); ++j) {
+      for (Eigen::Index i = 0; i < points.rows(); ++i) points(i, j) = unfold(i, points(i, j));
+    }
+  }
+
+  /// Turns each column, a point of the unit cube, into the proposal for that point of the start region.
+  void spread_over_region(Eigen::Ref<Eigen::MatrixXd> points) const {
+    for (Eigen::Index j = 0; j < points.cols(); ++j) {
+      points.col(j) = region_lower + points.col(j).cwiseProduct(region_upper - region_lower);
+    }
+    unfold(points);
+  }
+};
+
+}  // namespace evenstep::detail

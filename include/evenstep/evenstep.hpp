@@ -1,0 +1,15 @@
+#pragma once
+
+// Everything but the catalogue of test functions (catalogue.hpp) and MPI (mpi.hpp).
+
+#include <evenstep/optimizers/auto.hpp>
+#include <evenstep/optimizers/cma.hpp>
+#include <evenstep/optimizers/restarts.hpp>
+#include <evenstep/run/minimize.hpp>
+#include <evenstep/samplers/box_muller.hpp>
+#include <evenstep/samplers/discrepancy.hpp>
+#include <evenstep/samplers/halton.hpp>
+#include <evenstep/samplers/mersenne_twister.hpp>
+#include <evenstep/samplers/mirrored.hpp>
+#include <evenstep/samplers/orthogonal.hpp>
+#include <evenstep/samplers/sobol.hpp>

@@ -1,0 +1,108 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <limits>
+#include <string_view>
+
+#include <evenstep/core/archive.hpp>
+#include <evenstep/core/limits.hpp>
+#include <evenstep/optimizers/cma/constants.hpp>
+#include <evenstep/optimizers/cma/kernels.hpp>
+#include <evenstep/optimizers/cma/steps.hpp>
+
+namespace evenstep::detail {
+
+/// A full covariance matrix C with its Cholesky factor A. No eigendecomposition is needed, nor an inverse,
+/// since the step size learns from z = A⁻¹y itself (Krause, Arbonès and Igel 2016).
+template <Real ScalarType, int Dim>
+class FullCovariance {
+ public:
+  using Scalar = ScalarType;
+  using Square = Eigen::Matrix<Scalar, Dim, Dim>;
+  using Vector = Eigen::Matrix<Scalar, Dim, 1>;
+  static constexpr std::string_view name = "Cma";
+  static constexpr int fixed_dimension = Dim;
+
+  static CmaConstants constants(Eigen::Index n, Eigen::Index lambda, Eigen::Index mu, bool active) {
+    require(n <= max_full_dimension, "Cma: a full covariance in ", n, " variables is past the limit of ",
+            max_full_dimension, "; use SeparableCma or LimitedMemoryCma");
+    return {n, lambda, mu, active, 1};
+  }
+
+  /// The generations for which one factor serves: over them, C changes by about 1/n.
+  static Eigen::Index lag(Eigen::Index n, const CmaConstants& k) {
+    const auto generations = static_cast<Eigen::Index>(1 / (static_cast<double>(n) * (k.c_1 + k.c_mu)));
+    return std::clamp<Eigen::Index>(generations, 1, std::max<Eigen::Index>(1, (2 * n + 16) / k.lambda));
+  }
+
+  FullCovariance(Eigen::Index n, const CmaConstants& k)
+      : c_(Square::Identity(n, n)), a_(Square::Identity(n, n)), scratch_(n, (k.lambda + 1) * lag(n, k)) {}
+
+  /// y = A·z for `count` steps.
+  void transform(Steps<Scalar, Dim>& steps, Eigen::Index first, Eigen::Index count) {
+    kernels::multiply_lower(a_, steps.z.middleCols(first, count), steps.y.middleCols(first, count));
+  }
+
+  /// (47), for several generations at once.
+  void learn(Steps<Scalar, Dim>& steps) {
+    steps.normalize_negative_weights();
+    kernels::update_lower(c_, steps.decay, steps.y, steps.weights, scratch_);
+    factor();
+  }
+
+  void variances(Vector& out) const { out = c_.diagonal(); }
+
+  void scale_axes(const Vector& factors) {
+    for (Eigen::Index j = 0; j < c_.cols(); ++j) {
+      c_.col(j).array() *= factors.array() * factors[j];
+      a_.col(j).array() *= factors.array();
+    }
+  }
+
+  /// Whether C keeps losing its positive definiteness to rounding. Floats get there early, and go on.
+  [[nodiscard]] bool degenerate() const { return repairs_ > 10 && sizeof(Scalar) > sizeof(float); }
+
+  [[nodiscard]] Eigen::MatrixXd matrix() const {
+    return Eigen::MatrixXd(c_.template cast<double>()).template selfadjointView<Eigen::Lower>();
+  }
+
+  /// The ratio of the extreme singular values of A, by a few power iterations at each end.
+  [[nodiscard]] double axis_ratio() const {
+    const Eigen::MatrixXd a = a_.template cast<double>();
+    const auto lower = a.template triangularView<Eigen::Lower>();
+    Eigen::VectorXd longest = a.rowwise().squaredNorm().normalized();
+    Eigen::VectorXd shortest = a.diagonal().cwiseAbs2().cwiseInverse().normalized();
+    for (int i = 0; i < 12; ++i) {
+      longest = (a * (a.transpose() * longest)).normalized();
+      lower.solveInPlace(shortest);
+      lower.transpose().solveInPlace(shortest);
+      shortest.normalize();
+    }
+    return std::max(1.0, (a.transpose() * longest).norm() / (a.transpose() * shortest).norm());
+  }
+
+  void state(Archive& archive) {
+    archive(c_, a_);
+    archive.counters(repairs_);
+  }
+
+ private:
+  /// Where rounding has cost C its positive definiteness, the diagonal is lifted until that is back.
+  void factor() {
+    Scalar lift = 4 * std::numeric_limits<Scalar>::epsilon();
+    while (!kernels::cholesky(c_, a_)) {
+      ++repairs_;
+      if (lift > 1) c_.setIdentity();
+      c_.diagonal() = (1 + lift) * c_.diagonal().cwiseAbs();
+      lift *= 4;
+    }
+  }
+
+  Square c_;  // Only the lower triangles count.
+  Square a_;
+  Eigen::Matrix<Scalar, Dim, Eigen::Dynamic> scratch_;
+  std::int64_t repairs_ = 0;
+};
+
+}  // namespace evenstep::detail

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+
+#include <evenstep/core/archive.hpp>
+#include <evenstep/optimizers/cma/constants.hpp>
+
+namespace evenstep::detail {
+
+/// Cumulative step-size adaptation: steps that add up to a longer path than chance would give were too short.
+template <Real Scalar, int Dim>
+class CumulativeStepSize {
+ public:
+  using Vector = Eigen::Matrix<Scalar, Dim, 1>;
+
+  CumulativeStepSize(Eigen::Index dimension, const CmaConstants& k, bool corrects_bias)
+      : path_(Vector::Zero(dimension)), corrects_bias_(corrects_bias) {
+    if (corrects_bias) mean_path_.setZero(dimension);
+    const auto n = static_cast<double>(dimension);
+    chi_ = std::sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n));
+    stall_length_ = (1.4 + 2 / (n + 1)) * chi_;
+    tune(k);
+  }
+
+  void tune(const CmaConstants& k) {
+    keep_ = 1 - k.c_sigma;
+    gain_ = std::sqrt(k.c_sigma * (2 - k.c_sigma) * k.mu_eff);
+    rate_ = k.c_sigma / k.d_sigma;
+    selection_variance_ = 1 / k.mu_eff - 1 / static_cast<double>(k.lambda);
+  }
+
+  /// (43) and (44). Takes the parents' mean z and the whole generation's z; returns the change of ln σ, at
+  /// most 1.
+  template <Dense Generation>
+  double adapt(const Vector& mean_z, const Generation& z) {
+    path_ = static_cast<Scalar>(keep_) * path_ + static_cast<Scalar>(gain_) * mean_z;
+    length_ = std::sqrt(static_cast<double>(path_.squaredNorm()));
+    filled_ = 1 - keep_ * keep_ * (1 - filled_);
+    return std::min(1.0, rate_ * (length_ / (corrects_bias_ ? chance_length(z) : chi_) - 1));
+  }
+
+  /// h_σ = 0: the step size is growing fast, and the covariance should not stretch along with it.
+  [[nodiscard]] bool surging() const { return length_ * length_ >= stall_length_ * stall_length_ * filled_; }
+
+  /// The change of ln σ that gets a search off a plateau.
+  [[nodiscard]] double escape() const { return 0.2 + rate_; }
+
+  void forget() {
+    path_.setZero();
+    mean_path_.setZero();
+    filled_ = variance_ = 0;
+  }
+
+  void state(Archive& archive) {
+    archive.expect("bias_correction", corrects_bias_);
+    archive(path_, filled_, mean_path_, variance_);
+  }
+
+ private:
+  /// The length that the path would have if parents were picked at random from the very points that were
+  /// drawn. Evenly spread points cancel more than independent ones do, so it is shorter than χ.
+  template <Dense Generation>
+  double chance_length(const Generation& z) {
+    const auto count = static_cast<double>(z.cols());
+    double scatter = 0;
+    for (Eigen::Index i = 0; i < z.rows(); ++i) {
+      const auto mean = static_cast<double>(z.row(i).mean());
+      mean_path_[i] = keep_ * mean_path_[i] + gain_ * mean;
+      scatter += static_cast<double>(z.row(i).squaredNorm()) - count * mean * mean;
+    }
+    variance_ = keep_ * keep_ * variance_ + gain_ * gain_ * selection_variance_ * scatter / (count - 1);
+    const double squares = std::max(mean_path_.squaredNorm() + variance_, 1e-12);
+    return chi_ * std::sqrt(squares / (static_cast<double>(z.rows()) * filled_));
+  }
+
+  Vector path_;
+  double length_ = 0;
+  double filled_ = 0;  // The share of its final variance that the path has reached.
+  double chi_ = 0;     // The mean length of a standard normal point.
+  double stall_length_ = 0;
+  double keep_ = 0;
+  double gain_ = 0;
+  double rate_ = 0;
+  bool corrects_bias_;
+  Eigen::VectorXd mean_path_;
+  double variance_ = 0;
+  double selection_variance_ = 0;
+};
+
+}  // namespace evenstep::detail

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+
+#include <evenstep/core/archive.hpp>
+#include <evenstep/core/vector_argument.hpp>
+
+namespace evenstep::detail {
+
+/// The steps of the few generations between two updates of the covariance. They are drawn in one product, and
+/// learnt from in another: C ← decay·C + Σ weight·y·yᵀ.
+template <Real Scalar, int Dim>
+struct Steps {
+  using Vector = Eigen::Matrix<Scalar, Dim, 1>;
+  using Matrix = Eigen::Matrix<Scalar, Dim, Eigen::Dynamic>;
+
+  Matrix z;  ///< Standard normal points, a generation after a generation.
+  Matrix y;  ///< A·z, where C = A·Aᵀ. After them comes the evolution path of each generation.
+  Eigen::VectorX<Scalar> weights;
+  Scalar decay = 1;
+  Vector mean_z;  ///< The weighted means over the parents of the latest generation.
+  Vector mean_y;
+
+  Steps(Eigen::Index dimension, Eigen::Index population, Eigen::Index generations)
+      : z(Matrix::Zero(dimension, population * generations)),
+        y(Matrix::Zero(dimension, (population + 1) * generations)),
+        weights(Eigen::VectorX<Scalar>::Zero(y.cols())),
+        mean_z(Vector::Zero(dimension)),
+        mean_y(Vector::Zero(dimension)) {}
+
+  [[nodiscard]] Eigen::Index generations() const { return y.cols() - z.cols(); }
+
+  /// (46): a negative weight acts on a step of typical length, so that the covariance stays positive
+  /// definite.
+  void normalize_negative_weights() {
+    const auto n = static_cast<Scalar>(z.rows());
+    for (Eigen::Index k = 0; k < z.cols(); ++k) {
+      const Scalar factor = n / (z.col(k).squaredNorm() + Scalar(1e-8));
+      weights[k] = std::max(weights[k], Scalar(0)) + std::min(weights[k], Scalar(0)) * factor;
+    }
+  }
+
+  void state(Archive& archive) { archive(z, y, weights, decay); }
+};
+
+}  // namespace evenstep::detail

@@ -1,0 +1,288 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include <evenstep/optimizers/cma/constants.hpp>
+#include <evenstep/optimizers/cma/noise_control.hpp>
+#include <evenstep/optimizers/cma/options.hpp>
+#include <evenstep/optimizers/cma/selection.hpp>
+#include <evenstep/optimizers/cma/spread_limits.hpp>
+#include <evenstep/optimizers/cma/step_size.hpp>
+#include <evenstep/optimizers/cma/steps.hpp>
+#include <evenstep/optimizers/shell/algorithm.hpp>
+#include <evenstep/optimizers/shell/termination.hpp>
+#include <evenstep/samplers/source.hpp>
+
+namespace evenstep::detail {
+
+/// A model of the covariance: it turns z into y, and learns from weighted steps.
+template <typename C>
+concept Covariance = Stateful<C> &&
+    requires(C& covariance, Steps<typename C::Scalar, C::fixed_dimension>& steps, typename C::Vector& axes) {
+  covariance.transform(steps, 0, 1);
+  covariance.learn(steps);
+  covariance.variances(axes);
+  covariance.scale_axes(axes);
+};
+
+/// CMA-ES, for any model of the covariance. Equation numbers are those of Hansen's tutorial (2016).
+template <Sampler S, Covariance C>
+class CmaStrategy : public AlgorithmDefaults {
+  using Scalar = typename C::Scalar;
+  static constexpr int dim = C::fixed_dimension;
+  using Vector = Eigen::Matrix<Scalar, dim, 1>;
+
+ public:
+  using Options = CmaOptions<S>;
+  using Mean = Eigen::Matrix<double, dim, 1>;  // Always double: a start may be far larger than its step.
+  using Proposals = Eigen::Matrix<double, dim, Eigen::Dynamic>;
+  static constexpr Traits traits{
+      .name = C::name, .integers = true, .constraints = true, .injection = true, .dimension = dim};
+
+  CmaStrategy(const Space& space, const Options& options)
+      : options_(options),
+        k_(checked_constants(space.dimension(), options)),
+        first_lambda_(k_.lambda),
+        first_mu_(k_.mu),
+        sampler_(space.dimension(), options.seed, options.sampler),
+        selection_(k_.lambda, options.sequential, checked_pairwise(options)),
+        mean_(space.start),
+        sigma_(space.step),
+        path_(Vector::Zero(mean_.size())),
+        axes_(path_),
+        covariance_(mean_.size(), k_),
+        steps_(mean_.size(), k_.lambda, C::lag(mean_.size(), k_)),
+        step_size_(mean_.size(), k_, options.bias_correction),
+        limits_(space, k_.mu_eff),
+        termination_(C::name, options.tolerances, mean_.size(), k_.lambda) {
+    if (options.noisy) noise_.emplace(mean_.size(), k_.lambda);
+    proposals_.resize(mean_.size(), proposed());
+    hold_spread();
+  }
+
+  /// (38) to (40).
+  const Proposals& propose() {
+    const Eigen::Index first = first_step() + selection_.seen();
+    const Eigen::Index offspring = proposed() - repeats();
+    if (selection_.sequential()) {
+      draw(first, 1);
+    } else if (generation_ == 0) {
+      draw(0, steps_.z.cols());
+    }
+    for (Eigen::Index i = 0; i < repeats(); ++i) proposals_.col(i) = mean_;
+    for (Eigen::Index i = 0; i < offspring; ++i) {
+      proposals_.col(repeats() + i) = mean_ + sigma_ * steps_.y.col(first + i).template cast<double>();
+    }
+    return proposals_;
+  }
+
+  void update(const Ranking& ranking) {
+    if (!selection_.take(ranking, repeats())) return;
+    recombine();
+    mean_ += sigma_ * steps_.mean_y.template cast<double>();  // (42)
+    adapt_step_size(ranking);
+    weigh_steps();
+    if (++generation_ == steps_.generations()) adapt_covariance();
+    if (selection_.sequential()) drop_mirror(sampler_);
+    watch(ranking);
+  }
+
+  void recentre(const Eigen::VectorXd& point, double value) {
+    mean_ = point;
+    path_.setZero();
+    step_size_.forget();
+    selection_.set_parent(value);
+    termination_.resume();
+  }
+
+  [[nodiscard]] std::optional<StopReason> stop_reason() const { return termination_.reason(); }
+  [[nodiscard]] Eigen::Index population() const { return k_.lambda; }
+  [[nodiscard]] Eigen::Index repeats() const { return noise_ ? NoiseControl::repeats(k_.lambda) : 0; }
+  [[nodiscard]] Eigen::Index proposed() const { return selection_.sequential() ? 1 : repeats() + k_.lambda; }
+  [[nodiscard]] bool mid_iteration() const { return selection_.seen() > 0; }
+  [[nodiscard]] std::string_view bars_constraints() const {
+    return selection_.sequential() ? "sequential" : "";
+  }
+  [[nodiscard]] Snapshot snapshot() const { return {mean_, sigma_, covariance_.axis_ratio()}; }
+  [[nodiscard]] const Mean& mean() const { return mean_; }
+  [[nodiscard]] double sigma() const { return sigma_; }
+  [[nodiscard]] const C& covariance() const { return covariance_; }
+
+  void state(Archive& archive) {
+    archive.expect("seed", std::uint64_t{options_.seed});
+    archive.expect("population", first_lambda_);
+    archive.expect("parents", first_mu_);
+    archive.expect("active", options_.active);
+    archive.expect("noisy", options_.noisy);
+    archive.expect("scalar size", sizeof(Scalar));
+    archive.expect("Dim", dim);
+    if (noise_) {
+      Eigen::Index lambda = k_.lambda;
+      archive.within(lambda, first_lambda_, most_noisy_population());
+      if (lambda != k_.lambda) resize(lambda);
+      archive(*noise_);
+    }
+    archive(sampler_, selection_, mean_, sigma_, path_, covariance_, steps_, step_size_, termination_);
+    archive.within(generation_, 0, steps_.generations() - 1);
+  }
+
+ private:
+  static CmaConstants checked_constants(Eigen::Index n, const Options& options) {
+    const Eigen::Index lambda =
+        checked_count(C::name, "population", options.population, default_population(n), 2, max_population(n));
+    const Eigen::Index mu = options.parents.value_or(options.sequential ? 1 : lambda / 2);
+    require(mu >= 1 && mu < lambda, C::name, ": parents = ", mu,
+            " must be at least 1 and below population = ", lambda);
+    require(!options.sequential || mu == 1, C::name, ": parents = ", mu, " must be 1 with sequential = true");
+    require(!options.sequential || !(options.noisy || options.bias_correction), C::name,
+            ": sequential = true cannot be used with noisy or bias_correction, which need whole generations");
+    return C::constants(n, lambda, mu, options.active);
+  }
+
+  [[nodiscard]] bool checked_pairwise(const Options& options) const {
+    const bool pairwise = options.pairwise.value_or(is_mirrored(sampler_) && k_.mu > 1);
+    require(!pairwise || is_mirrored(sampler_), C::name, ": pairwise = true needs a Mirrored sampler");
+    require(!pairwise || 2 * k_.mu <= k_.lambda + 1, C::name, ": parents = ", k_.mu,
+            " must be at most half of population = ", k_.lambda, " with pairwise selection");
+    return pairwise;
+  }
+
+  [[nodiscard]] Eigen::Index first_step() const { return generation_ * k_.lambda; }
+
+  void draw(Eigen::Index first, Eigen::Index count) {
+    // A pair must not span two generations: that would shorten the path, and with it the step size.
+    const bool odd_pairs = is_mirrored(sampler_) && k_.lambda % 2 == 1 && count > 1;
+    const Eigen::Index width = odd_pairs ? k_.lambda : count;
+    for (Eigen::Index column = first; column < first + count; column += width) {
+      sampler_.normal(steps_.z.middleCols(column, width));
+      if (odd_pairs) drop_mirror(sampler_);
+    }
+    covariance_.transform(steps_, first, count);
+  }
+
+  /// (41).
+  void recombine() {
+    steps_.mean_z.setZero();
+    steps_.mean_y.setZero();
+    for (Eigen::Index rank = 0; rank < k_.mu; ++rank) {
+      const auto weight = static_cast<Scalar>(k_.weights[rank]);
+      steps_.mean_z += weight * steps_.z.col(first_step() + selection_[rank]);
+      steps_.mean_y += weight * steps_.y.col(first_step() + selection_[rank]);
+    }
+  }
+
+  void adapt_step_size(const Ranking& ranking) {
+    double change = step_size_.adapt(steps_.mean_z, steps_.z.middleCols(first_step(), k_.lambda));
+    if (selection_.tied()) change += step_size_.escape();
+    if (noise_) change += noise_->watch(ranking, repeats(), selection_.median());
+    sigma_ =
+        std::clamp(sigma_ * std::exp(std::min(change, 1.0)), Termination::least_step, Termination::most_step);
+  }
+
+  /// (45), and this generation's terms of (47), which wait for the next update of the covariance.
+  void weigh_steps() {
+    const double variance = k_.c_c * (2 - k_.c_c);
+    const bool surging = step_size_.surging();
+    const double gain = surging ? 0 : std::sqrt(variance * k_.mu_eff);
+    path_ = static_cast<Scalar>(1 - k_.c_c) * path_ + static_cast<Scalar>(gain) * steps_.mean_y;
+
+    const auto decay = static_cast<Scalar>(
+        std::max(0.0, 1 - k_.c_1 * (surging ? 1 - variance : 1) - k_.c_mu * k_.weight_sum));
+    steps_.decay *= decay;
+    if (generation_ > 0) steps_.weights *= decay;
+    for (Eigen::Index rank = 0; k_.c_mu > 0 && rank < k_.lambda; ++rank) {
+      steps_.weights[first_step() + selection_[rank]] = static_cast<Scalar>(k_.c_mu * k_.weights[rank]);
+    }
+    steps_.y.col(steps_.z.cols() + generation_) = path_;
+    steps_.weights[steps_.z.cols() + generation_] = static_cast<Scalar>(k_.c_1);
+  }
+
+  void adapt_covariance() {
+    covariance_.learn(steps_);
+    steps_.weights.setZero();
+    steps_.decay = 1;
+    generation_ = 0;
+    hold_spread();
+  }
+
+  /// Holds each axis within its limits and C within the range of Scalar, and stops if the spread says so.
+  void hold_spread() {
+    covariance_.variances(axes_);
+    axes_ = axes_.cwiseSqrt();
+    const auto longest = static_cast<double>(axes_.maxCoeff());
+    const double unit = longest > 1e3 || longest < 1e-3 ? longest : 1;
+    const double least = (std::same_as<Scalar, float> ? 1e-12 : 1e-60) * sigma_ * unit;
+    bool changes = unit != 1;
+    bool moving = false;
+    bool continuous = false;
+    for (Eigen::Index i = 0; i < axes_.size(); ++i) {
+      const double deviation = sigma_ * static_cast<double>(axes_[i]);
+      const double held = std::max(limits_.held(i, deviation), least);
+      changes = changes || held != deviation;
+      axes_[i] = static_cast<Scalar>(std::min(held / deviation, 1e3) / unit);
+      continuous = continuous || limits_.continuous(i);
+      moving = moving || (limits_.continuous(i) && !termination_.negligible(held, mean_[i]));
+    }
+    if (changes) {
+      covariance_.scale_axes(axes_);
+      path_.array() *= axes_.array();
+    }
+    const double spread = sigma_ * longest;
+    sigma_ = std::clamp(sigma_ * unit, Termination::least_step, Termination::most_step);
+    if (continuous && !moving) termination_.stop(StopReason::converged_step);
+    if (spread > Termination::far) termination_.stop(StopReason::diverged);
+    // A slope that does not follow an axis stretches C past what doubles hold before the spread is large.
+    if (covariance_.degenerate())
+      termination_.stop(spread > 1e9 ? StopReason::diverged : StopReason::ill_conditioned);
+  }
+
+  void watch(const Ranking& ranking) {
+    termination_.watch_values(selection_.best(), selection_.worst(), k_.lambda);
+    if (!noise_) {
+      if (!ranking.constrained()) termination_.watch_progress(selection_.best(), selection_.median());
+    } else if (noise_->stalled()) {
+      if (2 * k_.lambda > most_noisy_population()) return termination_.stop(StopReason::stagnated);
+      if (generation_ > 0) adapt_covariance();
+      resize(2 * k_.lambda);
+    }
+  }
+
+  [[nodiscard]] Eigen::Index most_noisy_population() const {
+    return std::max(first_lambda_, std::min<Eigen::Index>(1 << 16, max_population(mean_.size()) / 2));
+  }
+
+  void resize(Eigen::Index lambda) {
+    k_ = C::constants(mean_.size(), lambda, first_mu_ * lambda / first_lambda_, options_.active);
+    steps_ = {mean_.size(), lambda, C::lag(mean_.size(), k_)};
+    selection_.resize(lambda);
+    step_size_.tune(k_);
+    proposals_.resize(mean_.size(), proposed());
+  }
+
+  Options options_;
+  CmaConstants k_;
+  Eigen::Index first_lambda_;
+  Eigen::Index first_mu_;
+  Source<S> sampler_;
+  Selection selection_;
+  Mean mean_;
+  double sigma_;
+  Vector path_;  // p_c
+  Vector axes_;  // Scratch.
+  C covariance_;
+  Steps<Scalar, dim> steps_;
+  Eigen::Index generation_ = 0;  // Among those of steps_.
+  CumulativeStepSize<Scalar, dim> step_size_;
+  SpreadLimits limits_;
+  Termination termination_;
+  std::optional<NoiseControl> noise_;
+  Proposals proposals_;
+};
+
+}  // namespace evenstep::detail

@@ -1,0 +1,206 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <string_view>
+#include <vector>
+
+#include <evenstep/core/archive.hpp>
+#include <evenstep/core/domain.hpp>
+#include <evenstep/core/space.hpp>
+#include <evenstep/optimizers/shell/algorithm.hpp>
+
+namespace evenstep::detail {
+
+/// Carries points between an algorithm's Space and the user's Domain: scales, bounds, fixed variables,
+/// integers.
+class Mapping {
+ public:
+  Mapping(const Domain& domain, const Traits& traits)
+      : domain_(domain),
+        folds_(traits.bounds == BoundRule::fold),
+        lower_(domain.lower().cwiseMax(-largest)),
+        upper_(domain.upper().cwiseMin(largest)) {
+    const Eigen::Index n = domain.dimension();
+    require(traits.dimension == Eigen::Dynamic || traits.dimension == n, traits.name,
+            ": Dim = ", traits.dimension, " must be the number of variables in the domain, ", n);
+    require(traits.integers || domain.integers().empty(), traits.name,
+            ": it cannot search over integer variables; use Cma or Auto");
+    for (const Eigen::Index i : domain.integers()) {
+      lower_[i] = std::ceil(lower_[i]);
+      upper_[i] = std::floor(upper_[i]);
+    }
+    // A fixed variable keeps an axis, which has no effect, only where the dimension cannot shrink.
+    const Eigen::Index free = (lower_.array() < upper_.array()).count();
+    has_free_variable_ = free > 0;
+    const bool drops_fixed = traits.dimension == Eigen::Dynamic && has_free_variable_;
+    const Eigen::Index axes = drops_fixed ? free : n;
+    for (Eigen::VectorXd* field : {&scale_, &space_.start, &space_.lower, &space_.upper, &space_.region_lower,
+                                   &space_.region_upper, &space_.margin, &space_.grid}) {
+      field->resize(axes);
+    }
+    for (Eigen::Index i = 0, axis = 0; i < n; ++i) {
+      if (drops_fixed && lower_[i] == upper_[i]) continue;
+      if (axes < n) variables_.push_back(i);
+      set_axis(axis++, i);
+    }
+    space_.unfold(space_.start);
+    inner_lower_ = space_.lower + space_.margin;
+    inner_upper_ = space_.upper - space_.margin;
+  }
+
+  [[nodiscard]] const Domain& domain() const { return domain_; }
+  [[nodiscard]] const Space& space() const { return space_; }
+  [[nodiscard]] bool has_free_variable() const { return has_free_variable_; }
+  /// The length in the domain of a unit step along the longest axis.
+  [[nodiscard]] double unit() const { return scale_.maxCoeff(); }
+
+  /// Writes the points of the domain that `count` proposals stand for. They are finite and within the bounds.
+  template <int Dim = Eigen::Dynamic>
+  void to_domain(const double* proposals, Eigen::Index count, double* points) const {
+    const Eigen::Index n = Dim == Eigen::Dynamic ? lower_.size() : Dim;
+    for (Eigen::Index j = 0; j < count; ++j, proposals += scale_.size(), points += n) {
+      if (!variables_.empty() || !scale_plainly(proposals, n, points)) map_each(proposals, points);
+      for (const Eigen::Index i : domain_.integers()) points[i] = std::round(points[i]) + 0.0;
+    }
+  }
+
+  /// One point of the domain, with its integers not rounded: for the mean of a distribution.
+  [[nodiscard]] Eigen::VectorXd to_domain(const Eigen::VectorXd& proposal) const {
+    Eigen::VectorXd point(lower_.size());
+    map_each(proposal.data(), point.data());
+    return point;
+  }
+
+  /// A proposal that stands for a point of the domain.
+  [[nodiscard]] Eigen::VectorXd to_space(const Eigen::VectorXd& point) const {
+    Eigen::VectorXd proposal(scale_.size());
+    for (Eigen::Index axis = 0; axis < proposal.size(); ++axis) {
+      proposal[axis] = scale_[axis] > 0 ? space_.unfold(axis, point[variable(axis)] / scale_[axis]) : 0;
+    }
+    return proposal;
+  }
+
+  /// A covariance of the space, in the domain, over unit()². Fixed variables get rows of zeros.
+  [[nodiscard]] Eigen::MatrixXd covariance_in_domain(const Eigen::MatrixXd& covariance) const {
+    Eigen::MatrixXd result = Eigen::MatrixXd::Zero(lower_.size(), lower_.size());
+    const double longest = unit();
+    for (Eigen::Index j = 0; longest > 0 && j < scale_.size(); ++j) {
+      for (Eigen::Index i = 0; i < scale_.size(); ++i) {
+        result(variable(i), variable(j)) = covariance(i, j) * ((scale_[i] / longest) * (scale_[j] / longest));
+      }
+    }
+    return result;
+  }
+
+  /// Standard deviations along the axes of the space, as those of the domain's variables.
+  [[nodiscard]] Eigen::VectorXd deviations_in_domain(const Eigen::VectorXd& deviations) const {
+    Eigen::VectorXd result = Eigen::VectorXd::Zero(lower_.size());
+    for (Eigen::Index i = 0; i < scale_.size(); ++i) result[variable(i)] = deviations[i] * scale_[i];
+    return result;
+  }
+
+  /// Refuses what is not a point of the domain.
+  void check(std::string_view name, const VectorArgument& x) const {
+    require(x.size() == lower_.size(), name, " has size ", x.size(), ", but there are ", lower_.size(),
+            " variables");
+    for (Eigen::Index i = 0; i < x.size(); ++i) {
+      require(x[i] >= lower_[i] && x[i] <= upper_[i], name, "[", i, "] = ", x[i],
+              " must be finite and within the bounds");
+    }
+    for (const Eigen::Index i : domain_.integers()) {
+      require(x[i] == std::round(x[i]), name, "[", i, "] = ", x[i], " must be a whole number");
+    }
+  }
+
+  void state(Archive& archive) const {
+    archive.expect("domain's dimension", domain_.dimension());
+    for (Eigen::Index i = 0; i < domain_.dimension(); ++i) {
+      archive.expect("domain's lower bound", domain_.lower()[i]);
+      archive.expect("domain's upper bound", domain_.upper()[i]);
+      archive.expect("domain's centre", domain_.centre()[i]);
+      archive.expect("domain's step", domain_.step()[i]);
+      archive.expect("domain's start", domain_.start()[i]);
+    }
+    archive.expect("domain's number of integers", domain_.integers().size());
+    for (const Eigen::Index i : domain_.integers()) archive.expect("domain's integer variable", i);
+  }
+
+ private:
+  static constexpr double largest = std::numeric_limits<double>::max();
+  // A wider margin bends more of the interior; a narrower one makes an active bound a stiffer direction.
+  static constexpr double margin = 0.2;
+
+  [[nodiscard]] Eigen::Index variable(Eigen::Index axis) const {
+    return variables_.empty() ? axis : variables_[static_cast<std::size_t>(axis)];
+  }
+
+  void set_axis(Eigen::Index axis, Eigen::Index i) {
+    const bool fixed = lower_[i] == upper_[i];
+    const bool integer = std::binary_search(domain_.integers().begin(), domain_.integers().end(), i);
+    const double start = std::clamp(domain_.start()[i], lower_[i], upper_[i]);
+    // A step is at most half of the width, and long enough to change the start.
+    double scale = std::min(domain_.step()[i], upper_[i] / 2 - lower_[i] / 2);
+    scale = fixed ? 1 : std::max({scale, std::abs(start) * 0x1p-52, 1e-300});
+    const double lower = fixed || lower_[i] == -largest ? -infinity : lower_[i] / scale;
+    const double upper = fixed || upper_[i] == largest ? infinity : upper_[i] / scale;
+
+    // Cut to the bounds, the region may have no width. It is then laid around the start.
+    const double reach = 2 * (domain_.step()[i] / scale);
+    double centre = domain_.centre()[i] / scale;
+    if (!(centre + reach > lower && centre - reach < upper)) centre = start / scale;
+    const double half_cell = integer ? 0.5 / scale : 0;  // Gives the end values their full share.
+    scale_[axis] = fixed ? 0 : scale;
+    space_.start[axis] = fixed ? 0 : start / scale;
+    space_.lower[axis] = lower;
+    space_.upper[axis] = upper;
+    space_.region_lower[axis] = fixed ? -2 : std::max(centre - reach - half_cell, lower - half_cell);
+    space_.region_upper[axis] = fixed ? 2 : std::min(centre + reach + half_cell, upper + half_cell);
+    space_.margin[axis] = folds_ && !integer ? std::min(margin, (upper - lower) / 4) : 0;
+    space_.grid[axis] = fixed ? -1 : 2 * half_cell;
+    space_.bounded = space_.bounded || std::isfinite(lower) || std::isfinite(upper);
+  }
+
+  /// The usual case, without a branch for each number. Returns false if the point needs more than scaling.
+  bool scale_plainly(const double* proposal, Eigen::Index n, double* __restrict point) const {
+    const double* scale = scale_.data();
+    const double* low = inner_lower_.data();
+    const double* high = inner_upper_.data();
+    Eigen::Index inside = 0;
+    for (Eigen::Index i = 0; i < n; ++i) {
+      point[i] = proposal[i] * scale[i];
+      inside +=
+          static_cast<Eigen::Index>(proposal[i] > low[i]) & static_cast<Eigen::Index>(proposal[i] < high[i]) &
+          static_cast<Eigen::Index>(point[i] >= lower_[i]) & static_cast<Eigen::Index>(point[i] <= upper_[i]);
+    }
+    return inside == n;
+  }
+
+  void map_each(const double* proposal, double* point) const {
+    std::copy(lower_.begin(), lower_.end(), point);
+    for (Eigen::Index axis = 0; axis < scale_.size(); ++axis) {
+      const Eigen::Index i = variable(axis);
+      const double u = folds_ ? space_.fold(axis, proposal[axis]) : proposal[axis];
+      // A bound is hit exactly, whatever the scaling has rounded. In this order a NaN, too, ends on a bound.
+      const double x = u <= space_.lower[axis]   ? lower_[i]
+                       : u >= space_.upper[axis] ? upper_[i]
+                                                 : u * scale_[axis];
+      point[i] = std::max(lower_[i], std::min(x, upper_[i]));
+    }
+  }
+
+  Domain domain_;
+  bool folds_;
+  bool has_free_variable_ = true;
+  Eigen::VectorXd lower_;  // Finite, and whole for integers.
+  Eigen::VectorXd upper_;
+  std::vector<Eigen::Index> variables_;  // The variable of each axis; empty if every variable has one.
+  Eigen::VectorXd scale_;
+  Eigen::VectorXd inner_lower_;
+  Eigen::VectorXd inner_upper_;
+  Space space_;
+};
+
+}  // namespace evenstep::detail

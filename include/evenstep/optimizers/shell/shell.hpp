@@ -1,0 +1,237 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <concepts>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include <evenstep/core/archive.hpp>
+#include <evenstep/core/domain.hpp>
+#include <evenstep/core/iteration.hpp>
+#include <evenstep/core/ranking.hpp>
+#include <evenstep/core/result.hpp>
+#include <evenstep/optimizers/shell/algorithm.hpp>
+#include <evenstep/optimizers/shell/batch.hpp>
+#include <evenstep/optimizers/shell/incumbent.hpp>
+#include <evenstep/optimizers/shell/lagrangian.hpp>
+#include <evenstep/optimizers/shell/mapping.hpp>
+
+namespace evenstep {
+
+/// A view of points, one in each column.
+using Points = Eigen::Map<const Eigen::MatrixXd>;
+
+namespace detail {
+
+/// Makes an optimizer of an algorithm. All that optimizers have in common happens here, once: the domain,
+/// batches that are told in parts, NaN, constraints, injected points, the counts and the result.
+template <Algorithm A>
+class Shell {
+ public:
+  using Algorithm = A;
+  using Options = typename A::Options;
+
+  /// The points that await their values. The view is valid until the next `tell`.
+  Points ask() {
+    if (batch_.done()) next_batch();
+    return batch_.rest();
+  }
+
+  /// Takes the values of the first points of `ask()`: of all, or of any number from one up.
+  void tell(const VectorArgument& values) {
+    check_told(values.size(), 0);
+    take(values.vector(), {nullptr, 0, values.size()});
+  }
+
+  /// The same with constraints, one column for each point. A point is feasible where all of them are <= 0.
+  void tell(const VectorArgument& values, const Eigen::MatrixXd& constraints) {
+    require(constraints.cols() == values.size(), name, ": tell got ", constraints.cols(),
+            " columns of constraints for ", values.size(), " values; it needs one for each");
+    if (constraints.rows() > 0) check_constraints_allowed();
+    check_told(values.size(), constraints.rows());
+    take(values.vector(), {constraints.data(), constraints.rows(), constraints.cols()});
+  }
+
+  /// Has a known good point evaluated once the current batch is done. If it is the best so far, and still is
+  /// after the next batch, the search goes on from there.
+  void inject(const VectorArgument& x) {
+    require(A::traits.injection, name, ": it cannot take injected points; use Cma or Auto");
+    mapping_.check("inject: x", x);
+    injected_.conservativeResize(x.size(), injected_.cols() + 1);
+    injected_.col(injected_.cols() - 1) = x.vector();
+  }
+
+  /// Why going on is of no use, if it is not. Asking and telling stay safe after that.
+  [[nodiscard]] std::optional<StopReason> stop_reason() const {
+    if (best_.value() == -infinity && violation(best_.constraints()) == 0) return StopReason::diverged;
+    if (!mapping_.has_free_variable() && evaluations_ > 0) return explained(StopReason::no_free_variable);
+    if (recentre_ || injected_.cols() > 0 || (batch_is_injected_ && !batch_.done())) return std::nullopt;
+    if (const std::optional<StopReason> reason = algorithm_.stop_reason()) return explained(*reason);
+    return std::nullopt;
+  }
+
+  [[nodiscard]] Result result() const { return result(stop_reason().value_or(StopReason::running)); }
+
+  /// The state of the run, as an observer sees it.
+  [[nodiscard]] Iteration iteration() const {
+    const Snapshot search = algorithm_.snapshot();
+    return {.iterations = iterations_,
+            .evaluations = evaluations_,
+            .restarts = algorithm_.restarts(),
+            .best_value = best_.usable() ? best_.value() : not_a_number,
+            .best_x = best_.x(),
+            .sigma = search.sigma * mapping_.unit(),
+            .axis_ratio = search.axis_ratio,
+            .mean = search.mean.size() > 0 ? mapping_.to_domain(search.mean) : best_.x()};
+  }
+
+  [[nodiscard]] std::int64_t evaluations() const { return evaluations_; }
+  [[nodiscard]] std::int64_t iterations() const { return iterations_; }
+  [[nodiscard]] Eigen::Index population() const { return algorithm_.population(); }
+  [[nodiscard]] const Domain& domain() const { return mapping_.domain(); }
+
+ protected:
+  Shell(const Domain& domain, const Options& options)
+      : mapping_(domain, A::traits),
+        algorithm_(mapping_.space(), options),
+        batch_(domain.dimension(), algorithm_.population()),
+        best_(domain.start()) {
+    ranking_.reserve(algorithm_.population());
+    if (algorithm_.repeats() > 0) best_.distrust();
+  }
+
+  [[nodiscard]] const A& algorithm() const { return algorithm_; }
+  [[nodiscard]] const Mapping& mapping() const { return mapping_; }
+
+ private:
+  friend struct Access;
+  static constexpr std::string_view name = A::traits.name;
+
+  void next_batch() {
+    batch_is_injected_ = injected_.cols() > 0;
+    if (batch_is_injected_) {
+      std::copy_n(injected_.data(), injected_.size(), batch_.open(injected_.cols()));
+      injected_.resize(0, 0);
+    } else {
+      const auto& proposals = algorithm_.propose();
+      mapping_.template to_domain<A::traits.dimension>(proposals.data(), proposals.cols(),
+                                                       batch_.open(proposals.cols()));
+    }
+  }
+
+  void check_told(Eigen::Index count, Eigen::Index constraints) const {
+    require(!batch_.done(), name, ": tell got ", count, " values, but no points await one; call ask first");
+    require(count >= 1 && count <= batch_.rest().cols(), name, ": tell got ", count,
+            " values; it needs from 1 to ", batch_.rest().cols(), ", for the first points of ask");
+    require(evaluations_ == 0 || constraints == batch_.constraints().rows(), name, ": tell got ", constraints,
+            " constraints for each point; it needs ", batch_.constraints().rows(), ", as before");
+  }
+
+  void check_constraints_allowed() const {
+    require(A::traits.constraints, name, ": it cannot honour constraints; use Cma or Auto");
+    require(algorithm_.bars_constraints().empty(), name, ": ", algorithm_.bars_constraints(),
+            " = true cannot be used with constraints");
+  }
+
+  void take(const ConstVectorMap& values, const ConstMatrixMap& constraints) {
+    if (best_.consider(batch_.rest().data(), values, constraints)) recentre_ = batch_is_injected_;
+    evaluations_ += values.size();
+    batch_.add(values, constraints);
+    if (batch_.done() && !batch_is_injected_) learn();
+  }
+
+  void learn() {
+    const std::int64_t restarts = algorithm_.restarts();
+    const ConstMatrixMap constraints = batch_.constraints();
+    if (const Eigen::Index repeats = algorithm_.repeats(); repeats > 0) {
+      best_.estimate(batch_.points(), {batch_.values().data(), repeats},
+                     {constraints.data(), constraints.rows(), repeats}, restarts);
+    }
+    if (constraints.rows() > 0) {
+      lagrangian_.rank(batch_.values(), constraints, mapping_.space().dimension(), ranking_);
+    } else {
+      ranking_.assign(batch_.values().data(), batch_.values().size());
+    }
+    algorithm_.update(ranking_);
+    if (!algorithm_.mid_iteration()) ++iterations_;
+    if (algorithm_.restarts() != restarts) lagrangian_.reset();
+    if constexpr (A::traits.injection) {
+      if (recentre_) algorithm_.recentre(mapping_.to_space(best_.x()), comparable(best_.value()));
+    }
+    recentre_ = false;
+  }
+
+  /// A run that has no answer says why, rather than what ended it.
+  [[nodiscard]] StopReason explained(StopReason reason) const {
+    if (best_.usable() || evaluations_ == 0 || reason == StopReason::running) return reason;
+    if (comparable(best_.value()) == infinity) return StopReason::no_finite_value;
+    return violation(best_.constraints()) > 0 ? StopReason::no_feasible_point : StopReason::diverged;
+  }
+
+  [[nodiscard]] Result result(StopReason reason) const {
+    return {best_.x(), best_.value(), evaluations_, iterations_, explained(reason), best_.constraints()};
+  }
+
+  void state(Archive& archive) {
+    archive.expect("optimizer", name);
+    mapping_.state(archive);
+    archive(algorithm_, batch_, best_, lagrangian_, batch_is_injected_, recentre_);
+    archive.counters(evaluations_, iterations_);
+    archive.resizable(injected_);
+    archive.check(injected_.cols() == 0 || injected_.rows() == domain().dimension());
+    archive.check(batch_.done() || batch_is_injected_ || batch_.values().size() == algorithm_.proposed());
+  }
+
+  Mapping mapping_;
+  A algorithm_;
+  Batch batch_;
+  Ranking ranking_;
+  Incumbent best_;
+  Lagrangian lagrangian_;
+  Eigen::MatrixXd injected_;
+  bool batch_is_injected_ = false;
+  bool recentre_ = false;
+  std::int64_t evaluations_ = 0;
+  std::int64_t iterations_ = 0;
+};
+
+}  // namespace detail
+
+/// Any of the library's optimizers.
+template <typename O>
+concept Optimizer = std::derived_from<O, detail::Shell<typename O::Algorithm>>;
+
+namespace detail {
+
+/// What running and saving need of an optimizer, beyond its public interface.
+struct Access {
+  template <Algorithm A>
+  static const Incumbent& best(const Shell<A>& shell) {
+    return shell.best_;
+  }
+
+  template <Algorithm A>
+  static Result result(const Shell<A>& shell, StopReason reason) {
+    return shell.result(reason);
+  }
+
+  template <Algorithm A>
+  static bool noisy(const Shell<A>& shell) {
+    return shell.algorithm_.repeats() > 0;
+  }
+
+  template <Algorithm A>
+  static void check_constraints_allowed(const Shell<A>& shell) {
+    shell.check_constraints_allowed();
+  }
+
+  template <Algorithm A>
+  static void state(Shell<A>& shell, Archive& archive) {
+    shell.state(archive);
+  }
+};
+
+}  // namespace detail
+}  // namespace evenstep

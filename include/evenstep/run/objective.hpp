@@ -1,0 +1,108 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <concepts>
+#include <span>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include <evenstep/core/vector_argument.hpp>
+
+namespace evenstep {
+namespace detail {
+
+template <typename F, typename Point, typename Value>
+concept Maps = requires(F& function, const Point& x) {
+  std::declval<void(const Value&)>()(function(x));
+};
+
+/// F takes a point in one of its forms, and gives a Value.
+template <typename F, typename Value>
+concept PointFunction = Maps<F, Eigen::VectorXd, Value> || Maps<F, std::span<const double>, Value> ||
+    Maps<F, std::vector<double>, Value>;
+
+}  // namespace detail
+
+/// A callable that returns a number and takes `const Eigen::VectorXd&`, `Eigen::Ref<const Eigen::VectorXd>`,
+/// `const auto&`, `std::span<const double>` or `const std::vector<double>&`.
+template <typename F>
+concept Objective = detail::PointFunction<F, double>;
+
+/// A callable that takes a point as an objective does, and returns an Eigen vector or a std::vector<double>.
+template <typename G>
+concept Constraints = detail::PointFunction<G, VectorArgument>;
+
+/// An objective with inequality constraints; see `constrained`.
+template <Objective F, Constraints G>
+struct Constrained {
+  F objective;
+  G constraints;
+};
+
+/// Minimize f where every entry of g(x) is <= 0. One evaluation is one call of each. Named callables are held
+/// by reference, and temporary ones by value.
+template <Objective F, Constraints G>
+Constrained<F, G> constrained(F&& f, G&& g) {
+  return {std::forward<F>(f), std::forward<G>(g)};
+}
+
+namespace detail {
+
+template <Objective F, Constraints G>
+void as_constrained(const Constrained<F, G>& problem);
+
+template <typename P>
+concept ConstrainedProblem = requires(P& problem) {
+  detail::as_constrained(problem);
+};
+
+}  // namespace detail
+
+/// What `minimize` takes.
+template <typename P>
+concept Problem = detail::ConstrainedProblem<P> || Objective<P>;
+
+namespace detail {
+
+/// Evaluates a problem at one point after another, without allocating. Each thread needs its own.
+class Caller {
+ public:
+  template <Problem P>
+  double evaluate(P& problem, const Eigen::Ref<const Eigen::VectorXd>& point) {
+    x_ = point;
+    double value = 0;
+    const auto keep_value = [&](const double& result) { value = result; };
+    if constexpr (ConstrainedProblem<P>) {
+      call<double>(problem.objective, keep_value);
+      call<VectorArgument>(problem.constraints, [&](const VectorArgument& g) { constraints_ = g.vector(); });
+    } else {
+      call<double>(problem, keep_value);
+    }
+    return value;
+  }
+
+  /// The constraints at the last point; empty if the problem has none.
+  [[nodiscard]] const Eigen::VectorXd& constraints() const { return constraints_; }
+
+ private:
+  template <std::destructible Value, PointFunction<Value> F, std::invocable<const Value&> Sink>
+  void call(F& function, const Sink& sink) {
+    if constexpr (Maps<F, Eigen::VectorXd, Value>) {
+      sink(function(std::as_const(x_)));
+    } else if constexpr (Maps<F, std::span<const double>, Value>) {
+      const std::span<const double> view(x_.data(), static_cast<std::size_t>(x_.size()));
+      sink(function(view));
+    } else {
+      copy_.assign(x_.begin(), x_.end());
+      sink(function(std::as_const(copy_)));
+    }
+  }
+
+  Eigen::VectorXd x_;
+  std::vector<double> copy_;
+  Eigen::VectorXd constraints_;
+};
+
+}  // namespace detail
+}  // namespace evenstep

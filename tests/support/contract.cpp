@@ -1,0 +1,262 @@
+#include "support/contract.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <random>
+#include <stdexcept>
+#include <thread>
+#include <vector>
+
+#include "support/allocations.hpp"
+#include "support/catch.hpp"
+
+namespace support {
+namespace {
+
+using Eigen::VectorXd;
+using evenstep::Domain;
+using evenstep::Result;
+using evenstep::StopReason;
+using Trail = std::vector<VectorXd>;
+
+constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
+constexpr double endless = std::numeric_limits<double>::infinity();
+
+double sphere(const VectorXd& x) { return (x.array() - 1).square().sum(); }
+Domain plain() { return Domain::around({0.1, 0, 0}, 1); }
+
+Function recording(Trail& trail, const Function& f = sphere) {
+  return [&trail, f](const VectorXd& x) {
+    trail.push_back(x);
+    return f(x);
+  };
+}
+
+Trail trail_of(Subject& subject, std::int64_t budget, const Function& f = sphere) {
+  Trail trail;
+  subject.minimize(recording(trail, f), {.max_evaluations = budget});
+  return trail;
+}
+
+/// Evaluates and tells at most `most` points of the batch.
+void step(Subject& subject, const Function& f, Eigen::Index most = 1'000'000) {
+  const evenstep::Points points = subject.ask();
+  VectorXd values(std::min(most, points.cols()));
+  for (Eigen::Index i = 0; i < values.size(); ++i) values[i] = f(points.col(i));
+  subject.tell(values);
+}
+
+void keeps_bounds_and_budget(const Factory& make) {
+  std::mt19937_64 random(1);
+  const auto draw = [&] { return static_cast<double>(random() % 2001) / 1000 - 1; };
+  for (int trial = 0; trial < 8; ++trial) {
+    const Eigen::Index n = 1 + trial % 4;
+    VectorXd lower = VectorXd::NullaryExpr(n, [&] { return draw() * 3; });
+    VectorXd upper = lower + VectorXd::NullaryExpr(n, [&] { return std::pow(10.0, 3 * draw()); });
+    const VectorXd start = lower;
+    if (trial % 3 == 1) upper[0] = endless;
+    if (trial == 3 || trial == 4) upper[n - 1] = lower[n - 1];
+    const auto subject = make(Domain::around(start, 0.7).bounded(lower, upper), random());
+    Trail trail;
+    subject->minimize(recording(trail), {.max_evaluations = 37});
+    CHECK(trail.size() <= 37);
+    const Result result = subject->minimize(recording(trail), {.max_evaluations = 211});
+    CHECK(result.evaluations == std::ssize(trail));
+    CHECK((trail.size() == 211) == (result.reason == StopReason::max_evaluations));
+    CHECK(std::all_of(trail.begin(), trail.end(), [&](const VectorXd& x) {
+      return x.allFinite() && (x.array() >= lower.array()).all() && (x.array() <= upper.array()).all();
+    }));
+    const auto best = std::min_element(trail.begin(), trail.end(),
+                                       [](const auto& a, const auto& b) { return sphere(a) < sphere(b); });
+    CHECK(result.x == *best);
+    CHECK(result.value == sphere(*best));
+  }
+}
+
+void survives_values_that_are_not_finite(const Factory& make, const Promises& promises) {
+  for (const double bad : {no_value, endless}) {
+    Trail trail;
+    const Result none =
+        make(plain(), 1)
+            ->minimize(recording(trail, [&](const VectorXd&) { return bad; }), {.max_evaluations = 100});
+    CHECK(trail.size() <= 100);
+    CHECK(!none.usable());
+    CHECK(none.reason == StopReason::no_finite_value);
+
+    const Result result =
+        make(plain(), 1)
+            ->minimize([&](const VectorXd& x) { return x[0] < 0 ? bad : sphere(x); },
+                       {.max_evaluations = promises.converges_within + 100, .target = 1e-8});
+    CHECK(result.usable());
+    if (promises.converges_within > 0) CHECK(result.reason == StopReason::target_reached);
+  }
+  const Result bottomless =
+      make(plain(), 1)->minimize([](const VectorXd&) { return -endless; }, {.max_evaluations = 100});
+  CHECK(bottomless.reason == StopReason::diverged);
+}
+
+void loses_nothing_when_cut(const Factory& make) {
+  const Trail whole = trail_of(*make(plain(), 2), 300);
+
+  auto subject = make(plain(), 2);
+  Trail parts;
+  for (Eigen::Index most = 1; parts.size() < whole.size(); most = most % 7 + 1) {
+    const Eigen::MatrixXd batch = subject->ask();
+    CHECK(subject->ask() == batch);
+    step(*subject, recording(parts), most);
+    if (most < batch.cols()) CHECK(subject->ask() == batch.rightCols(batch.cols() - most));
+    if (most % 2 == 0) {
+      subject = subject->copy();
+    } else {
+      evenstep::detail::Archive saved;
+      subject->state(saved);
+      evenstep::detail::Archive loaded(saved.bytes());
+      subject = make(plain(), 2);
+      subject->state(loaded);
+      CHECK(loaded.words_left() == 0);
+    }
+  }
+  parts.resize(whole.size());
+  CHECK(parts == whole);
+}
+
+void passes_exceptions_on(const Factory& make) {
+  const Trail whole = trail_of(*make(plain(), 2), 60);
+  const auto subject = make(plain(), 2);
+  Trail trail;
+  const auto failing = [&](const VectorXd& x) {
+    if (trail.size() == 16) throw std::domain_error("the 17th call");
+    return recording(trail)(x);
+  };
+  CHECK_THROWS_AS(subject->minimize(failing, {}), std::domain_error);
+  CHECK(subject->result().evaluations == 16);
+  double least = endless;
+  for (const VectorXd& x : trail) least = std::min(least, sphere(x));
+  CHECK(subject->result().value == least);
+  subject->minimize(recording(trail), {.max_evaluations = 60});
+  CHECK(trail == whole);
+}
+
+void repeats_itself(const Factory& make, const Promises& promises) {
+  const Trail alone = trail_of(*make(plain(), 1), 150);
+  Trail first;
+  Trail second;
+  const auto a = make(plain(), 1);
+  const auto b = make(plain(), 2);
+  Trail threaded;
+  std::thread thread([&] { threaded = trail_of(*make(plain(), 1), 150); });
+  while (first.size() < alone.size()) {
+    step(*a, recording(first), 1);
+    step(*b, recording(second), 1);
+  }
+  thread.join();
+  CHECK(first == alone);
+  CHECK(threaded == alone);
+  CHECK((first != second) == promises.uses_seed);
+  if (promises.uses_ranks_only) {
+    CHECK(trail_of(*make(plain(), 1), 150, [](const VectorXd& x) { return 2 * std::sqrt(sphere(x)); }) ==
+          alone);
+  }
+}
+
+void respects_the_scale(const Factory& make, const Promises& promises) {
+  for (const VectorXd& x : trail_of(*make(Domain::around({100, 100}, 1e-3), 1), 3)) {
+    CHECK((x.array() - 100).abs().maxCoeff() < 0.01);
+  }
+  if (promises.converges_within == 0) return;
+  const auto cost = [&](const VectorXd& width) {
+    const auto f = [&](const VectorXd& x) { return (x.array() / width.array() - 0.3).square().sum(); };
+    const Result result = make(Domain::box(VectorXd::Zero(3), width), 1)
+                              ->minimize(f, {.max_evaluations = promises.converges_within, .target = 1e-8});
+    CHECK(result.reason == StopReason::target_reached);
+    return static_cast<double>(result.evaluations);
+  };
+  CHECK(cost(Eigen::Vector3d(1e-6, 10, 2e9)) == Approx(cost(VectorXd::Ones(3))).epsilon(0.3));
+}
+
+void reaches_a_bound(const Factory& make, const Promises& promises) {
+  if (promises.converges_within == 0) return;
+  const evenstep::RunOptions run{.max_evaluations = 2 * promises.converges_within, .target = 1e-8};
+  CHECK(make(Domain::box({0, 0, 0}, {4, 4, 4}), 1)
+            ->minimize([](const VectorXd& x) { return x.squaredNorm(); }, run)
+            .value <= 1e-8);
+  CHECK(make(Domain::box({-1.5, -1.5}, {1.5, 1.5}), 1)
+            ->minimize([](const VectorXd& x) { return x[1] + 1.5; }, run)
+            .value <= 1e-8);
+}
+
+void tells_its_stops_apart(const Factory& make, const Promises& promises) {
+  const evenstep::RunOptions run{.max_evaluations = 300'000};
+  CHECK(make(plain(), 1)->minimize([](const VectorXd&) { return 1; }, run).reason == StopReason::flat);
+  if (promises.diverges) {
+    const Result result = make(plain(), 1)->minimize([](const VectorXd& x) { return x[0]; }, run);
+    CHECK(result.reason == StopReason::diverged);
+    CHECK((result.x.allFinite() && std::isfinite(result.value)));
+  }
+  const Result fixed = make(Domain::box({1, 2}, {1, 2}), 1)->minimize(sphere, run);
+  CHECK((fixed.reason == StopReason::no_free_variable && fixed.value == 1));
+}
+
+void stays_finite_past_its_stop(const Factory& make, const Promises& promises) {
+  const std::vector<Function> objectives{[](const VectorXd& x) { return x.squaredNorm(); },
+                                         [](const VectorXd& x) { return x.sum(); },
+                                         [](const VectorXd&) { return no_value; }};
+  for (const Function& f : objectives) {
+    const auto subject = make(Domain::around({1, 2}, 1), 1);
+    double largest = 0;
+    for (int batch = 0; batch < promises.endurance && subject->result().evaluations < 20 * promises.endurance;
+         ++batch) {
+      largest = std::max(largest, subject->ask().cwiseAbs().maxCoeff());
+      step(*subject, f);
+    }
+    // The shell would turn a NaN or an infinity into the largest double.
+    CHECK(largest < 1e300);
+  }
+}
+
+void refuses_a_wrong_tell(const Factory& make) {
+  const auto subject = make(plain(), 1);
+  CHECK_THROWS_WITH(subject->tell({1.0}), ContainsSubstring("call ask first"));
+  const Eigen::MatrixXd batch = subject->ask();
+  CHECK_THROWS_AS(subject->tell(VectorXd()), std::invalid_argument);
+  CHECK_THROWS_AS(subject->tell(VectorXd::Zero(batch.cols() + 1)), std::invalid_argument);
+  CHECK_THROWS_WITH(subject->minimize(sphere, {.max_evaluations = -1}),
+                    ContainsSubstring("max_evaluations = -1"));
+  CHECK((subject->ask() == batch && subject->result().evaluations == 0 && !subject->stop_reason()));
+}
+
+void allocates_nothing(const Factory& make, const Promises& promises) {
+  if (promises.warm_up == 0 || !allocations()) return;
+  for (const Eigen::Index n : {3, 40}) {
+    const auto subject = make(Domain::box(VectorXd::Constant(n, -3), VectorXd::Constant(n, 4)), 1);
+    VectorXd values(100'000);
+    std::size_t before = 0;
+    for (int batch = 0; batch < promises.warm_up + 20; ++batch) {
+      if (batch == promises.warm_up) before = *allocations();
+      const evenstep::Points points = subject->ask();
+      values.head(points.cols()) = points.colwise().squaredNorm();
+      subject->tell(values.head(points.cols()));
+    }
+    const std::size_t after = *allocations();
+    CHECK(after == before);
+  }
+}
+
+}  // namespace
+
+void check_contract(const Factory& make, const Promises& promises) {
+  SECTION("keeps the bounds and the budget, and gives the best point") { keeps_bounds_and_budget(make); }
+  SECTION("survives NaN and infinity") { survives_values_that_are_not_finite(make, promises); }
+  SECTION("loses nothing when it is cut, copied or saved") { loses_nothing_when_cut(make); }
+  SECTION("passes an exception on, and goes on") { passes_exceptions_on(make); }
+  SECTION("repeats itself, alone or not") { repeats_itself(make, promises); }
+  SECTION("respects the scale of each variable") { respects_the_scale(make, promises); }
+  SECTION("reaches an optimum on a bound") { reaches_a_bound(make, promises); }
+  SECTION("tells its stops apart") { tells_its_stops_apart(make, promises); }
+  SECTION("stays finite past its stop") { stays_finite_past_its_stop(make, promises); }
+  SECTION("refuses wrong calls, and is unchanged") { refuses_a_wrong_tell(make); }
+  SECTION("allocates nothing after warm-up") { allocates_nothing(make, promises); }
+}
+
+}  // namespace support
