@@ -1,0 +1,68 @@
+# evenstep::bench, the tool as a library. The installed package builds it from these same sources.
+
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(NLopt QUIET)
+find_package(pagmo QUIET)
+
+# Adds the sources of each folder as one translation unit, so that its templates are instantiated once.
+function(evenstep_add_folders target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  foreach(folder IN LISTS ARGN)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+    target_sources(${target} PRIVATE ${sources})
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
+  endforeach()
+endfunction()
+
+# What the tool's own sources, and their tests, compile with.
+add_library(evenstep_bench_internals INTERFACE)
+target_include_directories(evenstep_bench_internals INTERFACE . include)
+target_compile_definitions(evenstep_bench_internals INTERFACE EVENSTEP_VERSION="${evenstep_VERSION}")
+target_link_libraries(evenstep_bench_internals INTERFACE evenstep::evenstep CLI11::CLI11 fmt::fmt)
+
+add_library(evenstep_bench STATIC)
+add_library(evenstep::bench ALIAS evenstep_bench)
+evenstep_add_folders(evenstep_bench text statistics results report registry study cli)
+target_include_directories(evenstep_bench PUBLIC include)
+target_link_libraries(evenstep_bench PUBLIC evenstep::evenstep PRIVATE evenstep_bench_internals)
+
+if(NLopt_FOUND)
+  target_sources(evenstep_bench PRIVATE rivals/nlopt.cpp)
+  target_compile_definitions(evenstep_bench_internals INTERFACE EVENSTEP_HAVE_NLOPT)
+  target_link_libraries(evenstep_bench_internals INTERFACE NLopt::nlopt)
+endif()
+
+if(pagmo_FOUND)
+  # A shared library with hidden symbols, for the baseline processor: see rivals/plain_task.hpp.
+  add_library(evenstep_pagmo SHARED rivals/pagmo.cpp)
+  set_target_properties(evenstep_pagmo PROPERTIES CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+  target_compile_features(evenstep_pagmo PRIVATE cxx_std_20)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+    target_compile_options(evenstep_pagmo PRIVATE -march=x86-64 -mno-avx -mno-fma)
+  endif()
+  target_include_directories(evenstep_pagmo PRIVATE .)
+  target_link_libraries(evenstep_pagmo PRIVATE Pagmo::pagmo)
+  target_compile_definitions(evenstep_bench_internals INTERFACE EVENSTEP_HAVE_PAGMO)
+  target_link_libraries(evenstep_bench_internals INTERFACE evenstep_pagmo)
+endif()
+
+# The program adds the subcommands that a user's driver has no use for.
+if(PROJECT_NAME STREQUAL "evenstep")
+  add_executable(evenstep-bench main.cpp)
+  set_target_properties(evenstep-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  target_link_libraries(evenstep-bench PRIVATE evenstep_bench evenstep_bench_internals)
+  if(NOT PROJECT_IS_TOP_LEVEL OR EVENSTEP_SANITIZE)
+    set_target_properties(evenstep-bench PROPERTIES EXCLUDE_FROM_ALL ON)
+  endif()
+
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/papers)
+    add_library(evenstep_papers STATIC EXCLUDE_FROM_ALL)
+    evenstep_add_folders(evenstep_papers papers)
+    target_link_libraries(evenstep_papers PUBLIC evenstep_bench evenstep_bench_internals)
+    target_link_libraries(evenstep-bench PRIVATE evenstep_papers)
+  endif()
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/speed/CMakeLists.txt)
+    add_subdirectory(speed)
+  endif()
+endif()

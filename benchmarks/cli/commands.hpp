@@ -1,0 +1,24 @@
+#pragma once
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <string>
+#include <vector>
+
+#include <evenstep/bench.hpp>
+
+namespace evenstep::bench {
+
+/// Adds a subcommand, whose callback does the work. What it throws reaches the user as one line.
+using AddCommand = void (*)(CLI::App&);
+
+/// The tool, with `more_commands` after list, run, compare and report. Returns the exit status.
+int run_tool(const std::string& program, const std::vector<std::string>& arguments,
+             const std::vector<Problem>& problems, const std::vector<AddCommand>& more_commands);
+
+void add_list_command(CLI::App& app, const std::vector<Problem>& problems);
+void add_study_commands(CLI::App& app, const std::vector<Problem>& problems);
+void add_report_command(CLI::App& app);
+
+}  // namespace evenstep::bench

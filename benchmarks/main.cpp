@@ -1,0 +1,7 @@
+#include "cli/commands.hpp"
+
+int main(int argc, char** argv) {
+  namespace bench = evenstep::bench;
+  const std::vector<bench::AddCommand> more_commands = {};
+  return bench::run_tool("evenstep-bench", {argv + 1, argv + argc}, {}, more_commands);
+}

@@ -1,0 +1,175 @@
+#include "report/tables.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+#include "results/significance.hpp"
+
+namespace evenstep::bench {
+namespace {
+
+using Cells = std::function<Table::Row(const ProblemRuns&, std::size_t optimizer)>;
+
+Table::Row joined(Table::Row row, const Table::Row& more) {
+  row.insert(row.end(), more.begin(), more.end());
+  return row;
+}
+
+std::string error_cell(double error) { return std::isfinite(error) ? fmt::format("{:.1e}", error) : "-"; }
+
+std::string p_cell(const TestResult& test) {
+  const std::string p = test.p < 0.001 ? "<0.001" : fmt::format("{:.3f}", test.p);
+  return p + (test.p >= 0.05 ? "  " : test.direction > 0 ? " +" : " -");
+}
+
+/// The median and its confidence interval.
+Table::Row median_cells(const Sample& sample, std::string (*cell)(double)) {
+  const auto [low, high] = median_interval(sample);
+  const bool informative = std::isfinite(low) && low < high;
+  return {cell(median(sample)), informative ? fmt::format("[{}, {}]", cell(low), cell(high)) : ""};
+}
+
+Section problem_section(const Study& study, const Table::Row& columns, const Cells& cells,
+                        std::vector<std::string> notes) {
+  Table table(joined({"function", "n", "optimizer", "solved", "ERT"}, columns));
+  for (const ProblemRuns& problem : study.problems) {
+    for (std::size_t i = 0; i < problem.runs.size(); ++i) {
+      const Runs& runs = problem.runs[i];
+      if (runs.size() == 0) continue;
+      table.add(joined(
+          {problem.function, std::to_string(problem.dimension), study.optimizers[i],
+           fmt::format("{}/{}", runs.successes(), runs.size()), format_count(runs.expected_running_time())},
+          cells(problem, i)));
+    }
+    if (!problem.optimum_known) {
+      notes.push_back(
+          fmt::format("The optimum of {} is unknown, so errors count from the best value of any trial.",
+                      problem.function));
+    }
+  }
+  notes.insert(notes.begin(),
+               "solved: trials whose error reached the target. ERT: evaluations spent per success.");
+  return {"Each function", table, notes};
+}
+
+Sample final_errors(const ProblemRuns& problem, std::size_t optimizer) {
+  return problem.runs[optimizer].errors_after(static_cast<double>(problem.budget));
+}
+
+/// 10, 100, ... up to the largest budget per dimension, and then that budget.
+Sample budget_factors(const Study& study) {
+  double largest = 0;
+  for (const int n : study.dimensions)
+    largest = std::max(largest, static_cast<double>(study.largest_budget(n)) / n);
+  Sample factors;
+  for (int decade = 1; std::pow(10.0, decade) < largest; ++decade) factors.push_back(std::pow(10.0, decade));
+  factors.push_back(largest);
+  return factors;
+}
+
+std::string verdict_cell(const Study& study, const Significances& tests, std::size_t optimizer,
+                         int dimension) {
+  int better = 0;
+  int worse = 0;
+  const auto problems = study.shared_problems(dimension);
+  for (const ProblemRuns* problem : problems) {
+    const int verdict = tests.at({problem, optimizer}).verdict();
+    better += verdict > 0 ? 1 : 0;
+    worse += verdict < 0 ? 1 : 0;
+  }
+  return fmt::format("better on {}, worse on {} of {}", better, worse, problems.size());
+}
+
+}  // namespace
+
+std::string Section::text() const {
+  return fmt::format("{}\n\n{}\n{}\n", title, table.text(), fmt::join(notes, "\n"));
+}
+
+Section runs_section(const Study& study) {
+  const auto cells = [](const ProblemRuns& problem, std::size_t i) -> Table::Row {
+    const Sample evaluations = problem.runs[i].evaluations();
+    Sample solved = evaluations;
+    std::erase_if(solved, [](double count) { return !std::isfinite(count); });
+    return {solved.empty() ? "-" : format_count(mean(solved)), format_count(standard_error(solved)),
+            format_count(median(evaluations)), error_cell(median(final_errors(problem, i)))};
+  };
+  return problem_section(study, {"mean", "s.e.", "median", "error"}, cells,
+                         {"mean, s.e.: evaluations of the solved trials. median: evaluations of all trials.",
+                          "error: the median at the end, no lower than the target."});
+}
+
+Section comparison_section(const Study& study) {
+  const Significances tests = test_against_first(study);
+  const auto cells = [&](const ProblemRuns& problem, std::size_t i) {
+    Table::Row row = joined(median_cells(problem.runs[i].evaluations(), format_count),
+                            median_cells(final_errors(problem, i), error_cell));
+    if (const auto found = tests.find({&problem, i}); found != tests.end()) {
+      row = joined(
+          row, {p_cell(found->second.rank_sum), p_cell(found->second.welch), p_cell(found->second.fisher)});
+    }
+    return row;
+  };
+  Table::Row columns = {"median", "95% interval", "error", "95% interval"};
+  std::vector<std::string> notes = {
+      "median: evaluations to the target. error: the median at the end. An interval needs six trials."};
+  if (!tests.empty()) {
+    columns = joined(columns, {"rank-sum", "Welch", "Fisher"});
+    notes.push_back(
+        fmt::format("p-values are against {} (+ better, - worse), Holm-corrected for {} comparison{}.",
+                    study.optimizers.front(), tests.size(), tests.size() == 1 ? "" : "s"));
+    notes.emplace_back(
+        "Rank-sum orders trials by evaluations, then error. Welch tests scores, Fisher solved trials.");
+  }
+  return problem_section(study, columns, cells, notes);
+}
+
+Section summary_section(const Study& study, bool with_verdicts) {
+  const Sample factors = budget_factors(study);
+  const Significances tests = with_verdicts ? test_against_first(study) : Significances();
+  Table::Row header = {"n", "optimizer"};
+  for (const double factor : factors) {
+    header.push_back((factor == std::floor(factor) ? format_count(factor) : fmt::format("{:.1f}", factor)) +
+                     "n");
+  }
+  header = joined(header, {"solved", "score", "s.e."});
+  if (!tests.empty()) header.push_back("against " + study.optimizers.front());
+
+  Table table(header);
+  for (const int n : study.dimensions) {
+    for (std::size_t i = 0; i < study.optimizers.size(); ++i) {
+      Table::Row row = {std::to_string(n), study.optimizers[i]};
+      for (const double factor : factors) {
+        const double evaluations = std::round(factor * n);
+        const bool in_budget = evaluations <= static_cast<double>(study.largest_budget(n));
+        row.push_back(in_budget ? fmt::format("{:.3f}", study.share_after(i, n, evaluations)) : "-");
+      }
+      Sample rates;
+      for (const ProblemRuns* problem : study.shared_problems(n)) {
+        rates.push_back(1.0 * problem->runs[i].successes() / problem->runs[i].size());
+      }
+      const auto [score, error] = study.score(i, n);
+      row = joined(row, {fmt::format("{:.0f}%", 100 * mean(rates)), fmt::format("{:.3f}", score),
+                         std::isnan(error) ? "-" : fmt::format("{:.3f}", error)});
+      if (!tests.empty() && i > 0) row.push_back(verdict_cell(study, tests, i, n));
+      table.add(row);
+    }
+  }
+
+  const Sample targets = targets_down_to(study.problems.front().target);
+  std::vector<std::string> notes = {
+      fmt::format(
+          "A column such as 10n: the share of {} errors, from {:g} down to {:g}, reached in 10n evaluations.",
+          targets.size(), targets.front(), targets.back()),
+      "score: that share averaged over the budget on a log scale. Higher is better."};
+  if (!std::all_of(study.problems.begin(), study.problems.end(), std::mem_fn(&ProblemRuns::is_complete))) {
+    notes.emplace_back("Functions on which some optimizer did not run are left out here.");
+  }
+  return {"All functions", table, notes};
+}
+
+}  // namespace evenstep::bench

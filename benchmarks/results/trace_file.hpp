@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "statistics/statistics.hpp"
+#include "text/csv.hpp"
+
+namespace evenstep::bench {
+
+/// The columns of a file written by evenstep::Trace. An empty cell is NaN.
+struct TraceFile {
+  explicit TraceFile(const Csv& csv);
+
+  std::string name;
+  Sample evaluations, best_value, sigma, axis_ratio;
+  std::vector<Sample> mean;  ///< One for each variable.
+};
+
+}  // namespace evenstep::bench

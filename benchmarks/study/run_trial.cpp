@@ -1,0 +1,71 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include <evenstep/core/integers.hpp>
+#include <evenstep/samplers/mersenne_twister.hpp>
+
+#include "results/recorder.hpp"
+#include "study/parallel.hpp"
+#include "study/plan.hpp"
+
+namespace evenstep::bench {
+namespace {
+
+Domain with_random_start(const Domain& domain, std::uint64_t seed) {
+  Eigen::VectorXd start(domain.dimension());
+  MersenneTwister(domain.dimension(), seed).uniform(start);
+  const Eigen::VectorXd lower = domain.region_lower();
+  const Eigen::VectorXd upper = domain.region_upper();
+  for (Eigen::Index i = 0; i < start.size(); ++i) {
+    start[i] = std::clamp(std::lerp(lower[i], upper[i], start[i]), lower[i], upper[i]);
+  }
+  return domain.starting_at(start);
+}
+
+}  // namespace
+
+// FNV-1a, and then mixed so that similar texts differ in every bit.
+std::uint64_t stable_hash(std::string_view text) {
+  std::uint64_t hash = 0xCBF29CE484222325U;
+  for (const char c : text) hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001B3U;
+  return detail::mix(hash);
+}
+
+Trial Plan::run(Trial trial) const {
+  const auto seed = [&](std::string_view purpose, std::int64_t search) {
+    return stable_hash(fmt::format("{} {} {} {} {} {} {}", trial.seed, trial.function, trial.dimension,
+                                   trial.instance, trial.repeat, purpose, search));
+  };
+  const Solver& solver = *std::find_if(solvers_.begin(), solvers_.end(), [&](const Solver& candidate) {
+    return candidate.label == trial.label;
+  });
+  const catalogue::Function function =
+      functions_.make(trial.function, trial.dimension, trial.instance, seed("noise", 0));
+  if (std::isfinite(function.optimum_value())) trial.optimum = function.optimum_value();
+
+  Recorder recorder(trial);
+  const auto objective = [&](const Eigen::Ref<const Eigen::VectorXd>& x) {
+    const double value = function(x);
+    recorder.add(function.noisy() ? function.true_value(x) : value);
+    return value;
+  };
+  const auto finished = [&] { return recorder.finished() || jobs_cancelled(); };
+  try {
+    for (std::int64_t search = 0; !finished() && (search == 0 || solver.restart); ++search) {
+      const std::int64_t before = trial.evaluations;
+      solver.search({with_random_start(function.domain(), seed("start", search)), seed("optimizer", search),
+                     objective, finished});
+      if (trial.evaluations == before && !finished()) throw std::runtime_error("it evaluated no point");
+    }
+  } catch (const std::exception& error) {
+    throw std::runtime_error(
+        fmt::format("{} on {} at n = {}: {}", trial.label, trial.function, trial.dimension, error.what()));
+  }
+  trial.history.shrink_to_fit();
+  return trial;
+}
+
+}  // namespace evenstep::bench
