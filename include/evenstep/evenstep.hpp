@@ -6,6 +6,8 @@
 #include <evenstep/optimizers/cma.hpp>
 #include <evenstep/optimizers/restarts.hpp>
 #include <evenstep/run/minimize.hpp>
+#include <evenstep/run/progress.hpp>
+#include <evenstep/run/trace.hpp>
 #include <evenstep/samplers/box_muller.hpp>
 #include <evenstep/samplers/discrepancy.hpp>
 #include <evenstep/samplers/halton.hpp>

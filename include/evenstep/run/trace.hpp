@@ -1,0 +1,50 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <cmath>
+#include <ostream>
+#include <string>
+
+#include <evenstep/core/errors.hpp>
+#include <evenstep/core/iteration.hpp>
+
+namespace evenstep {
+
+/// An observer that writes a row of CSV after each iteration, which `evenstep-bench report` plots:
+///
+///     std::ofstream file("trace.csv");
+///     minimize(f, domain, {.observer = Trace(file)});
+///
+/// The stream must outlive the run. Each row is flushed, so the file can be plotted while the run goes on.
+/// A write that fails shows in the stream's state, and does not end the run.
+class Trace {
+ public:
+  explicit Trace(std::ostream& out) : out_(&out) {
+    detail::require(out.good(), "Trace: the stream cannot be written; check the path of its file");
+  }
+
+  void operator()(const Iteration& iteration) {
+    std::string row;
+    if (!has_header_) {
+      row = "format,iteration,evaluations,restarts,best_value,sigma,axis_ratio";
+      for (Eigen::Index i = 0; i < iteration.mean.size(); ++i) row += detail::text(",mean_", i);
+      row += '\n';
+      has_header_ = true;
+    }
+    row += detail::text("evenstep-trace-1,", iteration.iterations, ",", iteration.evaluations, ",",
+                        iteration.restarts);
+    const auto add = [&](double value) {
+      row += ',';
+      if (std::isfinite(value)) detail::append(row, value);
+    };
+    for (const double value : {iteration.best_value, iteration.sigma, iteration.axis_ratio}) add(value);
+    for (const double value : iteration.mean) add(value);
+    *out_ << row << '\n' << std::flush;
+  }
+
+ private:
+  std::ostream* out_;
+  bool has_header_ = false;
+};
+
+}  // namespace evenstep
