@@ -1,0 +1,123 @@
+# The static checks of ./dev. Sourced by it, from the root of the checkout.
+
+work=$root/build/checks
+mkdir -p "$work"
+
+# What the checks compile with: the warnings that the headers promise to pass, and everything's include path.
+flags=(-std=c++20 -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror -DOMPI_SKIP_MPICXX
+  -I "$root/include" -I "$root/benchmarks/include")
+for directory in /usr/include/eigen3 "$unpacked"/usr/include{,/eigen3} $(mpicxx --showme:incdirs 2>/dev/null); do
+  [[ ! -d $directory ]] || flags+=(-isystem "$directory")
+done
+
+files() { git ls-files --cached --others --exclude-standard -- "$@" | while read -r f; do [[ ! -f $f ]] || echo "$f"; done; }
+
+# in_parallel FUNCTION ARGUMENT...: calls the function on each argument, and fails if any call does.
+in_parallel() {
+  local task=$1 argument running=0 status=0
+  shift
+  for argument in "$@"; do
+    if ((running >= jobs)); then wait -n || status=1; else running=$((running + 1)); fi
+    "$task" "$argument" &
+  done
+  for (( ; running > 0; running--)); do wait -n || status=1; done
+  return $status
+}
+
+check_format() {
+  if [[ ${1:-} == --check ]]; then
+    files '*.hpp' '*.cpp' | xargs clang-format --dry-run -Werror
+  else
+    files '*.hpp' '*.cpp' | xargs clang-format -i
+  fi
+}
+
+# unite NAME FILE...: writes one source file that includes them all, and prints its path. Eigen is then
+# instantiated and searched once. Each file with a main function goes into a namespace of its own.
+unite() {
+  local unit=$work/lint_$1.cpp file count=0
+  shift
+  for file in "$@"; do
+    if grep -q '^int main(' "$file"; then
+      grep '^#include' "$file"
+      printf 'namespace program_%d {\n#include "%s"\n}\n' $((count += 1)) "$root/$file"
+    else
+      echo "#include \"$root/$file\""
+    fi
+  done >"$unit"
+  echo "$unit"
+}
+
+lint_one() {
+  clang-tidy --quiet --config-file="$root/.clang-tidy" "$1" -- -x c++ "${flags[@]}" -Wno-pragma-once-outside-header \
+    -I "$root/benchmarks" -I "$root/tests" -DEVENSTEP_VERSION='""' -DEVENSTEP_TESTS_DIR='""' \
+    -DEVENSTEP_HAVE_NLOPT -DEVENSTEP_HAVE_PAGMO 2> >(grep -v 'warnings* generated' >&2)
+}
+
+# shellcheck disable=SC2046
+check_lint() {
+  if (($# == 0)); then
+    set -- "$(unite tests $(files 'tests/*.cpp' ':!tests/support/main.cpp'))" \
+      "$(unite tool $(files 'benchmarks/*.cpp' ':!benchmarks/papers' ':!benchmarks/speed'))" \
+      "$(unite papers $(files 'benchmarks/papers/*.cpp'))" \
+      "$(unite speed $(files 'benchmarks/speed/*.cpp'))" \
+      "$(unite examples $(files 'include/*.hpp' 'examples/*.cpp'))" tests/support/main.cpp
+  fi
+  in_parallel lint_one "$@"
+}
+
+compile_header() {
+  local precompiled=()
+  # Eigen is precompiled, and given only to a header that includes it anyway.
+  if g++ -std=c++20 -M -MG -nostdinc -I include "$1" 2>/dev/null | grep -c 'Eigen/' >/dev/null; then
+    precompiled=(-include "$work/$compiler/eigen.hpp")
+  fi
+  echo "#include \"$root/$1\"" | "$compiler" "${flags[@]}" "${precompiled[@]}" -fsyntax-only -x c++ -
+}
+
+# shellcheck disable=SC2046
+check_headers() {
+  local compiler
+  (($# > 0)) || set -- $(files 'include/*.hpp' 'benchmarks/include/*.hpp')
+  for compiler in g++ clang++; do
+    mkdir -p "$work/$compiler"
+    echo '#include <Eigen/Core>' >"$work/$compiler/eigen.hpp"
+    "$compiler" "${flags[@]}" -x c++-header "$work/$compiler/eigen.hpp" -o "$work/$compiler/eigen.hpp.gch"
+    in_parallel compile_header "$@"
+  done
+  echo "$# headers compile alone."
+}
+
+# shellcheck disable=SC2046
+check_docs() {
+  awk -f scripts/doc_blocks.awk README.md $(files 'docs/*.md') >"$work/docs.cpp"
+  g++ "${flags[@]}" -Wno-unused -Wno-shadow -fsyntax-only "$work/docs.cpp"
+  echo "$(grep -c '^#line' "$work/docs.cpp") blocks of the docs compile."
+}
+
+# The README's program, and the examples copied out, against the archive, a git URL and a plain include path.
+check_outside() {
+  outside=$(mktemp -d)
+  trap 'rm -rf "$outside"' EXIT
+  "$root/dev" package >/dev/null
+  mkdir "$outside/prefix"
+  tar -xzf "$(ls -t build/package/evenstep-*.tar.gz | head -n 1)" -C "$outside/prefix" --strip-components=1
+  cp -r examples tests/outside/* "$outside"
+  awk '/^```/ && inside { exit } inside { print } /^```cpp/ { inside = 1 }' README.md >"$outside/main.cpp"
+  cd "$outside"
+
+  echo "find_package on the unpacked archive"
+  cmake -S examples -B found -G Ninja -DCMAKE_PREFIX_PATH="$outside/prefix" -DCMAKE_BUILD_TYPE=None >/dev/null
+  cmake --build found -j "$jobs" --target one_call compare_own_function | tail -n 40
+  found/one_call
+  found/compare_own_function run cma --trials 1 --budget 50 --no-save
+
+  echo "FetchContent on a git URL, with the last commit"
+  cmake -S . -B fetched -G Ninja -DEVENSTEP_URL="file://$root" -DEVENSTEP_TAG="$(git -C "$root" rev-parse HEAD)" >/dev/null
+  cmake --build fetched -j "$jobs"
+  fetched/fetched | grep -E 'converged|target_reached'
+
+  echo "A plain include path, and two translation units"
+  g++ "${flags[@]}" -pthread main.cpp second_unit.cpp -o plain
+  ./plain | grep -E 'converged|target_reached'
+}
