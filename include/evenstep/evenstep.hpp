@@ -4,7 +4,9 @@
 
 #include <evenstep/optimizers/auto.hpp>
 #include <evenstep/optimizers/cma.hpp>
+#include <evenstep/optimizers/limited_memory_cma.hpp>
 #include <evenstep/optimizers/restarts.hpp>
+#include <evenstep/optimizers/separable_cma.hpp>
 #include <evenstep/run/minimize.hpp>
 #include <evenstep/run/progress.hpp>
 #include <evenstep/run/trace.hpp>

@@ -3,8 +3,7 @@
 #include <Eigen/Core>
 
 #include <evenstep/optimizers/cma/full_covariance.hpp>
-#include <evenstep/optimizers/cma/strategy.hpp>
-#include <evenstep/optimizers/shell/shell.hpp>
+#include <evenstep/optimizers/cma/gaussian_optimizer.hpp>
 #include <evenstep/samplers/sobol.hpp>
 
 namespace evenstep {
@@ -12,13 +11,12 @@ namespace evenstep {
 /// Active CMA-ES with a full covariance (Hansen 2016). With Sobol points it is the DCMA of Teytaud (2008).
 /// `Scalar` is the type of its matrices; `Dim` fixes the number of variables at compile time.
 template <Sampler S = Sobol, detail::Real Scalar = double, int Dim = Eigen::Dynamic>
-class Cma : public detail::Shell<detail::CmaStrategy<S, detail::FullCovariance<Scalar, Dim>>> {
+class Cma : public detail::GaussianOptimizer<S, detail::FullCovariance<Scalar, Dim>> {
  public:
-  explicit Cma(const Domain& domain, const CmaOptions<S>& options = {}) : Cma::Shell(domain, options) {}
+  explicit Cma(const Domain& domain, const CmaOptions<S>& options = {})
+      : Cma::GaussianOptimizer(domain, options) {}
 
   /// Away from the bounds, points are drawn from N(mean, sigma²·covariance), in the user's units.
-  [[nodiscard]] Eigen::VectorXd mean() const { return this->mapping().to_domain(this->algorithm().mean()); }
-  [[nodiscard]] double sigma() const { return this->algorithm().sigma() * this->mapping().unit(); }
   [[nodiscard]] Eigen::MatrixXd covariance() const {
     return this->mapping().covariance_in_domain(this->algorithm().covariance().matrix());
   }

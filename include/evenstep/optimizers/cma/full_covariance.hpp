@@ -51,7 +51,7 @@ class FullCovariance {
     factor();
   }
 
-  void variances(Vector& out) const { out = c_.diagonal(); }
+  void deviations(Vector& out) const { out = c_.diagonal().cwiseSqrt(); }
 
   void scale_axes(const Vector& factors) {
     for (Eigen::Index j = 0; j < c_.cols(); ++j) {

@@ -31,7 +31,7 @@ class NoiseControl {
     }
     // Where noise hides the curvature, offspring win half of the time. A larger population sees a finer
     // margin.
-    const double margin = 0.25 * std::pow(static_cast<double>(first_population_) / population, 0.25);
+    const double margin = 0.35 * std::pow(static_cast<double>(first_population_) / population, 0.1);
     win_rate_ += 0.2 * (wins / (population * static_cast<double>(repeats)) - win_rate_);
     return 0.5 * std::max(0.0, win_rate_ - (0.5 - margin));
   }

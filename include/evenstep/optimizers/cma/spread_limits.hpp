@@ -3,33 +3,60 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
+#include <evenstep/core/archive.hpp>
 #include <evenstep/core/space.hpp>
 #include <evenstep/optimizers/shell/termination.hpp>
+#include <evenstep/samplers/normal_quantile.hpp>
 
 namespace evenstep::detail {
 
 /// The range in which the standard deviation of each axis is held. Integers have a least one, so that they do
-/// not freeze (Marty et al. 2024). Bounded axes have a greatest, since folding makes wider ones all alike.
+/// not freeze (after Marty et al. 2024). Bounded axes have a greatest, since folding makes wider ones all
+/// alike.
 class SpreadLimits {
  public:
-  SpreadLimits(const Space& space, double mu_eff) {
-    const double n = static_cast<double>(space.dimension());
-    least_ = std::min(0.2, mu_eff / n) * space.grid;
-    most_ = (space.grid.array() < 0)
-                .select(1, ((space.upper - space.lower) / 2).cwiseMin(Termination::most_step));
+  explicit SpreadLimits(const Space& space)
+      : grid_(space.grid),
+        most_((grid_.array() < 0)
+                  .select(1, ((space.upper - space.lower) / 2).cwiseMin(Termination::most_step))) {
+    for (Eigen::Index i = 0; i < grid_.size(); ++i) {
+      if (grid_[i] > 0) integers_.push_back(i);
+    }
+    if (integers_.empty()) return;
+    settled_.setZero(grid_.size());
+    // About one offspring in seven changes an integer. More would drown what the other variables have to say.
+    double quantile = 1 - std::min(0.1, 0.15 / static_cast<double>(integers_.size())) / 2;
+    normal_quantiles({&quantile, 1});
+    least_ = 0.5 / quantile;
   }
 
+  [[nodiscard]] const std::vector<Eigen::Index>& integers() const { return integers_; }
   /// Whether the axis is one whose spread says that the search has converged.
-  [[nodiscard]] bool continuous(Eigen::Index axis) const { return least_[axis] == 0; }
+  [[nodiscard]] bool continuous(Eigen::Index axis) const { return grid_[axis] == 0; }
+  /// Whether an integer's spread is near its least, so that most offspring share one value.
+  [[nodiscard]] bool settled(Eigen::Index axis) const { return settled_[axis]; }
 
-  [[nodiscard]] double held(Eigen::Index axis, double deviation) const {
-    return std::max(least_[axis], std::min(deviation, most_[axis]));
+  [[nodiscard]] double nearest_integer(Eigen::Index axis, double u) const {
+    return grid_[axis] * std::round(u / grid_[axis]);
   }
+
+  /// The standard deviation that an axis is to have instead of this one.
+  double hold(Eigen::Index axis, double deviation) {
+    const double least = least_ * grid_[axis];
+    if (least > 0) settled_[axis] = deviation < 2 * least;
+    return std::max(least, std::min(deviation, most_[axis]));
+  }
+
+  void state(Archive& archive) { archive(settled_); }
 
  private:
-  Eigen::VectorXd least_;
+  Eigen::VectorXd grid_;
   Eigen::VectorXd most_;
+  std::vector<Eigen::Index> integers_;
+  Eigen::VectorX<bool> settled_;
+  double least_ = 0;  // In units of the grid.
 };
 
 }  // namespace evenstep::detail

@@ -2,9 +2,11 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <cmath>
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/vector_argument.hpp>
+#include <evenstep/optimizers/cma/constants.hpp>
 
 namespace evenstep::detail {
 
@@ -21,13 +23,15 @@ struct Steps {
   Scalar decay = 1;
   Vector mean_z;  ///< The weighted means over the parents of the latest generation.
   Vector mean_y;
+  Scalar mean_gain;  ///< √μ_eff, which gives them unit variance under random selection.
 
-  Steps(Eigen::Index dimension, Eigen::Index population, Eigen::Index generations)
-      : z(Matrix::Zero(dimension, population * generations)),
-        y(Matrix::Zero(dimension, (population + 1) * generations)),
+  Steps(Eigen::Index dimension, const CmaConstants& k, Eigen::Index generations)
+      : z(Matrix::Zero(dimension, k.lambda * generations)),
+        y(Matrix::Zero(dimension, (k.lambda + 1) * generations)),
         weights(Eigen::VectorX<Scalar>::Zero(y.cols())),
         mean_z(Vector::Zero(dimension)),
-        mean_y(Vector::Zero(dimension)) {}
+        mean_y(Vector::Zero(dimension)),
+        mean_gain(static_cast<Scalar>(std::sqrt(k.mu_eff))) {}
 
   [[nodiscard]] Eigen::Index generations() const { return y.cols() - z.cols(); }
 

@@ -27,7 +27,7 @@ concept Covariance = Stateful<C> &&
     requires(C& covariance, Steps<typename C::Scalar, C::fixed_dimension>& steps, typename C::Vector& axes) {
   covariance.transform(steps, 0, 1);
   covariance.learn(steps);
-  covariance.variances(axes);
+  covariance.deviations(axes);
   covariance.scale_axes(axes);
 };
 
@@ -57,9 +57,9 @@ class CmaStrategy : public AlgorithmDefaults {
         path_(Vector::Zero(mean_.size())),
         axes_(path_),
         covariance_(mean_.size(), k_),
-        steps_(mean_.size(), k_.lambda, C::lag(mean_.size(), k_)),
+        steps_(mean_.size(), k_, C::lag(mean_.size(), k_)),
         step_size_(mean_.size(), k_, options.bias_correction),
-        limits_(space, k_.mu_eff),
+        limits_(space),
         termination_(C::name, options.tolerances, mean_.size(), k_.lambda) {
     if (options.noisy) noise_.emplace(mean_.size(), k_.lambda);
     proposals_.resize(mean_.size(), proposed());
@@ -85,7 +85,7 @@ class CmaStrategy : public AlgorithmDefaults {
   void update(const Ranking& ranking) {
     if (!selection_.take(ranking, repeats())) return;
     recombine();
-    mean_ += sigma_ * steps_.mean_y.template cast<double>();  // (42)
+    move_mean();
     adapt_step_size(ranking);
     weigh_steps();
     if (++generation_ == steps_.generations()) adapt_covariance();
@@ -128,7 +128,8 @@ class CmaStrategy : public AlgorithmDefaults {
       if (lambda != k_.lambda) resize(lambda);
       archive(*noise_);
     }
-    archive(sampler_, selection_, mean_, sigma_, path_, covariance_, steps_, step_size_, termination_);
+    archive(sampler_, selection_, mean_, sigma_, path_, covariance_, steps_, step_size_, limits_,
+            termination_);
     archive.within(generation_, 0, steps_.generations() - 1);
   }
 
@@ -177,6 +178,18 @@ class CmaStrategy : public AlgorithmDefaults {
     }
   }
 
+  /// (42). A settled integer takes the value that the best offspring has: a weighted mean would rarely get
+  /// there.
+  void move_mean() {
+    for (const Eigen::Index i : limits_.integers()) {
+      if (!limits_.settled(i)) continue;
+      const auto best_step = static_cast<double>(steps_.y(i, first_step() + selection_[0]));
+      mean_[i] = limits_.nearest_integer(i, mean_[i] + sigma_ * best_step);
+      steps_.mean_y[i] = 0;
+    }
+    mean_ += sigma_ * steps_.mean_y.template cast<double>();
+  }
+
   void adapt_step_size(const Ranking& ranking) {
     double change = step_size_.adapt(steps_.mean_z, steps_.z.middleCols(first_step(), k_.lambda));
     if (selection_.tied()) change += step_size_.escape();
@@ -213,8 +226,7 @@ class CmaStrategy : public AlgorithmDefaults {
 
   /// Holds each axis within its limits and C within the range of Scalar, and stops if the spread says so.
   void hold_spread() {
-    covariance_.variances(axes_);
-    axes_ = axes_.cwiseSqrt();
+    covariance_.deviations(axes_);
     const auto longest = static_cast<double>(axes_.maxCoeff());
     const double unit = longest > 1e3 || longest < 1e-3 ? longest : 1;
     const double least = (std::same_as<Scalar, float> ? 1e-12 : 1e-60) * sigma_ * unit;
@@ -223,8 +235,9 @@ class CmaStrategy : public AlgorithmDefaults {
     bool continuous = false;
     for (Eigen::Index i = 0; i < axes_.size(); ++i) {
       const double deviation = sigma_ * static_cast<double>(axes_[i]);
-      const double held = std::max(limits_.held(i, deviation), least);
+      const double held = std::max(limits_.hold(i, deviation), least);
       changes = changes || held != deviation;
+
       axes_[i] = static_cast<Scalar>(std::min(held / deviation, 1e3) / unit);
       continuous = continuous || limits_.continuous(i);
       moving = moving || (limits_.continuous(i) && !termination_.negligible(held, mean_[i]));
@@ -259,7 +272,7 @@ class CmaStrategy : public AlgorithmDefaults {
 
   void resize(Eigen::Index lambda) {
     k_ = C::constants(mean_.size(), lambda, first_mu_ * lambda / first_lambda_, options_.active);
-    steps_ = {mean_.size(), lambda, C::lag(mean_.size(), k_)};
+    steps_ = {mean_.size(), k_, C::lag(mean_.size(), k_)};
     selection_.resize(lambda);
     step_size_.tune(k_);
     proposals_.resize(mean_.size(), proposed());

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <evenstep/optimizers/cma/strategy.hpp>
+#include <evenstep/optimizers/shell/shell.hpp>
+
+namespace evenstep::detail {
+
+/// What Cma, SeparableCma and LimitedMemoryCma show of their distribution, in the user's units.
+template <Sampler S, Covariance C>
+class GaussianOptimizer : public Shell<CmaStrategy<S, C>> {
+ public:
+  [[nodiscard]] Eigen::VectorXd mean() const { return this->mapping().to_domain(this->algorithm().mean()); }
+  /// The step size. It starts as the largest of the domain's steps.
+  [[nodiscard]] double sigma() const { return this->algorithm().sigma() * this->mapping().unit(); }
+
+ protected:
+  using Shell<CmaStrategy<S, C>>::Shell;
+};
+
+}  // namespace evenstep::detail
