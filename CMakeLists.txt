@@ -3,7 +3,7 @@ project(evenstep VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Derivative-free minimization with evenly spread sample points")
 
 option(EVENSTEP_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
-option(EVENSTEP_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
+option(EVENSTEP_BUILD_EXAMPLES "Offer the examples as targets" ${PROJECT_IS_TOP_LEVEL})
 option(EVENSTEP_BUILD_BENCHMARKS "Build evenstep-bench" ${PROJECT_IS_TOP_LEVEL})
 option(EVENSTEP_INSTALL "Generate the install and package rules" ${PROJECT_IS_TOP_LEVEL})
 
@@ -40,7 +40,7 @@ if(EVENSTEP_BUILD_BENCHMARKS)
   add_subdirectory(benchmarks)
 endif()
 if(EVENSTEP_BUILD_EXAMPLES)
-  add_subdirectory(examples)
+  add_subdirectory(examples EXCLUDE_FROM_ALL)  # The target `examples` builds them all.
 endif()
 if(EVENSTEP_BUILD_TESTS)
   add_subdirectory(tests)

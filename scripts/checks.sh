@@ -88,11 +88,17 @@ check_headers() {
   echo "$# headers compile alone."
 }
 
-# shellcheck disable=SC2046
+compile_example() { clang++ "${flags[@]}" -include-pch "$work/evenstep.pch" -fsyntax-only "$1"; }
+
+# The tests run the examples as one program, so here each is compiled alone as well.
 check_docs() {
+  clang++ "${flags[@]}" -Wno-pragma-once-outside-header -fpch-instantiate-templates -x c++-header \
+    include/evenstep/evenstep.hpp -o "$work/evenstep.pch"
+  in_parallel compile_example examples/*.cpp
+  # shellcheck disable=SC2046
   awk -f scripts/doc_blocks.awk README.md $(files 'docs/*.md') >"$work/docs.cpp"
   g++ "${flags[@]}" -Wno-unused -Wno-shadow -fsyntax-only "$work/docs.cpp"
-  echo "$(grep -c '^#line' "$work/docs.cpp") blocks of the docs compile."
+  echo "$(grep -c '^#line' "$work/docs.cpp") blocks of the docs compile, and so does each example."
 }
 
 # The README's program, and the examples copied out, against the archive, a git URL and a plain include path.

@@ -7,6 +7,10 @@ set(EVENSTEP_TEST_FILES_WITH "." CACHE STRING "Build only the test files with a 
 
 find_package(Catch2 REQUIRED)
 
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  add_compile_options($<$<CONFIG:Release>:-O2>)  # -O3 costs more to compile than it saves in running.
+endif()
+
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support OBJECT ${support_sources})
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})

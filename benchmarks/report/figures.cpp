@@ -117,7 +117,7 @@ std::vector<Chart> trace_charts(const TraceFile& trace) {
     }
     if (!chart.series.empty()) charts.push_back(chart);
   };
-  add(fmt::format("Best value, down to {:.10g}", best), {as_it_is ? "value" : "value above the last", true},
+  add(fmt::format("Best value, down to {:.7g}", best), {as_it_is ? "value" : "value above the last", true},
       {values});
   add("Step size", {"sigma", true}, {trace.sigma});
   add("Axis ratio", {"longest / shortest axis", true}, {trace.axis_ratio});

@@ -165,7 +165,7 @@ Section summary_section(const Study& study, bool with_verdicts) {
       fmt::format(
           "A column such as 10n: the share of {} errors, from {:g} down to {:g}, reached in 10n evaluations.",
           targets.size(), targets.front(), targets.back()),
-      "score: that share averaged over the budget on a log scale. Higher is better."};
+      "The score is that share averaged over the budget on a log scale. Higher is better."};
   if (!std::all_of(study.problems.begin(), study.problems.end(), std::mem_fn(&ProblemRuns::is_complete))) {
     notes.emplace_back("Functions on which some optimizer did not run are left out here.");
   }

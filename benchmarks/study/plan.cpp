@@ -24,6 +24,7 @@ std::string range_list(const std::vector<int>& values) {
   std::vector<std::string> parts;
   for (std::size_t first = 0, last = 0; first < values.size(); first = ++last) {
     while (last + 1 < values.size() && values[last + 1] == values[last] + 1) ++last;
+    if (last == first + 1) last = first;
     parts.push_back(first == last ? std::to_string(values[first])
                                   : fmt::format("{}-{}", values[first], values[last]));
   }
