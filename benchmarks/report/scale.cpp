@@ -48,7 +48,8 @@ Scale::Scale(const Axis& axis, const Sample& data, double from_pixel, double to_
     high_ += widening;
   }
   if (ticks.empty()) {
-    const double step = round_step(std::max((high_ - low_) / (from_pixel > to_pixel ? 8 : 6), log_ ? 1.0 : 0.0));
+    const double step =
+        round_step(std::max((high_ - low_) / (from_pixel > to_pixel ? 8 : 6), log_ ? 1.0 : 0.0));
     for (double i = std::ceil(low_ / step - 1e-9); i * step <= high_ + 1e-9 * step; ++i) {
       ticks.push_back(log_ ? std::pow(10.0, i * step) : i * step);
     }

@@ -45,6 +45,19 @@ void drop_repeats(std::vector<Trial>& trials) {
   trials.erase(std::unique(trials.begin(), trials.end(), is_repeat), trials.end());
 }
 
+void check_comparable(const Trial& trial, const ProblemRuns& problem) {
+  std::string difference;
+  if (trial.optimum.has_value() != problem.optimum_known) difference = "whether the optimum is given";
+  if (trial.target != problem.target)
+    difference = fmt::format("target: {} and {}", problem.target, trial.target);
+  if (trial.budget != problem.budget)
+    difference = fmt::format("budget: {} and {}", problem.budget, trial.budget);
+  if (!difference.empty()) {
+    throw std::runtime_error(fmt::format("trials on {} at n = {} cannot be compared, as they differ in {}",
+                                         quote(trial.function), trial.dimension, difference));
+  }
+}
+
 void measure_from_best_found(ProblemRuns& problem) {
   double best = std::numeric_limits<double>::infinity();
   for (const Runs& runs : problem.runs) {
@@ -128,13 +141,7 @@ Study::Study(std::vector<Trial> trials) {
       problem = {trial.function, trial.dimension, trial.budget, trial.target, known, {}};
       problem.runs.resize(optimizers.size());
     }
-    if (trial.budget != problem.budget || trial.target != problem.target || known != problem.optimum_known) {
-      throw std::runtime_error(
-          fmt::format("trials on {} at n = {} cannot be compared, as they differ in budget ({}, {}), target "
-                      "({}, {}) or optimum",
-                      quote(trial.function), trial.dimension, problem.budget, trial.budget, problem.target,
-                      trial.target));
-    }
+    check_comparable(trial, problem);
     Runs& runs = problem.runs[enlist(optimizers, trial.label)];
     runs.trials.push_back(std::move(trial));
   }
