@@ -57,11 +57,8 @@ lint_one() {
 # shellcheck disable=SC2046
 check_lint() {
   if (($# == 0)); then
-    set -- "$(unite tests $(files 'tests/*.cpp' ':!tests/support/main.cpp'))" \
-      "$(unite tool $(files 'benchmarks/*.cpp' ':!benchmarks/papers' ':!benchmarks/speed'))" \
-      "$(unite papers $(files 'benchmarks/papers/*.cpp'))" \
-      "$(unite speed $(files 'benchmarks/speed/*.cpp'))" \
-      "$(unite examples $(files 'include/*.hpp' 'examples/*.cpp'))" tests/support/main.cpp
+    set -- "$(unite library $(files 'include/*.hpp' 'examples/*.cpp' 'tests/*.cpp' ':!tests/support/main.cpp'))" \
+      "$(unite benchmarks $(files 'benchmarks/*.cpp'))" tests/support/main.cpp
   fi
   in_parallel lint_one "$@"
 }

@@ -28,6 +28,7 @@ Csv read_csv(std::filesystem::path path) {
   if (std::filesystem::is_directory(path)) {
     const Journal journal(path);
     path = journal.is_open() ? journal.unfinished_file() : journal.finished_file();
+    if (journal.is_open()) std::cerr << "This study is unfinished; reading " << path.string() << ".\n";
   }
   Csv csv(path.string(), read_file(path), "format");
   if (csv.size() == 0) throw std::runtime_error(fmt::format("{} has a header but no rows", path.string()));
