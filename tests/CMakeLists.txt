@@ -8,7 +8,11 @@ set(EVENSTEP_TEST_FILES_WITH "." CACHE STRING "Build only the test files with a 
 find_package(Catch2 REQUIRED)
 
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  add_compile_options($<$<CONFIG:Release>:-O2>)  # -O3 costs more to compile than it saves in running.
+  # The levels at which compiling and running together take the least time.
+  add_compile_options($<$<CONFIG:Release>:-O2>)
+  if(EVENSTEP_SANITIZE MATCHES address)
+    add_compile_options(-O1)
+  endif()
 endif()
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)

@@ -86,6 +86,10 @@ std::vector<OptimizerEntry> library_optimizers() {
       entry<Restarts<AnyCma>>("bipop-cma|bipop|bipop-cma-es",
                               "CMA-ES, restarted with large and small populations",
                               read_restarted_cma<RestartStrategy::bipop>),
+      entry<SeparableCma<AnySampler>>("separable-cma|sep-cma|sep-cma-es", "CMA-ES with a diagonal covariance",
+                                      read_cma),
+      entry<LimitedMemoryCma<AnySampler>>("limited-memory-cma|lm-cma|lm-ma-es",
+                                          "LM-MA-ES, for many variables", read_cma),
   };
 }
 
