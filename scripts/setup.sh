@@ -26,12 +26,16 @@ is_installed() {
 
 unpack() {
   local apt=(apt-get -qq -o Debug::NoLocking=1 -o "Dir::State::lists=$unpacked/lists" -o "Dir::Cache=$unpacked/cache")
-  local archive
+  local archive link
   echo "dev: without root, unpacking into .cache/packages: $*" >&2
   mkdir -p "$unpacked"/{have,lists/partial,cache/archives/partial}
   "${apt[@]}" update >&2 2>"$unpacked/update.log" || { cat "$unpacked/update.log" >&2 && return 1; }
   "${apt[@]}" install -y --download-only --no-install-recommends "$@" >&2
   for archive in "$unpacked"/cache/archives/*.deb; do dpkg-deb -x "$archive" "$unpacked" && rm "$archive"; done
+  # A -dev package expects its library beside it, which was not downloaded if the system has it.
+  for link in "$unpacked"/usr/lib/*/*.so; do
+    [[ ! -L $link || -e $link ]] || ln -s "${link#"$unpacked"}".* "${link%/*}"
+  done
   (cd "$unpacked/have" && touch "$@")
   use_unpacked
 }
