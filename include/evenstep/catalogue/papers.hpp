@@ -61,9 +61,8 @@ inline Function iemna_cigar(const Order& o) {
   return o.function(iemna_start(o), weighted_squares(1e4 * geometric(o.n, last)));
 }
 
-/// ‖x - w‖^power on [-1, 1]^n, with w uniform in the unit ball.
-inline Function gelly_distance(const Order& o, double power) {
-  const Eigen::VectorXd w = Draws(o.seed, Purpose::shift).in_unit_ball(o.n);
+/// ‖x - w‖^power on [-1, 1]^n, as in Gelly, Ruette and Teytaud (2007).
+inline Function gelly_distance(const Order& o, const Eigen::VectorXd& w, double power) {
   return {o.name, Domain::box(o.constant(-1), o.constant(1)),
           [w, power](const Point& x) { return std::pow((x - w).norm(), power); }, 0, w};
 }
@@ -132,10 +131,10 @@ inline constexpr std::array<Recipe, 28> paper_recipes{{
     {"iemna/multimodal", "Sum of ln|x| + cos(1/x): falls without limit towards 0", iemna_multimodal},
     {"iemna/cigar", "Quadratic whose weights grow 1e4 times with each variable", iemna_cigar, 1, 75},
 
-    {"gelly/sphere", "Distance to a seeded point of the unit ball",
-     [](const Order& o) { return gelly_distance(o, 1); }},
+    {"gelly/sphere", "Distance to a seeded point of the box [-1, 1]",
+     [](const Order& o) { return gelly_distance(o, Draws(o.seed, Purpose::shift).in_cube(o.n, 1), 1); }},
     {"gelly/f0", "Fourth root of the distance to a seeded point of the unit ball",
-     [](const Order& o) { return gelly_distance(o, 0.25); }},
+     [](const Order& o) { return gelly_distance(o, Draws(o.seed, Purpose::shift).in_unit_ball(o.n), 0.25); }},
 
     {"cec05/f1", "Sphere, seeded shift", [](const Order& o) { return cec(o, sphere, -450); }},
     {"cec05/f2", "Schwefel's problem 1.2, seeded shift",
