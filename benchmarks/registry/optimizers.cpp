@@ -74,6 +74,56 @@ void read_auto(Settings& settings, Auto::Options& options) {
   settings.read("noisy", options.noisy);
 }
 
+template <bool Improved>
+void read_emna(Settings& settings, EmnaOptions<AnySampler, Improved>& options) {
+  read_sampler(settings, options.sampler, Improved ? "sobol" : "mt");
+  settings.read("population", options.population);
+  settings.read("parents", options.parents);
+  settings.read("covariance", options.covariance, {"isotropic", "diagonal", "full"});
+  settings.read("reweighting", options.reweighting);
+  settings.read("shrink", options.shrink, {"off", "always", "contracting"});
+  settings.read("widen-on-slope", options.widen_on_slope);
+}
+
+template <Crossover C>
+void read_mgg(Settings& settings, MggOptions<C, AnySampler>& options) {
+  read_sampler(settings, options.sampler, "halton");
+  read_sampler(settings, options.init_sampler, settings.text("sampler").value_or("halton"), "init-sampler");
+  settings.read("population", options.population);
+  settings.read("parents", options.parents);
+  settings.read("children", options.children);
+  settings.read("alpha", options.crossover.alpha);
+  if constexpr (!std::same_as<C, Spx>) settings.read("beta", options.crossover.beta);
+}
+
+void read_es(Settings& settings, EsOptions<AnySampler>& options) {
+  read_sampler(settings, options.sampler, "sobol");
+  settings.read("population", options.population);
+  settings.read("plus", options.plus);
+  settings.read("sequential", options.sequential);
+  settings.read("growth", options.growth);
+}
+
+void read_elitist_cma(Settings& settings, ElitistCmaOptions<AnySampler>& options) {
+  read_sampler(settings, options.sampler, "sobol");
+}
+
+void read_billiard(Settings& settings, BilliardOptions<AnySampler>& options) {
+  read_sampler(settings, options.sampler, "sobol");
+  settings.read("population", options.population);
+  settings.read("bounces", options.bounces);
+  settings.read("walk", options.walk, {"billiard", "analytic-centre", "first-feasible"});
+}
+
+void read_hooke_jeeves(Settings& settings, HookeJeevesOptions& options) {
+  settings.read("shrink", options.shrink);
+}
+
+void read_random_search(Settings& settings, RandomSearchOptions<AnySampler>& options) {
+  read_sampler(settings, options.sampler, "sobol");
+  settings.read("population", options.population);
+}
+
 }  // namespace
 
 std::vector<OptimizerEntry> library_optimizers() {
@@ -90,6 +140,34 @@ std::vector<OptimizerEntry> library_optimizers() {
                                       read_cma),
       entry<LimitedMemoryCma<AnySampler>>("limited-memory-cma|lm-cma|lm-ma-es",
                                           "LM-MA-ES, for many variables", read_cma),
+      entry<ElitistCma<AnySampler>>("elitist-cma|one-plus-one-cma|(1+1)-cma-es", "(1+1)-CMA-ES",
+                                    read_elitist_cma),
+      entry<Es<AnySampler>>("es", "Isotropic evolution strategy with one parent", read_es),
+      entry<Emna<AnySampler>>("emna", "Fits a Gaussian to the best quarter of a large population",
+                              read_emna<false>),
+      entry<Iemna<AnySampler>>("iemna", "EMNA with quasi-random points, reweighting and faster shrinking",
+                               read_emna<true>),
+      entry<Mgg<Endx, AnySampler>>("mgg-endx|mgg|endx", "Genetic algorithm, extended normal crossover",
+                                   read_mgg<Endx>),
+      entry<Mgg<Undx, AnySampler>>("mgg-undx|undx", "Genetic algorithm, unimodal normal crossover",
+                                   read_mgg<Undx>),
+      entry<Mgg<Spx, AnySampler>>("mgg-spx|spx", "Genetic algorithm, simplex crossover", read_mgg<Spx>),
+      entry<Breda<AnySampler>>("breda|breda-spheres", "The centre of a random sphere that fits the ranking",
+                               read_billiard),
+      entry<Breda<AnySampler, DiagonalQuadratics>>("breda-diagonal", "BREDA with axis-parallel quadratics",
+                                                   read_billiard),
+      entry<Breda<AnySampler, Quadratics>>("breda-quadratic|breda-quadratics",
+                                           "BREDA with any convex quadratics", read_billiard),
+      entry<Beda<AnySampler>>("beda|beda-spheres", "The centre of the mean sphere that fits the ranking",
+                              read_billiard),
+      entry<Beda<AnySampler, DiagonalQuadratics>>("beda-diagonal", "BEDA with axis-parallel quadratics",
+                                                  read_billiard),
+      entry<Beda<AnySampler, Quadratics>>("beda-quadratic|beda-quadratics", "BEDA with any convex quadratics",
+                                          read_billiard),
+      entry<HookeJeeves>("hooke-jeeves|hj|pattern-search", "Pattern search along the axes",
+                         read_hooke_jeeves),
+      entry<RandomSearch<AnySampler>>("random-search|random", "The sampler's points over the start region",
+                                      read_random_search),
   };
 }
 

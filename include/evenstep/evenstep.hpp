@@ -3,8 +3,15 @@
 // Everything but the catalogue of test functions (catalogue.hpp) and MPI (mpi.hpp).
 
 #include <evenstep/optimizers/auto.hpp>
+#include <evenstep/optimizers/billiard.hpp>
 #include <evenstep/optimizers/cma.hpp>
+#include <evenstep/optimizers/elitist_cma.hpp>
+#include <evenstep/optimizers/emna.hpp>
+#include <evenstep/optimizers/es.hpp>
+#include <evenstep/optimizers/hooke_jeeves.hpp>
 #include <evenstep/optimizers/limited_memory_cma.hpp>
+#include <evenstep/optimizers/mgg.hpp>
+#include <evenstep/optimizers/random_search.hpp>
 #include <evenstep/optimizers/restarts.hpp>
 #include <evenstep/optimizers/separable_cma.hpp>
 #include <evenstep/run/minimize.hpp>

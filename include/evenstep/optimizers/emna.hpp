@@ -1,0 +1,274 @@
+#pragma once
+
+#include <Eigen/Cholesky>
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include <evenstep/optimizers/shell/shell.hpp>
+#include <evenstep/optimizers/shell/termination.hpp>
+#include <evenstep/samplers/mersenne_twister.hpp>
+#include <evenstep/samplers/sobol.hpp>
+#include <evenstep/samplers/source.hpp>
+
+namespace evenstep {
+
+enum class EmnaCovariance {
+  isotropic,  ///< One step size.
+  diagonal,   ///< One step size for each variable.
+  full,       ///< A covariance matrix. It needs more parents than variables.
+};
+
+/// When the step sizes are divided by max(1, (ln(population)/2)^(1/n)).
+enum class EmnaShrink {
+  off,
+  always,       ///< The paper's rule. It cannot recover from a first step that is too small.
+  contracting,  ///< Only in a generation in which every step size fell.
+};
+
+/// The options of Emna, and with `Improved` those of Iemna. Only their defaults differ.
+template <Sampler S, bool Improved = false>
+struct EmnaOptions {
+  Seed seed = 0;
+  /// λ, the points in a generation. By default 100·n, or 25·n·(n + 3) for a full covariance; at least 200.
+  std::optional<Count> population{};
+  /// μ, the best points to which the next distribution is fitted. By default λ/4.
+  std::optional<Count> parents{};
+  EmnaCovariance covariance = EmnaCovariance::diagonal;
+  /// Weigh each parent by the inverse of its density, which removes the pull toward the old mean.
+  bool reweighting = Improved;
+  EmnaShrink shrink = Improved ? EmnaShrink::contracting : EmnaShrink::off;
+  /// EMNA's steps can die out on a slope. Where that would end the run, widen them again. Not in the paper.
+  bool widen_on_slope = true;
+  Tolerances tolerances{};
+  SamplerOptions<S> sampler{};
+};
+
+template <Sampler S>
+using IemnaOptions = EmnaOptions<S, true>;
+
+namespace detail {
+
+/// Algorithm 2 of Teytaud and Teytaud (2009), with σ applied once. A point is y + σ ∘ (L g) for a standard
+/// normal g, where L is lower triangular with rows of length 1, and is left out unless the covariance is
+/// full.
+template <Sampler S, bool Improved>
+class EmnaAlgorithm : public AlgorithmDefaults {
+ public:
+  using Options = EmnaOptions<S, Improved>;
+  static constexpr Traits traits{.name = Improved ? "Iemna" : "Emna"};
+
+  EmnaAlgorithm(const Space& space, const Options& options)
+      : options_(options),
+        n_(space.dimension()),
+        lambda_(checked_population()),
+        mu_(checked_parents()),
+        termination_(traits.name, options.tolerances, n_, lambda_),
+        sampler_(n_, options.seed, options.sampler),
+        y_(space.start),
+        sigma_(Eigen::VectorXd::Constant(n_, space.step)),
+        // Folded into the bounds, a wider distribution is selected at random, and reweighting inflates it.
+        widest_(((space.upper - space.lower) / 4).cwiseMax(space.step).cwiseMin(Termination::most_step)),
+        origin_(y_),
+        last_g_mean_(Eigen::VectorXd::Zero(n_)),
+        factor_(Eigen::MatrixXd::Identity(full() ? n_ : 0, full() ? n_ : 0)),
+        g_(Eigen::MatrixXd::Zero(n_, lambda_)),
+        points_(n_, lambda_),
+        parents_(n_, mu_),
+        weights_(mu_),
+        g_mean_(n_),
+        growth_(n_),
+        scatter_(factor_),
+        product_(factor_) {}
+
+  const Eigen::MatrixXd& propose() {
+    sampler_.normal(g_);
+    drop_mirror(sampler_);
+    if (full()) points_.noalias() = factor_ * g_;
+    points_ = (sigma_.asDiagonal() * (full() ? points_ : g_)).colwise() + y_;
+    return points_;
+  }
+
+  void update(const Ranking& ranking) {
+    for (Eigen::Index i = 0; i < mu_; ++i) parents_.col(i) = g_.col(ranking[i]);
+    weigh_parents();
+    fit_mean();
+    fit_spread();
+    const bool shrinks = options_.shrink == EmnaShrink::always ||
+                         (options_.shrink == EmnaShrink::contracting && growth_.maxCoeff() < 1);
+    if (shrinks) growth_ /= shrink_factor();
+    sigma_ = sigma_.cwiseProduct(growth_).cwiseMax(Termination::least_step).cwiseMin(widest_);
+
+    termination_.watch_values(ranking);
+    termination_.watch_progress(ranking.best(), ranking.value_at_rank(lambda_ / 2));
+    // Among equal values the parents are arbitrary, and so is the change of σ.
+    if (ranking.best() < ranking.worst()) termination_.watch_spread(y_, sigma_);
+    if (options_.widen_on_slope) watch_slope(ranking);
+  }
+
+  [[nodiscard]] Eigen::Index proposed() const { return lambda_; }
+  [[nodiscard]] Eigen::Index population() const { return lambda_; }
+  [[nodiscard]] std::optional<StopReason> stop_reason() const { return termination_.reason(); }
+  [[nodiscard]] Snapshot snapshot() const {
+    return {y_, sigma_.maxCoeff(), sigma_.maxCoeff() / sigma_.minCoeff()};
+  }
+  [[nodiscard]] const Eigen::VectorXd& mean() const { return y_; }
+  [[nodiscard]] const Eigen::VectorXd& deviations() const { return sigma_; }
+
+  void state(Archive& archive) {
+    archive.expect("seed", std::uint64_t{options_.seed});
+    archive.expect("population", lambda_);
+    archive.expect("parents", mu_);
+    archive.expect("covariance", options_.covariance);
+    archive.expect("reweighting", options_.reweighting);
+    archive.expect("shrink", options_.shrink);
+    archive.expect("widen_on_slope", options_.widen_on_slope);
+    archive(termination_, sampler_, y_, sigma_, origin_, last_g_mean_, factor_, g_);
+    archive.counters(onward_steps_);
+  }
+
+ private:
+  [[nodiscard]] bool full() const { return options_.covariance == EmnaCovariance::full; }
+
+  [[nodiscard]] Eigen::Index checked_population() const {
+    require(!full() || n_ <= max_full_dimension, traits.name, ": covariance = full allows at most ",
+            max_full_dimension, " variables, not ", n_);
+    // 100 points for each variance, and half as many for each covariance.
+    const Eigen::Index wanted = std::max<Eigen::Index>(200, full() ? 25 * n_ * (n_ + 3) : 100 * n_);
+    const Eigen::Index usual = std::min(wanted, max_population(n_));
+    return checked_count(traits.name, "population", options_.population, usual, 3, max_population(n_));
+  }
+
+  [[nodiscard]] Eigen::Index checked_parents() const {
+    const Eigen::Index mu = options_.parents.value_or(lambda_ / 4);
+    const Eigen::Index least = full() ? n_ + 1 : 2;
+    require(mu >= least, traits.name, ": parents = ", mu, options_.parents ? "" : " (population / 4)",
+            " must be at least ", least, ", or the fitted distribution has no spread");
+    require(mu < lambda_, traits.name, ": parents = ", mu, " must be below population = ", lambda_);
+    return mu;
+  }
+
+  void weigh_parents() {
+    if (options_.reweighting) {
+      // In log space: 1/density itself overflows.
+      weights_ = parents_.colwise().squaredNorm().transpose() / 2;
+      weights_ = (weights_.array() - weights_.maxCoeff()).exp();
+    } else {
+      weights_.setOnes();
+    }
+    weights_ /= weights_.sum();
+  }
+
+  void fit_mean() {
+    g_mean_.noalias() = parents_ * weights_;
+    growth_ = g_mean_;
+    if (full()) growth_.noalias() = factor_ * g_mean_;
+    y_ += sigma_.cwiseProduct(growth_);
+  }
+
+  /// Sets `growth_` to the new σ over the old one.
+  void fit_spread() {
+    for (Eigen::Index i = 0; i < mu_; ++i)
+      parents_.col(i) = std::sqrt(weights_[i]) * (parents_.col(i) - g_mean_);
+    if (!full()) {
+      growth_ = parents_.rowwise().squaredNorm();
+      if (options_.covariance == EmnaCovariance::isotropic) growth_.setConstant(growth_.mean());
+      growth_ = growth_.cwiseSqrt();
+      return;
+    }
+    // The scatter of g is factored, not that of the points, whose condition would be the problem's own.
+    scatter_.noalias() = parents_ * parents_.transpose();
+    scatter_.diagonal().array() +=
+        1e-12 * (scatter_.trace() + 1e-12);  // A few parents may hold all the weight.
+    const Eigen::LLT<Eigen::Ref<decltype(scatter_)>> in_place(scatter_);
+    scatter_.template triangularView<Eigen::StrictlyUpper>().setZero();
+    product_.noalias() = factor_ * scatter_;
+    growth_ = product_.rowwise().norm();
+    factor_ = growth_.cwiseInverse().asDiagonal() * product_;
+  }
+
+  /// At a minimum the mean's steps point every way. On a slope they keep one direction to the end.
+  void watch_slope(const Ranking& ranking) {
+    if (ranking.best() < ranking.value_at_rank(lambda_ / 2)) {
+      const bool onward = g_mean_.dot(last_g_mean_) > 0 && g_mean_.norm() > 0.5;
+      onward_steps_ = onward ? onward_steps_ + 1 : 0;
+      last_g_mean_ = g_mean_;
+    }
+    const bool converged =
+        stop_reason() == StopReason::converged_step || stop_reason() == StopReason::converged_value;
+    if (!converged || onward_steps_ < 10) return;
+    const double covered = (y_ - origin_).template lpNorm<Eigen::Infinity>();
+    sigma_ = widest_.cwiseMin(std::max(3 * covered, Termination::least_step));
+    factor_.setIdentity();
+    origin_ = y_;
+    onward_steps_ = 0;
+    termination_.resume();
+  }
+
+  /// Equation 3.
+  [[nodiscard]] double shrink_factor() const {
+    return std::max(1.0, std::pow(std::log(static_cast<double>(lambda_)) / 2, 1 / static_cast<double>(n_)));
+  }
+
+  Options options_;
+  Eigen::Index n_;
+  Eigen::Index lambda_;
+  Eigen::Index mu_;
+  Termination termination_;
+  Source<S> sampler_;
+  Eigen::VectorXd y_;
+  Eigen::VectorXd sigma_;
+  Eigen::VectorXd widest_;
+  Eigen::VectorXd origin_;  // The mean when σ was last set.
+  Eigen::VectorXd last_g_mean_;
+  std::int64_t onward_steps_ = 0;
+  Eigen::MatrixXd factor_;
+  Eigen::MatrixXd g_;
+  // Work space.
+  Eigen::MatrixXd points_;
+  Eigen::MatrixXd parents_;
+  Eigen::VectorXd weights_;
+  Eigen::VectorXd g_mean_;
+  Eigen::VectorXd growth_;
+  Eigen::MatrixXd scatter_;
+  Eigen::MatrixXd product_;
+};
+
+template <Sampler S, bool Improved>
+class EmnaShell : public Shell<EmnaAlgorithm<S, Improved>> {
+ public:
+  using Covariance = EmnaCovariance;
+  using Shrink = EmnaShrink;
+
+  /// The centre of the search distribution.
+  [[nodiscard]] Eigen::VectorXd mean() const { return this->mapping().to_domain(this->algorithm().mean()); }
+  /// The standard deviation of each variable.
+  [[nodiscard]] Eigen::VectorXd deviations() const {
+    return this->mapping().deviations_in_domain(this->algorithm().deviations());
+  }
+
+ protected:
+  using Shell<EmnaAlgorithm<S, Improved>>::Shell;
+};
+
+}  // namespace detail
+
+/// The estimation of multivariate normal algorithm: each generation fits a Gaussian to the best quarter.
+template <Sampler S = MersenneTwister>
+class Emna : public detail::EmnaShell<S, false> {
+ public:
+  explicit Emna(const Domain& domain, const EmnaOptions<S>& options = {})
+      : detail::EmnaShell<S, false>(domain, options) {}
+};
+
+/// EMNA for large populations, with quasi-random points, reweighting and a faster fall of the step size:
+/// F. Teytaud and O. Teytaud, "Bias and variance in continuous EDA" (2009).
+template <Sampler S = Sobol>
+class Iemna : public detail::EmnaShell<S, true> {
+ public:
+  explicit Iemna(const Domain& domain, const IemnaOptions<S>& options = {})
+      : detail::EmnaShell<S, true>(domain, options) {}
+};
+
+}  // namespace evenstep
