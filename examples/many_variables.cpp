@@ -1,4 +1,4 @@
-// A thousand variables: an ellipsoid whose axes differ a hundredfold. SeparableCma learns their scales in
+// Five hundred variables: an ellipsoid whose axes differ a hundredfold. SeparableCma learns their scales in
 // O(n) time for each evaluation. Where variables depend on each other, try LimitedMemoryCma in its place.
 
 #include <iostream>
@@ -8,7 +8,7 @@
 namespace es = evenstep;
 
 int main() {
-  constexpr int n = 1000;
+  constexpr int n = 500;
   const Eigen::ArrayXd weights = Eigen::pow(1e4, Eigen::ArrayXd::LinSpaced(n, 0, 1));
   const auto ellipsoid = [&](const Eigen::VectorXd& x) { return (weights * x.array().square()).sum(); };
 
