@@ -74,14 +74,15 @@ compile_header() {
 
 # shellcheck disable=SC2046
 check_headers() {
-  local compiler
+  local compiler failed=0
   (($# > 0)) || set -- $(files 'include/*.hpp' 'benchmarks/include/*.hpp')
   for compiler in g++ clang++; do
     mkdir -p "$work/$compiler"
     echo '#include <Eigen/Core>' >"$work/$compiler/eigen.hpp"
     "$compiler" "${flags[@]}" -x c++-header "$work/$compiler/eigen.hpp" -o "$work/$compiler/eigen.hpp.gch"
-    in_parallel compile_header "$@"
+    in_parallel compile_header "$@" || failed=1
   done
+  ((failed == 0))
   echo "$# headers compile alone."
 }
 

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include <evenstep/core/archive.hpp>
+#include <evenstep/core/limits.hpp>
 #include <evenstep/optimizers/cma/constants.hpp>
 #include <evenstep/optimizers/cma/steps.hpp>
 
