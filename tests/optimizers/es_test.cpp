@@ -45,7 +45,7 @@ TEST_CASE("ElitistCma keeps the contract with every sampler") {
 TEST_CASE("Sequential selection ends at the first success, and drops its mirror") {
   AnyEs es(origin, {.sequential = true, .sampler = {Kind::mirrored}});
   const auto next = [&](double value) {
-    const VectorXd step = (es.ask().col(0) - es.mean()) / es.sigma();
+    VectorXd step = (es.ask().col(0) - es.mean()) / es.sigma();
     REQUIRE(es.ask().cols() == 1);
     es.tell({value});
     return step;
