@@ -212,9 +212,20 @@ TEST_CASE("Mirrored pairs use every point of the stream, and a mirror can be dro
 }
 
 TEST_CASE("Orthogonal points are at right angles and keep their lengths") {
-  const MatrixXd plain = normal(Sobol(6, 1), 12).rightCols(6);
-  const MatrixXd z = normal(Orthogonal<Sobol>(6, 1), 12).rightCols(6);
+  const MatrixXd plain = normal(MersenneTwister(6, 1), 12).rightCols(6);
+  const MatrixXd z = normal(Orthogonal<MersenneTwister>(6, 1), 12).rightCols(6);
   CHECK((z.transpose() * z).isApprox(MatrixXd(plain.colwise().squaredNorm().asDiagonal())));
+}
+
+TEMPLATE_TEST_CASE("Orthogonal does not stride a low-discrepancy stream", "", Sobol, Halton) {
+  for (const int n : {2, 4, 6}) {
+    const MatrixXd z = normal(Orthogonal<TestType>(n, 1), 2000 * n);
+    for (int member = 0; member < n; ++member) {
+      const MatrixXd own = z.reshaped(n * n, 2000).middleRows(member * n, n);
+      CHECK(own.rowwise().mean().cwiseAbs().maxCoeff() < 0.1);
+      CHECK((own * own.transpose() / 2000 - MatrixXd::Identity(n, n)).cwiseAbs().maxCoeff() < 0.15);
+    }
+  }
 }
 
 TEST_CASE("Box-Muller pairs coordinates of one point") {

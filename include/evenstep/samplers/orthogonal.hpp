@@ -12,9 +12,10 @@
 
 namespace evenstep {
 
-/// Turns the normal points of S, in groups of min(dimension, 256), until they are at right angles to each
-/// other. Each keeps its length, so each is still normal (Wang, Emmerich and Bäck 2014). A group may span
-/// calls. Uniform points are the normal ones, put through the distribution function.
+/// Gives normal points in groups whose members are at right angles to each other. Each keeps its length, so
+/// each is still normal (Wang, Emmerich and Bäck 2014). A group has n points, or 65,536/n if that is fewer,
+/// and may span calls. It is cut from one long point of S: consecutive points of a low-discrepancy sequence
+/// are not independent. Uniform points are the normal ones, put through the distribution function.
 template <Sampler S>
 class Orthogonal : public detail::SamplerBase<Orthogonal<S>> {
   using Base = detail::SamplerBase<Orthogonal>;
@@ -24,22 +25,19 @@ class Orthogonal : public detail::SamplerBase<Orthogonal<S>> {
 
   explicit Orthogonal(Count dimension, Seed seed = 0, const Options& options = {})
       : Base("Orthogonal", dimension),
-        source_(this->dimension(), seed, options),
-        basis_(Eigen::MatrixXd::Zero(this->dimension(), group_size(this->dimension()))),
-        overlaps_(basis_.cols()) {}
+        group_(Eigen::MatrixXd::Zero(this->dimension(), group_size(this->dimension()))),
+        source_(group_.size(), seed, options) {}
 
   void state(detail::Archive& archive) {
     archive.expect("sampler", "Orthogonal");
-    archive(source_, basis_);
-    archive.within(used_, 0, basis_.cols() - 1);
+    archive(source_, group_);
+    archive.within(next_, 0, group_.cols() - 1);
   }
 
  private:
   friend Base;
 
-  static Eigen::Index group_size(Eigen::Index dimension) {
-    return std::min({dimension, Eigen::Index{256}, detail::max_population(dimension)});
-  }
+  static Eigen::Index group_size(Eigen::Index n) { return std::clamp<Eigen::Index>(65'536 / n, 1, n); }
 
   void fill_uniform(std::span<double> numbers) {
     fill_normal(numbers);
@@ -48,33 +46,30 @@ class Orthogonal : public detail::SamplerBase<Orthogonal<S>> {
 
   void fill_normal(std::span<double> numbers) {
     Eigen::Map<Eigen::MatrixXd> points = this->as_points(numbers);
-    source_.normal(points);
-    for (Eigen::Index i = 0; i < points.cols(); ++i) turn(points.col(i));
+    for (Eigen::Index i = 0; i < points.cols(); ++i) {
+      if (next_ == 0) source_.normal(Eigen::Map<Eigen::VectorXd>(group_.data(), group_.size()));
+      points.col(i) = group_.col(next_);
+      turn(points.col(i));
+      next_ = (next_ + 1) % group_.cols();
+    }
   }
 
-  /// Gram-Schmidt, done twice to hold the rounding down.
+  /// A step of Gram-Schmidt, which leaves the point's direction in its column of the group.
   void turn(Eigen::Ref<Eigen::VectorXd> point) {
-    const double length = point.norm();
-    auto axis = basis_.col(used_);
-    axis = point;
-    for (int pass = 0; pass < 2; ++pass) {
-      overlaps_.head(used_).noalias() = basis_.leftCols(used_).transpose() * axis;
-      axis.noalias() -= basis_.leftCols(used_) * overlaps_.head(used_);
-    }
+    auto axis = group_.col(next_);
+    for (Eigen::Index j = 0; j < next_; ++j) axis -= axis.dot(group_.col(j)) * group_.col(j);
     // A point that the group already spans, as the origin is, stays as it is.
-    if (const double rest = axis.norm(); rest > 1e-10 * length) {
+    if (const double length = point.norm(), rest = axis.norm(); rest > 1e-10 * length) {
       axis /= rest;
       point = length * axis;
     } else {
       axis.setZero();
     }
-    used_ = (used_ + 1) % basis_.cols();
   }
 
+  Eigen::MatrixXd group_;
   detail::Source<S> source_;
-  Eigen::MatrixXd basis_;
-  Eigen::VectorXd overlaps_;
-  Eigen::Index used_ = 0;
+  Eigen::Index next_ = 0;
 };
 
 }  // namespace evenstep
