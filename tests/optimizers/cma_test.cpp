@@ -186,6 +186,41 @@ TEST_CASE("The step size drifts only where points cancel, and the remedies hold 
         Approx(0).margin(0.003));
 }
 
+TEST_CASE("Less damping lets a step that is far too small catch up sooner") {
+  const auto sigma = [](double damping) {
+    Cma cma(Domain::around(VectorXd::Ones(10), 1e-9), {.damping = damping});
+    minimize(sphere, cma, {.max_evaluations = 200});
+    return cma.sigma();
+  };
+  CHECK(sigma(0.3) > 10 * sigma(1));
+  CHECK_THROWS_WITH(sigma(0), ContainsSubstring("damping = 0"));
+}
+
+TEMPLATE_TEST_CASE("The triangular kernels agree with Eigen at every shape of panel", "", double, float) {
+  using Matrix = Eigen::MatrixX<TestType>;
+  namespace kernels = detail::kernels;
+  for (Eigen::Index n = 1; n < 300; n += 1 + n / 50 * 40) {
+    CAPTURE(n);
+    const Eigen::Index count = 1 + 37 * n % 140;
+    Matrix z(n, count);
+    MersenneTwister(n, 1).normal(z);
+    const Eigen::VectorX<TestType> weights = z.row(0).cwiseAbs() / count;
+    Matrix c = Matrix::Identity(n, n);
+    const Matrix expected = 2 * c + z * weights.asDiagonal() * z.transpose();
+    kernels::update_lower<Eigen::Dynamic>(n, n, TestType(2), c.data(), z.data(), count,
+                                          [&](Eigen::Index k) { return weights[k]; });
+    CHECK(Matrix(c.template selfadjointView<Eigen::Lower>()).isApprox(expected));
+    Matrix a;
+    REQUIRE(kernels::cholesky(c, a));
+    CHECK((a.isLowerTriangular() && (a * a.transpose()).isApprox(expected)));
+    Matrix y(n, count);
+    kernels::multiply_lower<Eigen::Dynamic>(n, a.data(), z.data(), count, y.data());
+    CHECK(y.isApprox(a * z));
+    c(n - 1, n - 1) = 0;
+    CHECK(!kernels::cholesky(c, a));
+  }
+}
+
 TEST_CASE("The step size grows by at most e in a generation") {
   detail::CumulativeStepSize<double, Eigen::Dynamic> step_size(2, {2, 4, 1, true, 1}, false);
   CHECK(step_size.adapt(VectorXd::Constant(2, 100), MatrixXd::Zero(2, 4)) == 1);

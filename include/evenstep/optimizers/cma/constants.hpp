@@ -53,6 +53,9 @@ struct CmaConstants {
     weight_sum = weights.sum();
   }
 
+  /// Scales the part of d_σ that does not come from c_σ.
+  void damp(double factor) { d_sigma += (factor - 1) * (d_sigma - c_sigma); }
+
  private:
   void use_brockhoff_2010(double n) {
     c_sigma = (mu_eff + 2) / (n + mu_eff + 3);

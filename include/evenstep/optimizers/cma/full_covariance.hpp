@@ -36,18 +36,19 @@ class FullCovariance {
     return std::clamp<Eigen::Index>(generations, 1, std::max<Eigen::Index>(1, (2 * n + 16) / k.lambda));
   }
 
-  FullCovariance(Eigen::Index n, const CmaConstants& k)
-      : c_(Square::Identity(n, n)), a_(Square::Identity(n, n)), scratch_(n, (k.lambda + 1) * lag(n, k)) {}
+  FullCovariance(Eigen::Index n, const CmaConstants& /*constants*/)
+      : c_(Square::Identity(n, n)), a_(Square::Identity(n, n)) {}
 
   /// y = A·z for `count` steps.
-  void transform(Steps<Scalar, Dim>& steps, Eigen::Index first, Eigen::Index count) {
-    kernels::multiply_lower(a_, steps.z.middleCols(first, count), steps.y.middleCols(first, count));
+  void transform(Steps<Scalar, Dim>& steps, Eigen::Index first, Eigen::Index count) const {
+    kernels::multiply_lower<Dim>(a_.rows(), a_.data(), &steps.z(0, first), count, &steps.y(0, first));
   }
 
   /// (47), for several generations at once.
   void learn(Steps<Scalar, Dim>& steps) {
     steps.normalize_negative_weights();
-    kernels::update_lower(c_, steps.decay, steps.y, steps.weights, scratch_);
+    kernels::update_lower<Dim>(c_.rows(), c_.rows(), steps.decay, c_.data(), steps.y.data(), steps.y.cols(),
+                               [&](Eigen::Index k) { return steps.weights[k]; });
     factor();
   }
 
@@ -62,6 +63,8 @@ class FullCovariance {
 
   /// Whether C keeps losing its positive definiteness to rounding. Floats get there early, and go on.
   [[nodiscard]] bool degenerate() const { return repairs_ > 10 && sizeof(Scalar) > sizeof(float); }
+
+  [[nodiscard]] const Square& root() const { return a_; }
 
   [[nodiscard]] Eigen::MatrixXd matrix() const {
     return Eigen::MatrixXd(c_.template cast<double>()).template selfadjointView<Eigen::Lower>();
@@ -101,7 +104,6 @@ class FullCovariance {
 
   Square c_;  // Only the lower triangles count.
   Square a_;
-  Eigen::Matrix<Scalar, Dim, Eigen::Dynamic> scratch_;
   std::int64_t repairs_ = 0;
 };
 

@@ -1,35 +1,175 @@
 #pragma once
 
-#include <Eigen/Cholesky>
 #include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <limits>
+#include <type_traits>
 
 #include <evenstep/core/vector_argument.hpp>
 
+/// The three triangular operations in which CMA-ES spends its time. They are written on Eigen's vector
+/// registers, since Eigen's own triangular products take twice as long or more at these shapes
+/// (`evenstep-bench speed limit`). All matrices are stored by columns.
 namespace evenstep::detail::kernels {
 
-template <Dense Factor, Dense In, Dense Out>
-void multiply_lower(const Factor& a, const In& z, Out&& y) {
-  if (a.rows() < 8)
-    y.noalias() = a.lazyProduct(z);
-  else
-    y.noalias() = a.template triangularView<Eigen::Lower>() * z;
+using Eigen::Index;
+namespace simd = Eigen::internal;
+
+/// `Lanes` numbers in one register, or a plain number.
+template <Real Scalar, int Lanes>
+struct Register {
+  using Packet = typename simd::find_best_packet<Scalar, Lanes>::type;
+  static constexpr bool exists = simd::unpacket_traits<Packet>::size == Lanes;
+};
+
+template <Real Scalar>
+struct Register<Scalar, 1> {
+  using Packet = Scalar;
+  static constexpr bool exists = true;
+};
+
+/// A few rows of a product's left factor, `Height` registers high, copied so that they lie side by side.
+template <Real Scalar, int Lanes, int Height>
+class Panel {
+  using Packet = typename Register<Scalar, Lanes>::Packet;
+
+ public:
+  static constexpr Index rows = Index{Lanes} * Height;
+  static constexpr Index depth = 128;  // The panel then fits in the first cache.
+
+  /// Takes `count` columns that are `stride` apart, each multiplied by its weight.
+  template <std::invocable<Index> Weight>
+  EIGEN_ALWAYS_INLINE Panel(const Scalar* left, Index stride, Index count, const Weight& weight)
+      : count_(count) {
+    for (Index k = 0; k < count; ++k) {
+      const Packet factor = simd::pset1<Packet>(weight(k));
+      unrolled<Height>([&](int r) {
+        packed_[k][r] = simd::pmul(factor, simd::ploadu<Packet>(left + k * stride + r * Lanes));
+      });
+    }
+  }
+
+  /// out ← keep·out + panel·right, where right(k, j) is right[k·down + j·across].
+  EIGEN_ALWAYS_INLINE void multiply(const Scalar* right, Index down, Index across, Index columns, Scalar keep,
+                                    Scalar* out, Index stride) const {
+    Index j = 0;
+    for (; j + 4 <= columns; j += 4)
+      tile<4>(right + j * across, down, across, keep, out + j * stride, stride);
+    if (j + 2 <= columns) tile<2>(right + j * across, down, across, keep, out + j * stride, stride);
+    if (columns % 2 == 1)
+      tile<1>(right + (columns - 1) * across, down, across, keep, out + (columns - 1) * stride, stride);
+  }
+
+ private:
+  template <int Count, std::invocable<int> Body>
+  EIGEN_ALWAYS_INLINE static void unrolled(const Body& body) {
+    if constexpr (Count > 1) unrolled<Count - 1>(body);
+    body(Count - 1);
+  }
+
+  /// The sums stay in registers.
+  template <int Width>
+  [[gnu::flatten]] EIGEN_ALWAYS_INLINE void tile(const Scalar* right, Index down, Index across, Scalar keep,
+                                                 Scalar* out, Index stride) const {
+    Packet sums[Width][Height];
+    const auto each = [](const auto& body) {
+      unrolled<Width>([&](int j) { unrolled<Height>([&](int r) { body(j, r); }); });
+    };
+    each([&](int j, int r) { sums[j][r] = simd::pset1<Packet>(0); });
+    for (Index k = 0; k < count_; ++k, right += down) {
+      each([&](int j, int r) {
+        sums[j][r] = simd::pmadd(packed_[k][r], simd::pset1<Packet>(right[j * across]), sums[j][r]);
+      });
+    }
+    if (keep != 0) {
+      each([&](int j, int r) {
+        sums[j][r] = simd::pmadd(simd::pset1<Packet>(keep),
+                                 simd::ploadu<Packet>(out + j * stride + r * Lanes), sums[j][r]);
+      });
+    }
+    each([&](int j, int r) { simd::pstoreu(out + j * stride + r * Lanes, sums[j][r]); });
+  }
+
+  Packet packed_[depth][Height];
+  Index count_;
+};
+
+/// Covers the first `rows` rows with panels, from the bottom, and calls `body(type of panel, its first row)`.
+/// The narrow panels come at the top, where a lower triangle has the least to do.
+template <Real Scalar, int Lanes = simd::packet_traits<Scalar>::size, std::copy_constructible Body>
+EIGEN_ALWAYS_INLINE void for_each_panel(Index rows, const Body& body) {
+  if constexpr (Register<Scalar, Lanes>::exists) {
+    if constexpr (Lanes == simd::packet_traits<Scalar>::size) {
+#ifdef EIGEN_HAS_SINGLE_INSTRUCTION_MADD
+      for (; rows >= 3 * Lanes; rows -= 3 * Lanes)
+        body(std::type_identity<Panel<Scalar, Lanes, 3>>(), rows - 3 * Lanes);
+#endif
+      for (; rows >= 2 * Lanes; rows -= 2 * Lanes)
+        body(std::type_identity<Panel<Scalar, Lanes, 2>>(), rows - 2 * Lanes);
+    }
+    for (; rows >= Lanes; rows -= Lanes) body(std::type_identity<Panel<Scalar, Lanes, 1>>(), rows - Lanes);
+  }
+  if constexpr (Lanes > 1) for_each_panel<Scalar, Lanes / 2>(rows, body);
 }
 
-template <Dense Square, Dense Matrix, Dense Weights>
-void update_lower(Square& c, typename Square::Scalar decay, const Matrix& y, const Weights& w,
-                  Matrix& scratch) {
-  scratch.noalias() = y * w.asDiagonal();
-  c *= decay;
-  if (c.rows() < 8)
-    c.noalias() += scratch.lazyProduct(y.transpose());
-  else
-    c.template triangularView<Eigen::Lower>() += scratch * y.transpose();
+/// y = a·z for `count` columns, where a is n × n with zeros above its diagonal.
+template <int Dim, Real Scalar>
+[[gnu::flatten]] void multiply_lower(Index size, const Scalar* a, const Scalar* z, Index count, Scalar* y) {
+  const Index n = Dim == Eigen::Dynamic ? size : Dim;
+  constexpr Index width = 96;  // These columns of z stay in the second cache.
+  for (Index j = 0; j < count; j += width) {
+    for_each_panel<Scalar>(n, [&]<std::destructible P>(std::type_identity<P>, Index top) {
+      for (Index k = 0; k < top + P::rows; k += P::depth) {
+        const P panel(a + top + k * n, n, std::min(P::depth, top + P::rows - k),
+                      [](Index) { return Scalar(1); });
+        panel.multiply(z + k + j * n, 1, n, std::min(width, count - j), k == 0 ? 0 : 1, y + top + j * n, n);
+      }
+    });
+  }
 }
 
+/// c ← keep·c + Σ weight(k)·y_k·y_kᵀ on the lower triangle of an n × n block. Entries above the diagonal may
+/// change.
+template <int Dim, Real Scalar, std::invocable<Index> Weight>
+[[gnu::flatten]] void update_lower(Index size, Index stride, Scalar keep, Scalar* c, const Scalar* y,
+                                   Index count, const Weight& weight) {
+  const Index n = Dim == Eigen::Dynamic ? size : Dim;
+  constexpr Index depth = Panel<Scalar, 1, 1>::depth;
+  for (Index k = 0; k < count; k += depth) {
+    for_each_panel<Scalar>(n, [&]<std::destructible P>(std::type_identity<P>, Index top) {
+      const P panel(y + top + k * stride, stride, std::min(depth, count - k),
+                    [&](Index i) { return weight(k + i); });
+      panel.multiply(y + k * stride, stride, 1, top + P::rows, k == 0 ? keep : 1, c + top, stride);
+    });
+  }
+}
+
+/// The Cholesky factor of the lower triangle of c, a block of columns at a time. False if there is none.
 template <Dense Square>
 bool cholesky(const Square& c, Square& a) {
-  a.template triangularView<Eigen::Lower>() = c;
-  return Eigen::LLT<Eigen::Ref<Square>>(a).info() == Eigen::Success;
+  using Scalar = typename Square::Scalar;
+  const Index n = c.rows();
+  const Index width = n > 256 ? 24 : 8;
+  a = c;
+  for (Index first = 0; first < n; first += width) {
+    const Index last = std::min(n, first + width);
+    for (Index j = first; j < last; ++j) {
+      Scalar* column = &a(0, j);
+      const Scalar pivot = column[j];
+      if (!(pivot > std::numeric_limits<Scalar>::epsilon() * c(j, j))) return false;
+      const Scalar inverse = 1 / pivot;
+      for (Index k = j + 1; k < last; ++k)
+        a.col(k).tail(n - k) -= (column[k] * inverse) * a.col(j).tail(n - k);
+      a.col(j).tail(n - j) *= std::sqrt(pivot) * inverse;
+      std::fill_n(column, j, Scalar(0));
+    }
+    if (last == n) break;
+    update_lower<Eigen::Dynamic>(n - last, n, Scalar(1), &a(last, last), &a(last, first), width,
+                                 [](Index) { return Scalar(-1); });
+  }
+  return true;
 }
 
 }  // namespace evenstep::detail::kernels

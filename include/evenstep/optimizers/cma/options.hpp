@@ -25,6 +25,9 @@ struct CmaOptions {
   bool active = true;
   /// Take out the pull toward smaller steps that evenly spread points give the step size.
   bool bias_correction = false;
+  /// A factor on the damping of the step size. Below 1 the step size adapts faster, which suits very short
+  /// runs.
+  double damping = 1;
   /// The objective gives different values at the same point. The population then grows as the noise demands.
   bool noisy = false;
   Tolerances tolerances{};

@@ -119,6 +119,7 @@ class CmaStrategy : public AlgorithmDefaults {
     archive.expect("population", first_lambda_);
     archive.expect("parents", first_mu_);
     archive.expect("active", options_.active);
+    archive.expect("damping", options_.damping);
     archive.expect("noisy", options_.noisy);
     archive.expect("scalar size", sizeof(Scalar));
     archive.expect("Dim", dim);
@@ -143,7 +144,16 @@ class CmaStrategy : public AlgorithmDefaults {
     require(!options.sequential || mu == 1, C::name, ": parents = ", mu, " must be 1 with sequential = true");
     require(!options.sequential || !(options.noisy || options.bias_correction), C::name,
             ": sequential = true cannot be used with noisy or bias_correction, which need whole generations");
-    return C::constants(n, lambda, mu, options.active);
+    require(options.damping > 0 && options.damping <= 100, C::name, ": damping = ", options.damping,
+            " must be above 0 and at most 100");
+    return constants(n, lambda, mu, options);
+  }
+
+  static CmaConstants constants(Eigen::Index n, Eigen::Index lambda, Eigen::Index mu,
+                                const Options& options) {
+    CmaConstants k = C::constants(n, lambda, mu, options.active);
+    k.damp(options.damping);
+    return k;
   }
 
   [[nodiscard]] bool checked_pairwise(const Options& options) const {
@@ -271,7 +281,7 @@ class CmaStrategy : public AlgorithmDefaults {
   }
 
   void resize(Eigen::Index lambda) {
-    k_ = C::constants(mean_.size(), lambda, first_mu_ * lambda / first_lambda_, options_.active);
+    k_ = constants(mean_.size(), lambda, first_mu_ * lambda / first_lambda_, options_);
     steps_ = {mean_.size(), k_, C::lag(mean_.size(), k_)};
     selection_.resize(lambda);
     step_size_.tune(k_);
