@@ -71,6 +71,10 @@ void read_restarted_cma(Settings& settings, Restarts<AnyCma>::Options& options) 
 
 void read_auto(Settings& settings, Auto::Options& options) {
   settings.read("batch", options.batch);
+  settings.read("local-search", options.local_search);
+  settings.read("coordinate-search", options.coordinate_search);
+  settings.read("local-restarts", options.local_restarts);
+  settings.read("surrogate", options.surrogate);
   settings.read("noisy", options.noisy);
 }
 

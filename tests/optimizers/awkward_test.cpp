@@ -29,17 +29,6 @@ Function noisy(const Function& f, int seed) {
   };
 }
 
-/// An optimizer that was made afresh and given the state of this one.
-template <typename O>
-O reloaded(O& optimizer, const typename O::Options& options) {
-  detail::Archive saved;
-  detail::Access::state(optimizer, saved);
-  detail::Archive loaded(saved.bytes());
-  O fresh(optimizer.domain(), options);
-  detail::Access::state(fresh, loaded);
-  return fresh;
-}
-
 TEMPLATE_TEST_CASE("The standard constrained problems are solved", "[slow]", Cma<>, Auto) {
   for (const support::ConstrainedProblem& problem : support::constrained_problems()) {
     CAPTURE(problem.name);
@@ -135,7 +124,7 @@ TEMPLATE_TEST_CASE("Noise, integers and constraints together survive saving", ""
   TestType parts(domain, {.noisy = true});
   const auto problem = constrained(noisy(sphere, 1), g);
   for (int budget = 60; budget <= 3000; budget += 60) {
-    parts = reloaded(parts, {.noisy = true});
+    parts = support::reloaded(parts, {.noisy = true});
     minimize(problem, parts, {.max_evaluations = budget});
   }
   CHECK((parts.result().x == expected.x && parts.ask() == whole.ask()));

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include <evenstep/core/domain.hpp>
+#include <evenstep/optimizers/shell/shell.hpp>
 #include <evenstep/samplers/mersenne_twister.hpp>
 
 namespace support {
@@ -48,6 +49,17 @@ void step(O& optimizer, const F& f) {
   Eigen::VectorXd values(points.cols());
   for (Eigen::Index i = 0; i < points.cols(); ++i) values[i] = f(points.col(i));
   optimizer.tell(values);
+}
+
+/// An optimizer that was made afresh and given the state of this one.
+template <typename O>
+O reloaded(O& optimizer, const typename O::Options& options) {
+  evenstep::detail::Archive saved;
+  evenstep::detail::Access::state(optimizer, saved);
+  evenstep::detail::Archive loaded(saved.bytes());
+  O fresh(optimizer.domain(), options);
+  evenstep::detail::Access::state(fresh, loaded);
+  return fresh;
 }
 
 }  // namespace support

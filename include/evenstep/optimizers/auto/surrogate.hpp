@@ -1,0 +1,121 @@
+#pragma once
+
+#include <Eigen/Cholesky>
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <evenstep/core/archive.hpp>
+#include <evenstep/core/ranking.hpp>
+
+namespace evenstep::detail {
+
+/// The global model of lq-CMA-ES (Hansen 2019): weighted least squares on the latest points. It is linear at
+/// first, and takes on squares and then products as the points allow.
+class Surrogate {
+ public:
+  Surrogate(Eigen::Index n, Eigen::Index population)
+      : points_(Eigen::MatrixXd::Zero(n, std::max(population, 2 * full_terms(n)))),
+        values_(Eigen::VectorXd::Zero(points_.cols())) {}
+
+  static Eigen::Index full_terms(Eigen::Index n) { return (n + 1) * (n + 2) / 2; }
+
+  void add(const Eigen::Ref<const Eigen::VectorXd>& x, double value) {
+    if (!std::isfinite(value)) return;
+    points_.col(added_ % points_.cols()) = x;
+    values_[added_++ % points_.cols()] = value;
+  }
+
+  [[nodiscard]] Eigen::Index size() const { return std::min(added_, points_.cols()); }
+  [[nodiscard]] bool ready() const { return size() > points_.rows() + 2; }
+
+  /// About the nanoseconds that a fit takes.
+  [[nodiscard]] double work() const {
+    const auto p = static_cast<double>(terms());
+    return 2000 + p * (p / 8 + 4) * (static_cast<double>(size()) + p / 2);
+  }
+
+  struct Forecast {
+    Eigen::VectorXd values;  ///< Up to a constant.
+    /// Kendall's τ between the model and the objective, on the latest points.
+    double agreement;
+  };
+
+  /// Fits in the coordinates root⁻¹·(x − mean), where root is lower triangular, and predicts for
+  /// `candidates`.
+  [[nodiscard]] Forecast forecast(const Eigen::VectorXd& mean, const Eigen::MatrixXd& root,
+                                  const Eigen::MatrixXd& candidates, Eigen::Index latest) const {
+    const Eigen::Index count = size();
+    const Eigen::MatrixXd known = features(points_.leftCols(count), mean, root);
+    Ranking order;
+    order.assign(values_.data(), count);
+    Eigen::VectorXd weights(count);
+    // The worst quarter is left out, if enough points remain.
+    const auto kept = static_cast<double>(std::clamp(11 * terms() / 10 + 1, 3 * count / 4, count));
+    for (Eigen::Index rank = 0; rank < count; ++rank) {
+      const double place = static_cast<double>(rank) / kept;
+      weights[order[rank]] = place < 1 ? 20 - 19 * place : 0;
+    }
+    const Eigen::MatrixXd weighted = known * weights.asDiagonal();
+    Eigen::MatrixXd normal = weighted * weighted.transpose();
+    normal.diagonal() *= 1 + 1e-11;
+    Eigen::VectorXd coefficients =
+        weighted * (weights.array() * (values_.head(count).array() - order.best())).matrix();
+    const Forecast nothing{Eigen::VectorXd::Zero(candidates.cols()), 0};
+    if (Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(normal).info() != Eigen::Success) return nothing;
+    const auto lower = std::as_const(normal).triangularView<Eigen::Lower>();
+    coefficients = lower.transpose().solve(lower.solve(coefficients));
+    const Eigen::VectorXd fitted = known.transpose() * coefficients;
+    const Eigen::VectorXd values = features(candidates, mean, root).transpose() * coefficients;
+    if (!values.allFinite()) return nothing;
+    return {values, kendall(fitted, std::min(latest, count))};
+  }
+
+  void state(Archive& archive) {
+    archive(points_, values_);
+    archive.counters(added_);
+  }
+
+ private:
+  [[nodiscard]] Eigen::Index terms() const {
+    const Eigen::Index n = points_.rows();
+    return 10 * size() >= 11 * full_terms(n) + 10 ? full_terms(n)
+           : 10 * size() >= 11 * (2 * n + 1) + 10 ? 2 * n + 1
+                                                  : n + 1;
+  }
+
+  [[nodiscard]] Eigen::MatrixXd features(const Eigen::MatrixXd& points, const Eigen::VectorXd& mean,
+                                         const Eigen::MatrixXd& root) const {
+    const Eigen::Index n = points.rows();
+    Eigen::MatrixXd z = points.colwise() - mean;
+    root.triangularView<Eigen::Lower>().solveInPlace(z);
+    Eigen::MatrixXd rows(terms(), z.cols());
+    rows.row(0).setOnes();
+    rows.middleRows(1, n) = z;
+    for (Eigen::Index gap = 0, row = n + 1; row < terms(); row += n - gap++) {
+      rows.middleRows(row, n - gap) = z.topRows(n - gap).cwiseProduct(z.bottomRows(n - gap));
+    }
+    return rows;
+  }
+
+  [[nodiscard]] double kendall(const Eigen::VectorXd& fitted, Eigen::Index latest) const {
+    double sum = 0;
+    double pairs = 0;
+    for (Eigen::Index a = added_ - latest; a < added_; ++a) {
+      for (Eigen::Index b = a + 1; b < added_; ++b) {
+        const Eigen::Index i = a % points_.cols();
+        const Eigen::Index j = b % points_.cols();
+        sum += (values_[i] < values_[j]) == (fitted[i] < fitted[j]) && values_[i] != values_[j] ? 1 : -1;
+        pairs += 1;
+      }
+    }
+    return sum / pairs;
+  }
+
+  Eigen::MatrixXd points_;
+  Eigen::VectorXd values_;
+  Eigen::Index added_ = 0;
+};
+
+}  // namespace evenstep::detail

@@ -1,0 +1,195 @@
+#include <Eigen/Core>
+#include <cmath>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include <evenstep/evenstep.hpp>
+
+#include "support/catch.hpp"
+#include "support/contract.hpp"
+#include "support/problems.hpp"
+
+namespace auto_test {
+using namespace evenstep;
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+using support::Function;
+using Model = detail::Descent::Model;
+
+/// The evaluations that reach the target, or infinity.
+template <typename O = Auto>
+double cost(const Function& f, const Domain& domain, double target, std::int64_t budget,
+            const typename O::Options& options = {}) {
+  O optimizer(domain, options);
+  const Result result = minimize(f, optimizer, {.max_evaluations = budget, .target = target});
+  return result.value <= target ? static_cast<double>(result.evaluations) : detail::infinity;
+}
+
+/// One descent alone, to its end.
+detail::Descent descend(const Function& f, const VectorXd& start, Model model, Eigen::Index batch = 1) {
+  const detail::Mapping mapping(Domain::around(VectorXd::Zero(start.size()), 1).starting_at(start), {});
+  detail::Descent descent(start, 1, batch, model, model == Model::none);
+  MatrixXd points;
+  detail::Ranking ranking;
+  while (!descent.done() && descent.evaluations() < 10'000) {
+    descent.propose(points);
+    VectorXd values(points.cols());
+    for (Eigen::Index i = 0; i < points.cols(); ++i) values[i] = f(points.col(i));
+    ranking.assign(values.data(), values.size());
+    descent.update(mapping.space(), points, ranking);
+  }
+  return descent;
+}
+
+TEST_CASE("Auto keeps the contract") {
+  const AutoOptions options =
+      GENERATE(AutoOptions{}, AutoOptions{.batch = 5}, AutoOptions{.coordinate_search = false},
+               AutoOptions{.local_search = false, .coordinate_search = false, .local_restarts = false});
+  CAPTURE(options.batch.value_or(1), options.local_search, options.coordinate_search);
+  support::check_contract<Auto>(options, {.uses_ranks_only = false, .warm_up = 0, .endurance = 500});
+}
+
+TEST_CASE("The quadratic model finds the slope and the curvature of a quadratic") {
+  const support::Ellipsoid ellipsoid(4, 100);
+  const VectorXd centre{{1, -2, 0.5, 3}};
+  MatrixXd points(4, 18);
+  MersenneTwister(4, 1).normal(points);
+  VectorXd heights(18);
+  for (Eigen::Index i = 0; i < 18; ++i) heights[i] = ellipsoid(points.col(i) + centre) - ellipsoid(centre);
+  detail::LocalModel model(4);
+  model.hessian.setIdentity();
+  for (int round = 0; round < 20; ++round) model.fit(points, heights);
+  const MatrixXd hessian = 2 * ellipsoid.root.transpose() * ellipsoid.root;
+  CHECK(model.hessian.isApprox(hessian, 1e-6));
+  CHECK(model.gradient.isApprox(hessian * centre, 1e-6));
+}
+
+TEST_CASE(
+    "Both models go down Rosenbrock's valley, alone and with spare workers, and know it for a minimum") {
+  const Model model = GENERATE(Model::quadratic, Model::gradient);
+  const detail::Descent descent = descend(support::rosenbrock, VectorXd{{-1.2, 1, 0}}, model, GENERATE(1, 4));
+  CHECK((descent.done() && descent.slope() < 1e-6 && descent.evaluations() < 700));
+  CHECK(descent.best().x.isOnes(1e-6));
+}
+
+TEST_CASE("A descent that stalls on a plateau does not take it for a minimum") {
+  const Function steps = [](const VectorXd& x) { return std::floor(support::rosenbrock(x)); };
+  const detail::Descent descent =
+      descend(steps, VectorXd{{3, -2, 2}}, GENERATE(Model::quadratic, Model::gradient));
+  CHECK((descent.done() && descent.slope() > 1e-6 && descent.evaluations() < 300));
+}
+
+TEST_CASE("The coordinate search solves a separable function with many minima, and leaves others alone") {
+  const VectorXd start{{1.7, -1.1, 0.4, 1.3, -1.9}};
+  CHECK(descend([](const VectorXd& x) { return support::rastrigin(2.1 * x); }, start, Model::none)
+            .best()
+            .value < 1e-10);
+  CHECK(descend(support::rosenbrock, start, Model::none).evaluations() == 12);
+}
+
+TEST_CASE("An objective that is separable only around the start is still solved") {
+  const Function f = [](const VectorXd& x) {
+    return (x.array() - 9).square().sum() + 100 * std::pow(std::max(0.0, x.sum() - 10), 2);
+  };
+  const double least = 17.0 * 17 * 100 / 301;
+  CHECK(cost(f, Domain::around({0, 0, 0}, 1), least + 1e-8, 1000) < 300);
+}
+
+TEST_CASE("The surrogate is exact on a quadratic, and no help on noise") {
+  const support::Ellipsoid ellipsoid(3, 1e3);
+  MatrixXd points(3, 25);
+  MersenneTwister(3, 1).normal(points);
+  detail::Surrogate exact(3, 7);
+  detail::Surrogate noise(3, 7);
+  for (Eigen::Index i = 0; i < 20; ++i) {
+    exact.add(points.col(i), ellipsoid(points.col(i)));
+    noise.add(points.col(i), std::sin(1e6 * points(0, i)));
+  }
+  const auto forecast = [&](const detail::Surrogate& surrogate) {
+    return surrogate.forecast(VectorXd::Ones(3), 2 * MatrixXd::Identity(3, 3), points.rightCols(2), 20);
+  };
+  CHECK(forecast(exact).agreement == 1);
+  CHECK(forecast(exact).values[1] - forecast(exact).values[0] ==
+        Approx(ellipsoid(points.col(24)) - ellipsoid(points.col(23))));
+  CHECK(forecast(noise).agreement < 0.85);
+}
+
+TEST_CASE("The surrogate saves CMA-ES evaluations") {
+  const support::Ellipsoid ellipsoid(4, 1e6);
+  AutoOptions options{.local_search = false, .coordinate_search = false, .local_restarts = false};
+  const double with = cost(ellipsoid, support::random_start(4, 1), 1e-8, 5000, options);
+  options.surrogate = false;
+  CHECK(with < 0.5 * cost(ellipsoid, support::random_start(4, 1), 1e-8, 5000, options));
+}
+
+TEST_CASE("Steps, kinks and distorted values cost little against restarted Cma", "[slow]") {
+  const Eigen::Index n = GENERATE(3, 10);
+  const support::Ellipsoid round(n, 1);
+  const support::Ellipsoid oval(n, 1e4);
+  const std::vector<std::pair<Function, double>> problems{
+      {[&](const VectorXd& x) { return (10 * round.root * x).array().round().square().sum(); }, 0},
+      {[&](const VectorXd& x) { return (round.root * x).lpNorm<1>(); }, 1e-8},
+      {[&](const VectorXd& x) { return std::log(oval(x)); }, std::log(1e-8)},
+      {[&](const VectorXd& x) { return std::pow(oval(x), 4); }, 1e-32}};
+  for (const auto& [f, target] : problems) {
+    double ratio = 0;
+    for (int seed = 0; seed < 4; ++seed) {
+      const Domain domain = support::random_start(n, seed);
+      ratio += cost(f, domain, target, 50'000, {.seed = seed}) /
+               cost<Restarts<Cma<>>>(f, domain, target, 50'000, {.seed = seed}) / 4;
+    }
+    CHECK(ratio < 1.6);
+  }
+}
+
+TEST_CASE("Every batch keeps all workers busy, and more workers need fewer rounds") {
+  const auto rounds = [](int batch) {
+    Auto optimizer(support::random_start(6, 1), {.batch = batch});
+    std::int64_t solved = 0;
+    while (optimizer.evaluations() < 4000 || solved == 0) {
+      REQUIRE(optimizer.ask().cols() % batch == 0);
+      support::step(optimizer, support::Ellipsoid(6, 1e4));
+      if (solved == 0 && optimizer.result().value < 1e-8) solved = optimizer.evaluations() / batch;
+    }
+    return solved;
+  };
+  const std::int64_t serial = rounds(1);
+  CHECK(rounds(4) < serial / 2);
+  CHECK(rounds(32) < rounds(4));
+  CHECK_THROWS_WITH(rounds(0), "Auto: batch = 0 must be at least 1");
+}
+
+TEST_CASE("Auto goes on from a saved state in each of its parts", "[slow]") {
+  for (const auto& [n, batch] : {std::pair{3, 1}, {7, 3}, {201, 1}}) {
+    const Domain domain = support::random_start(n, 1);
+    const Function f = [](const VectorXd& x) { return support::rastrigin(x) + std::abs(x.sum()); };
+    Auto whole(domain, {.batch = batch});
+    Auto parts = whole;
+    const int stride = 7 * n + 2;
+    for (int budget = stride; budget <= (n < 10 ? 150 : 12) * stride; budget += stride) {
+      parts = support::reloaded(parts, {.batch = batch});
+      minimize(f, parts, {.max_evaluations = budget});
+    }
+    minimize(f, whole, {.max_evaluations = parts.evaluations()});
+    CHECK(parts.ask() == whole.ask());
+  }
+}
+
+TEST_CASE("Auto works in one variable and in a thousand", "[slow]") {
+  CHECK(cost(support::rastrigin, support::random_start(1, 1), 1e-8, 1000) < 150);
+  const Function chain = [](const VectorXd& x) {
+    return x.squaredNorm() + (x.head(999) - x.tail(999)).squaredNorm();
+  };
+  CHECK(cost(chain, support::random_start(1000, 1), 1e-8, 100'000) < 30'000);
+  // No gradient helps here, so this is the work of the separable and limited-memory methods.
+  const Function steps = [](const VectorXd& x) { return std::floor(10 * x.norm()); };
+  CHECK(cost(steps, support::random_start(300, 1), 30, 100'000) < 15'000);
+}
+
+TEST_CASE("Auto meets a valley that ends on a bound") {
+  const Domain domain = Domain::box({-2, -2}, {0.5, 2}).starting_at({-2, 2});
+  CHECK(cost(support::rosenbrock, domain, 0.25 + 1e-8, 1000) < 200);
+}
+
+}  // namespace auto_test
