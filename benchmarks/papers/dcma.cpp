@@ -17,11 +17,18 @@ struct Setup {
   bool logarithm = false;  // Report n·ln(f)/budget.
 };
 
+/// cmaes.m (2005) damps the step size less where the budget allows few generations.
+double damping(Eigen::Index n, int budget) {
+  return std::max(0.3, 1 - static_cast<double>(n * detail::default_population(n)) / budget);
+}
+
 /// The best value of the last generation, with the stopping rules of cmaes.m (2005) that matter here.
 double last_best(const Function& f, const char* points, int budget, std::uint64_t seed) {
-  AnyCma cma(
-      f.domain(),
-      {.seed = seed, .active = false, .tolerances = {.step = 1e-11, .value = 0}, .sampler = sampler(points)});
+  AnyCma cma(f.domain(), {.seed = seed,
+                          .active = false,
+                          .damping = damping(f.dimension(), budget),
+                          .tolerances = {.step = 1e-11, .value = 0},
+                          .sampler = sampler(points)});
   const auto memory = static_cast<std::size_t>(10 + 30 * f.dimension() / cma.population());
   std::deque<double> bests;
   while (1 + cma.evaluations() < budget && cma.stop_reason() != StopReason::converged_step) {
@@ -61,7 +68,9 @@ void needles(Sheet& sheet) {
     for (const auto& [points, theirs] : {std::pair("mt", needle.cma), std::pair("sobol", needle.dcma)}) {
       const auto samples = sheet.run_many(sheet.trials(2000, 5000), [&, name = points](std::uint64_t seed) {
         const Function f = catalogue::make(std::string("dcma/") + needle.function, needle.n, seed);
-        AnyCma cma(f.domain(), {.seed = seed, .active = false, .sampler = sampler(name)});
+        AnyCma cma(
+            f.domain(),
+            {.seed = seed, .active = false, .damping = damping(needle.n, 64), .sampler = sampler(name)});
         double last = 1;
         while (1 + cma.evaluations() < 64) last = step(cma, f).minCoeff();
         return Sample{cma.result().value, last};

@@ -91,7 +91,7 @@ void add_table(Sheet& sheet, Runs& runs, std::span<const Row> rows, const std::v
       sheet.add(figure + ": success %", success_rate(costs),
                 near(rate.value, unimodal || theirs.successes == 0 ? 1 : 13, certain ? 0 : rate.error));
       const Sample paid = successful(costs);
-      if (theirs.successes > 0 && !paid.empty()) {
+      if (theirs.successes > 0 && paid.size() >= 3) {
         sheet.add(figure + ": evaluations/1000", mean_of(paid),
                   near(theirs.thousands, tolerance * theirs.thousands));
       }
@@ -146,6 +146,7 @@ std::vector<Experiment> kimura() {
            return success_rate(runs->costs(sheet, "rastrigin", 10, variant, sheet.trials(12, 1000)));
          };
          sheet.add("percentage points; the paper has 13.4", rate(init_only) - rate(none), at_least(4));
+         sheet.note("It takes about 1,000 trials to tell this from zero.");
        }},
       {"table-6|6", "Scrambles of the Halton sequence, with small and large bases",
        [runs](Sheet& sheet) { add_table(sheet, *runs, table_6, scrambles()); }},
