@@ -35,7 +35,7 @@ std::vector<std::string> bbob_names(std::string_view numbers) {
   return names;
 }
 
-/// The catalogue's functions with this prefix that take any dimension.
+/// The catalogue's functions with this prefix.
 std::vector<std::string> family(std::string_view prefix) {
   std::vector<std::string> names;
   for (const catalogue::Entry& entry : catalogue::entries()) {
@@ -56,6 +56,7 @@ std::vector<Suite> suites() {
       {"bbob-weak-structure", "Functions 20-24: multimodal, with little trend", bbob_names("20-24")},
       {"bbob-noisy", "COCO's noisy functions, 101-130", bbob_names("101-130")},
       {"classic", "The functions with a plain name, but for lennard-jones", family("")},
+      {"fits", "Smooth curve fits and least squares, each in its own dimension", family("fit/")},
       {"cec05", "The first six functions of CEC 2005, with seeded shifts and rotations", family("cec05/")},
       {"dcma", "The functions of Teytaud 2008", family("dcma/")},
       {"kimura", "The functions of Kimura and Matsumura 2006", family("kimura/")},
@@ -123,6 +124,14 @@ catalogue::Function Functions::make(const std::string& name, int dimension, int 
     return catalogue::bbob(std::stoi(name.substr(bbob_prefix.size())), instance, dimension, seed);
   }
   return catalogue::make(name, dimension, static_cast<std::uint64_t>(instance - 1));
+}
+
+std::optional<int> Functions::fixed_dimension(const std::string& name) const {
+  if (const Problem* problem = find_own(name)) return static_cast<int>(problem->domain.dimension());
+  for (const catalogue::Entry& entry : catalogue::entries()) {
+    if (entry.name == name && entry.fixed_dimension) return static_cast<int>(entry.least_dimension);
+  }
+  return std::nullopt;
 }
 
 Table Functions::function_table() const {

@@ -23,6 +23,9 @@ class Functions {
   /// The noise of a bbob function follows `seed`. An unknown optimum is -inf.
   catalogue::Function make(const std::string& name, int dimension, int instance, std::uint64_t seed) const;
 
+  /// The dimension of a function that has only one.
+  std::optional<int> fixed_dimension(const std::string& name) const;
+
   const std::vector<Problem>& own() const { return own_; }
   /// The user's problem of that name, if there is one.
   const Problem* find_own(const std::string& name) const;

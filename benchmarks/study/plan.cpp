@@ -145,9 +145,8 @@ Plan::Plan(const StudyArguments& arguments, Functions functions)
     Block block{name, dimensions, instances, repeats};
     if (instances.empty())
       block.instances = name.starts_with("bbob/") ? std::vector{1, 2, 3, 4, 5} : std::vector{1};
-    if (const Problem* own = functions_.find_own(name)) {
-      block = {name, {static_cast<int>(own->domain.dimension())}, {1}, repeats};
-    }
+    if (const std::optional<int> own = functions_.fixed_dimension(name)) block.dimensions = {*own};
+    if (is_own(name)) block.instances = {1};
     if (repeats == 0) block.repeats = static_cast<int>((usual_runs - 1) / block.instances.size() + 1);
     total += static_cast<double>(block.dimensions.size() * block.instances.size() * solvers_.size()) *
              block.repeats;
@@ -161,7 +160,8 @@ Plan::Plan(const StudyArguments& arguments, Functions functions)
   for (const Block& block : blocks) {
     trial.function = block.function;
     for (auto n = block.dimensions.rbegin(); n != block.dimensions.rend(); ++n) {
-      check(block.function, *n, is_own(block.function) || &block == &blocks.front());
+      check(block.function, *n,
+            block.dimensions != dimensions || is_own(block.function) || &block == &blocks.front());
     }
     for (const int dimension : block.dimensions) {
       trial.dimension = dimension;

@@ -11,6 +11,7 @@
 #include <evenstep/catalogue/bbob.hpp>
 #include <evenstep/catalogue/classic.hpp>
 #include <evenstep/catalogue/function.hpp>
+#include <evenstep/catalogue/least_squares.hpp>
 #include <evenstep/catalogue/papers.hpp>
 #include <evenstep/catalogue/wrappers.hpp>
 
@@ -19,6 +20,9 @@ namespace evenstep::detail::catalogue {
 inline std::vector<Recipe> recipes() {
   std::vector<Recipe> all(classic_recipes.begin(), classic_recipes.end());
   all.insert(all.end(), paper_recipes.begin(), paper_recipes.end());
+  for (const fits::Fit& fit : fits::all()) {
+    all.push_back({fit.name, fit.description, fits::make, fit.guess.size(), fit.guess.size()});
+  }
   return all;
 }
 
@@ -37,6 +41,8 @@ struct Entry {
   std::string name;
   std::string description;
   Eigen::Index least_dimension = 2;
+  /// Whether `least_dimension` is the only one that it has.
+  bool fixed_dimension = false;
 };
 
 /// Every name that `make` takes.
@@ -44,7 +50,8 @@ inline std::vector<Entry> entries() {
   namespace parts = detail::catalogue;
   std::vector<Entry> all;
   for (const parts::Recipe& recipe : parts::recipes())
-    all.push_back({recipe.name, recipe.description, recipe.least_dimension});
+    all.push_back({recipe.name, recipe.description, recipe.least_dimension,
+                   recipe.least_dimension == recipe.most_dimension});
   for (const int function : parts::bbob_numbers())
     all.push_back({parts::bbob::name(function), function > 100
                                                     ? parts::bbob::NoisyDefinition(function).description()

@@ -21,18 +21,19 @@ TEST_CASE("every entry takes its least value at its optimum, and more elsewhere"
   for (const auto& entry : catalogue::entries()) {
     CAPTURE(entry.name);
     CHECK(names.insert(entry.name).second);
-    const auto f = catalogue::make(entry.name, 6, 3);
+    const Eigen::Index n = entry.fixed_dimension ? entry.least_dimension : 6;
+    const auto f = catalogue::make(entry.name, n, 3);
     CHECK(f.name() == entry.name);
     if (f.optimum()) CHECK(f.true_value(*f.optimum()) == Approx(f.optimum_value()).epsilon(0).margin(1e-10));
     double least = INFINITY;
     for (int i = 0; i < 24; ++i) {
-      const VectorXd step = std::pow(0.1, i % 4 - 1) * VectorXd::NullaryExpr(6, noise);
-      least = std::min(least, f.true_value(f.optimum().value_or(VectorXd::Zero(6)) + step));
+      const VectorXd step = std::pow(0.1, i % 4 - 1) * VectorXd::NullaryExpr(n, noise);
+      least = std::min(least, f.true_value(f.optimum().value_or(VectorXd::Zero(n)) + step));
     }
     CHECK(least >= f.optimum_value());
     CHECK(f.true_value(f.domain().start()) > f.optimum_value());
   }
-  CHECK(names.size() == 96);
+  CHECK(names.size() == 110);
 }
 
 TEST_CASE("formulas give the values worked out from their definitions") {
