@@ -36,7 +36,8 @@ TEST_CASE("A ranking is a stable sort with NaN last") {
   Ranking ranking;
   for (std::size_t size = 1; size < 120; ++size) {
     std::vector<double> values(size);
-    for (double& value : values) value = static_cast<double>(random() % (size % 2 == 0 ? 5 : 1'000'000));
+    for (double& value : values)
+      value = static_cast<double>(random() % (size % 2 == 0 ? 5 : 1'000'000)) * (random() % 3 == 0 ? -1 : 1);
     std::vector<Eigen::Index> order(size);
     std::iota(order.begin(), order.end(), 0);
     values[size / 2] = 1e9;

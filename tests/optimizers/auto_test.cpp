@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include <evenstep/catalogue.hpp>
 #include <evenstep/evenstep.hpp>
 
 #include "support/catch.hpp"
@@ -15,7 +16,7 @@ using namespace evenstep;
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 using support::Function;
-using Model = detail::Descent::Model;
+using Model = detail::Descent<>::Model;
 
 /// The evaluations that reach the target, or infinity.
 template <typename O = Auto>
@@ -27,9 +28,9 @@ double cost(const Function& f, const Domain& domain, double target, std::int64_t
 }
 
 /// One descent alone, to its end.
-detail::Descent descend(const Function& f, const VectorXd& start, Model model, Eigen::Index batch = 1) {
+detail::Descent<> descend(const Function& f, const VectorXd& start, Model model, Eigen::Index batch = 1) {
   const detail::Mapping mapping(Domain::around(VectorXd::Zero(start.size()), 1).starting_at(start), {});
-  detail::Descent descent(start, 1, batch, model, model == Model::none);
+  detail::Descent<> descent(start, 1, batch, model, model == Model::none);
   MatrixXd points;
   detail::Ranking ranking;
   while (!descent.done() && descent.evaluations() < 10'000) {
@@ -57,7 +58,7 @@ TEST_CASE("The quadratic model finds the slope and the curvature of a quadratic"
   MersenneTwister(4, 1).normal(points);
   VectorXd heights(18);
   for (Eigen::Index i = 0; i < 18; ++i) heights[i] = ellipsoid(points.col(i) + centre) - ellipsoid(centre);
-  detail::LocalModel model(4);
+  detail::LocalModel<> model(4);
   model.hessian.setIdentity();
   for (int round = 0; round < 20; ++round) model.fit(points, heights);
   const MatrixXd hessian = 2 * ellipsoid.root.transpose() * ellipsoid.root;
@@ -68,14 +69,15 @@ TEST_CASE("The quadratic model finds the slope and the curvature of a quadratic"
 TEST_CASE(
     "Both models go down Rosenbrock's valley, alone and with spare workers, and know it for a minimum") {
   const Model model = GENERATE(Model::quadratic, Model::gradient);
-  const detail::Descent descent = descend(support::rosenbrock, VectorXd{{-1.2, 1, 0}}, model, GENERATE(1, 4));
+  const detail::Descent<> descent =
+      descend(support::rosenbrock, VectorXd{{-1.2, 1, 0}}, model, GENERATE(1, 4));
   CHECK((descent.done() && descent.slope() < 1e-6 && descent.evaluations() < 700));
   CHECK(descent.best().x.isOnes(1e-6));
 }
 
 TEST_CASE("A descent that stalls on a plateau does not take it for a minimum") {
   const Function steps = [](const VectorXd& x) { return std::floor(support::rosenbrock(x)); };
-  const detail::Descent descent =
+  const detail::Descent<> descent =
       descend(steps, VectorXd{{3, -2, 2}}, GENERATE(Model::quadratic, Model::gradient));
   CHECK((descent.done() && descent.slope() > 1e-6 && descent.evaluations() < 300));
 }
@@ -100,13 +102,13 @@ TEST_CASE("The surrogate is exact on a quadratic, and no help on noise") {
   const support::Ellipsoid ellipsoid(3, 1e3);
   MatrixXd points(3, 25);
   MersenneTwister(3, 1).normal(points);
-  detail::Surrogate exact(3, 7);
-  detail::Surrogate noise(3, 7);
+  detail::Surrogate<> exact(3, 7);
+  detail::Surrogate<> noise(3, 7);
   for (Eigen::Index i = 0; i < 20; ++i) {
     exact.add(points.col(i), ellipsoid(points.col(i)));
     noise.add(points.col(i), std::sin(1e6 * points(0, i)));
   }
-  const auto forecast = [&](const detail::Surrogate& surrogate) {
+  const auto forecast = [&](const detail::Surrogate<>& surrogate) {
     return surrogate.forecast(VectorXd::Ones(3), 2 * MatrixXd::Identity(3, 3), points.rightCols(2), 20);
   };
   CHECK(forecast(exact).agreement == 1);
@@ -121,6 +123,20 @@ TEST_CASE("The surrogate saves CMA-ES evaluations") {
   const double with = cost(ellipsoid, support::random_start(4, 1), 1e-8, 5000, options);
   options.surrogate = false;
   CHECK(with < 0.5 * cost(ellipsoid, support::random_start(4, 1), 1e-8, 5000, options));
+}
+
+TEST_CASE("Curve fits take a third of the evaluations of restarted Cma, or fewer", "[slow]") {
+  double logs = 0;
+  double count = 0;
+  for (const catalogue::Entry& entry : catalogue::entries()) {
+    if (!entry.name.starts_with("fit/")) continue;
+    const catalogue::Function fit = catalogue::make(entry.name, entry.least_dimension, 1);
+    const double ours = cost(fit, fit.domain(), 1e-7, 20'000);
+    REQUIRE(ours < 20'000);
+    logs += std::log(ours / std::min(20'000.0, cost<Restarts<Cma<>>>(fit, fit.domain(), 1e-7, 20'000)));
+    ++count;
+  }
+  CHECK(std::exp(logs / count) < 1.0 / 3);
 }
 
 TEST_CASE("Steps, kinks and distorted values cost little against restarted Cma", "[slow]") {

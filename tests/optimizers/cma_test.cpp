@@ -207,8 +207,7 @@ TEMPLATE_TEST_CASE("The triangular kernels agree with Eigen at every shape of pa
     const Eigen::VectorX<TestType> weights = z.row(0).cwiseAbs() / count;
     Matrix c = Matrix::Identity(n, n);
     const Matrix expected = 2 * c + z * weights.asDiagonal() * z.transpose();
-    kernels::update_lower<Eigen::Dynamic>(n, n, TestType(2), c.data(), z.data(), count,
-                                          [&](Eigen::Index k) { return weights[k]; });
+    kernels::update_lower<Eigen::Dynamic>(n, n, TestType(2), c.data(), z.data(), count, weights.data());
     CHECK(Matrix(c.template selfadjointView<Eigen::Lower>()).isApprox(expected));
     Matrix a;
     REQUIRE(kernels::cholesky(c, a));
@@ -216,6 +215,11 @@ TEMPLATE_TEST_CASE("The triangular kernels agree with Eigen at every shape of pa
     Matrix y(n, count);
     kernels::multiply_lower<Eigen::Dynamic>(n, a.data(), z.data(), count, y.data());
     CHECK(y.isApprox(a * z));
+    const MatrixXd root = a.template cast<double>();
+    const MatrixXd steps = z.template cast<double>();
+    CHECK(detail::product(steps.transpose(), root).isApprox(steps.transpose() * root));
+    CHECK(detail::solve_lower(root, root * steps).isApprox(steps));
+    CHECK(detail::solve_factored(root, root * root.transpose() * steps.col(0)).isApprox(steps.col(0)));
     c(n - 1, n - 1) = 0;
     CHECK(!kernels::cholesky(c, a));
   }

@@ -2,7 +2,10 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <bit>
+#include <cstdint>
 #include <numeric>
+#include <utility>
 
 #include <evenstep/core/limits.hpp>
 
@@ -19,6 +22,7 @@ class Ranking {
     if (size <= values_.size()) return;
     values_.resize(size);
     order_.resize(size);
+    if (size > short_batch) bucket_ends_.resize(2 * size + 1);
   }
 
   /// `constrained` says that the values are merits, which can be compared only within this batch.
@@ -27,10 +31,11 @@ class Ranking {
     size_ = size;
     constrained_ = constrained;
     for (Eigen::Index i = 0; i < size; ++i) values_[i] = comparable(values[i]);
-    if (size <= short_batch) {
-      place_by_counting();
-    } else {
-      sort();
+    if (size > short_batch) {
+      place_by_buckets();
+    } else if (!place_by_counting()) {
+      std::iota(order_.begin(), order_.begin() + size, 0);
+      sort(0, size);
     }
   }
 
@@ -49,7 +54,8 @@ class Ranking {
   // Up to here, comparing all pairs without a branch beats a sort, whose branches cannot be predicted.
   static constexpr Eigen::Index short_batch = 48;
 
-  void place_by_counting() {
+  /// Fails if two values are equal.
+  bool place_by_counting() {
     const double* values = values_.data();
     const Eigen::Index size = size_;
     Eigen::Index rank_sum = 0;
@@ -59,20 +65,44 @@ class Ranking {
       order_[rank] = i;
       rank_sum += rank;
     }
-    const bool ties = rank_sum != size * (size - 1) / 2;
-    if (ties) sort();
+    return rank_sum == size * (size - 1) / 2;
   }
 
-  void sort() {
-    Eigen::Index* order = order_.data();
-    std::iota(order, order + size_, 0);
-    std::sort(order, order + size_, [values = values_.data()](Eigen::Index a, Eigen::Index b) {
-      return values[a] < values[b] || (values[a] == values[b] && a < b);
-    });
+  /// Deals the values into a bucket or two each, by their bits, so that the time for each does not grow with
+  /// their number. Buckets that get several are then sorted.
+  void place_by_buckets() {
+    const auto key = [](double value) {
+      const auto bits = std::bit_cast<std::uint64_t>(value + 0.0);
+      return value < 0 ? ~bits : bits | (std::uint64_t{1} << 63U);
+    };
+    const std::uint64_t least = key(values().minCoeff());
+    const std::uint64_t range = key(values().maxCoeff()) - least;
+    const std::uint64_t width = range / static_cast<std::uint64_t>(2 * size_) + 1;
+    const auto shift = static_cast<unsigned>(std::bit_width(width));
+    const auto bucket = [&](Eigen::Index i) {
+      return static_cast<Eigen::Index>((key(values_[i]) - least) >> shift);
+    };
+
+    auto ends = bucket_ends_.head(static_cast<Eigen::Index>(range >> shift) + 1);
+    ends.setZero();
+    for (Eigen::Index i = 0; i < size_; ++i) ++ends[bucket(i)];
+    for (int before = 0; int& end : ends) before += std::exchange(end, before);
+    for (Eigen::Index i = 0; i < size_; ++i) order_[ends[bucket(i)]++] = i;
+    for (Eigen::Index b = 0, first = 0; b < ends.size(); first = ends[b++]) {
+      if (ends[b] - first > 1) sort(first, ends[b]);
+    }
+  }
+
+  void sort(Eigen::Index first, Eigen::Index last) {
+    std::sort(order_.data() + first, order_.data() + last,
+              [values = values_.data()](Eigen::Index a, Eigen::Index b) {
+                return values[a] < values[b] || (values[a] == values[b] && a < b);
+              });
   }
 
   Eigen::VectorXd values_;
   Eigen::VectorX<Eigen::Index> order_;
+  Eigen::VectorXi bucket_ends_;
   Eigen::Index size_ = 0;
   bool constrained_ = false;
 };

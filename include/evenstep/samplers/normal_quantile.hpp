@@ -54,13 +54,14 @@ EIGEN_ALWAYS_INLINE Lanes evaluate(const Rational& f, const Lanes& r) {
          (((((((q[7] * r + q[6]) * r + q[5]) * r + q[4]) * r + q[3]) * r + q[2]) * r + q[1]) * r + q[0]);
 }
 
-/// Replaces each probability below 0.075 by the size of its quantile.
+/// Replaces each probability below 0.075 or above 0.925 by its quantile.
 inline void tail_quantiles(double* probabilities, std::size_t count) {
   for (std::size_t i = 0; i < count; i += lanes) {
-    Eigen::Map<Lanes> numbers(probabilities + i);
-    const Lanes r = (-numbers.log()).sqrt();
-    numbers = evaluate(tail, r - 1.6);
-    if (r.maxCoeff() > 5) numbers = (r > 5).select(evaluate(far_tail, r - 5), numbers);
+    Eigen::Map<Lanes> p(probabilities + i);
+    const Lanes r = (-p.min(1 - p).log()).sqrt();
+    Lanes size = evaluate(tail, r - 1.6);
+    if (r.maxCoeff() > 5) size = (r > 5).select(evaluate(far_tail, r - 5), size);
+    p = size * (4 * p - 2).max(-1).min(1);  // The sign, without a branch.
   }
 }
 
@@ -69,28 +70,25 @@ inline constexpr std::size_t chunk = 512;
 /// All numbers take the central formula. The 15% that lie in the tails are set aside first, and done
 /// together.
 inline void chunk_quantiles(double* u, std::size_t count) {
-  std::array<std::uint32_t, chunk> places;  // NOLINT(*-member-init): only what is written is read
-  std::array<double, chunk + lanes> outer;  // NOLINT(*-member-init)
+  // NOLINTBEGIN(*-member-init): only what is written is read.
+  std::array<std::uint32_t, chunk> places;
+  std::array<double, chunk + lanes> outer;
+  // NOLINTEND(*-member-init)
   std::size_t outer_count = 0;
-  for (std::size_t i = 0; i < count; ++i) {
-    places[outer_count] = static_cast<std::uint32_t>(i);
-    outer_count += std::abs(u[i] - 0.5) > 0.425 ? 1U : 0U;
-  }
-  std::array<double, chunk> sides;  // NOLINT(*-member-init)
-  for (std::size_t k = 0; k < outer_count; ++k) {
-    const double p = u[places[k]];
-    outer[k] = std::min(p, 1 - p);
-    sides[k] = p - 0.5;
-  }
-  Eigen::Map<Lanes>(outer.data() + outer_count).setConstant(0.05);
-
   for (std::size_t i = 0; i < count; i += lanes) {
+    // This shares a loop with the central formula, since it can run while the divider is busy.
+    for (std::size_t k = i; k < i + lanes; ++k) {
+      places[outer_count] = static_cast<std::uint32_t>(k);
+      outer[outer_count] = u[k];
+      outer_count += std::abs(u[k] - 0.5) > 0.425 ? 1U : 0U;
+    }
     Eigen::Map<Lanes> numbers(u + i);
     const Lanes q = numbers - 0.5;
     numbers = q * evaluate(centre, 0.180625 - q * q);
   }
+  Eigen::Map<Lanes>(outer.data() + outer_count).setConstant(0.05);
   tail_quantiles(outer.data(), outer_count);
-  for (std::size_t k = 0; k < outer_count; ++k) u[places[k]] = std::copysign(outer[k], sides[k]);
+  for (std::size_t k = 0; k < outer_count; ++k) u[places[k]] = outer[k];
 }
 
 }  // namespace wichura

@@ -11,12 +11,14 @@
 #include <evenstep/optimizers/auto/quasi_newton.hpp>
 #include <evenstep/optimizers/auto/stencil.hpp>
 #include <evenstep/optimizers/auto/trust_region.hpp>
+#include <evenstep/optimizers/cma/dense.hpp>
 #include <evenstep/optimizers/shell/algorithm.hpp>
 #include <evenstep/optimizers/shell/termination.hpp>
 
 namespace evenstep::detail {
 
 /// One local search: a stencil, and then the method that suits what it shows.
+template <Deferred = void>
 class Descent {
  public:
   enum class Model { none, quadratic, gradient };
@@ -70,8 +72,8 @@ class Descent {
   [[nodiscard]] std::int64_t evaluations() const { return evaluations_; }
 
   [[nodiscard]] Snapshot snapshot() const {
-    if (const auto* region = as<TrustRegion>()) return {best_.x, region->radius(), region->axis_ratio()};
-    if (const auto* newton = as<QuasiNewton>()) return {best_.x, newton->radius()};
+    if (const auto* region = as<TrustRegion<>>()) return {best_.x, region->radius(), region->axis_ratio()};
+    if (const auto* newton = as<QuasiNewton<>>()) return {best_.x, newton->radius()};
     return {best_.x, stencil_.radius()};
   }
 
@@ -85,7 +87,7 @@ class Descent {
     bool chosen = method_.has_value();
     archive(model_, coordinates_, stencil_, best_, chosen);
     archive.counters(evaluations_);
-    archive.check(model_ != Model::quadratic || space.dimension() <= TrustRegion::most_variables);
+    archive.check(model_ != Model::quadratic || space.dimension() <= TrustRegion<>::most_variables);
     if (archive.loading()) method_.reset();
     if (archive.loading() && chosen) choose_method(space);
     archive.check(chosen == method_.has_value());
@@ -93,15 +95,15 @@ class Descent {
   }
 
  private:
-  using Method = std::variant<CoordinateSearch, TrustRegion, QuasiNewton>;
+  using Method = std::variant<CoordinateSearch, TrustRegion<>, QuasiNewton<>>;
 
   void choose_method(const Space& space) {
     if (coordinates_ && stencil_.separable()) {
       method_ = CoordinateSearch(space, stencil_, batch_);
     } else if (model_ == Model::quadratic) {
-      method_ = TrustRegion(stencil_, batch_);
+      method_ = TrustRegion<>(stencil_, batch_);
     } else if (model_ == Model::gradient) {
-      method_ = QuasiNewton(stencil_, batch_);
+      method_ = QuasiNewton<>(stencil_, batch_);
     }
   }
 

@@ -7,6 +7,7 @@
 
 #include <evenstep/optimizers/auto/options.hpp>
 #include <evenstep/optimizers/auto/surrogate_cma.hpp>
+#include <evenstep/optimizers/cma/dense.hpp>
 #include <evenstep/optimizers/limited_memory_cma.hpp>
 #include <evenstep/optimizers/restarts.hpp>
 #include <evenstep/optimizers/separable_cma.hpp>
@@ -14,6 +15,7 @@
 namespace evenstep::detail {
 
 /// CMA-ES with restarts that double its population, on one of the three models of the covariance.
+template <Deferred = void>
 class GlobalSearch {
  public:
   enum class Model { full, diagonal, low_rank };
@@ -58,7 +60,7 @@ class GlobalSearch {
   }
 
  private:
-  using Full = RestartedSearch<Shell<SurrogateCma>>;
+  using Full = RestartedSearch<Shell<SurrogateCma<>>>;
   using Diagonal = RestartedSearch<SeparableCma<>>;
   using LowRank = RestartedSearch<LimitedMemoryCma<>>;
   using Search = std::variant<Full, Diagonal, LowRank>;

@@ -1,13 +1,13 @@
 #pragma once
 
-#include <Eigen/Cholesky>
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <utility>
 
 #include <evenstep/core/archive.hpp>
+#include <evenstep/core/limits.hpp>
+#include <evenstep/optimizers/cma/dense.hpp>
 
 namespace evenstep::detail {
 
@@ -17,6 +17,7 @@ namespace evenstep::detail {
 /// interpolate: it takes the points to lie on a random polynomial, whose terms of degree 3 and up absorb what
 /// no quadratic explains. Far points thus count for less, and no arrangement of points can make the fit
 /// singular.
+template <Deferred = void>
 class LocalModel {
  public:
   Eigen::VectorXd gradient;
@@ -26,16 +27,17 @@ class LocalModel {
       : gradient(Eigen::VectorXd::Zero(n)), hessian(Eigen::MatrixXd::Zero(n, n)) {}
 
   [[nodiscard]] double operator()(const Eigen::VectorXd& s) const {
-    return s.dot(gradient + hessian.lazyProduct(s) / 2);
+    return s.dot(gradient + product(hessian, s) / 2);
   }
 
   /// Takes points, in columns, with their heights above the origin.
   void fit(const Eigen::MatrixXd& points, const Eigen::VectorXd& heights) {
-    const Eigen::VectorXd bowl = points.cwiseProduct(hessian * points).colwise().sum() / 2;
-    const Eigen::VectorXd misfit = heights - bowl - points.transpose() * gradient;
+    const Eigen::VectorXd bowl = points.cwiseProduct(product(hessian, points)).colwise().sum() / 2;
+    const Eigen::MatrixXd rows = points.transpose();
+    const Eigen::VectorXd misfit = heights - bowl - product(rows, gradient);
     const double scale =
         gradient.norm() + hessian.norm() / std::sqrt(static_cast<double>(points.rows())) + 1e-300;
-    const Evidence evidence{points.transpose() * points, bowl_deviation * bowl / scale,
+    const Evidence evidence{product(rows, points), bowl_deviation * bowl / scale,
                             (0.02 * heights / scale).array().square().square(), misfit / scale};
 
     // Now and then the roughness takes a trial step, which it keeps if that makes the values likelier.
@@ -51,22 +53,20 @@ class LocalModel {
       }
     }
     if (!(surprise < infinity)) {
-      kernel_.setIdentity();
+      kernel_.setIdentity(rows.rows(), rows.rows());
       return;
     }
-    const auto lower = std::as_const(kernel_).triangularView<Eigen::Lower>();
-    const Eigen::VectorXd weights = lower.transpose().solve(lower.solve(evidence.misfit));
-    gradient += (slope_variance * scale) * (points * weights);
+    const Eigen::VectorXd weights = solve_factored(kernel_, evidence.misfit);
+    gradient += (slope_variance * scale) * product(points, weights);
     hessian *= 1 + bowl_deviation * weights.dot(evidence.bowl);
-    hessian += points * (2 * scale * weights).asDiagonal() * points.transpose();
+    hessian += 2 * scale * product(points * weights.asDiagonal(), rows);
   }
 
   /// The covariance of the gradient after the fit to these points, in units of that of a Hessian's entry.
   [[nodiscard]] Eigen::MatrixXd doubt(const Eigen::MatrixXd& points) const {
-    const Eigen::MatrixXd known =
-        slope_variance * kernel_.triangularView<Eigen::Lower>().solve(points.transpose());
+    const Eigen::MatrixXd known = slope_variance * solve_lower(kernel_, points.transpose());
     return slope_variance * Eigen::MatrixXd::Identity(points.rows(), points.rows()) -
-           known.transpose() * known;
+           product(known.transpose(), known);
   }
 
   void state(Archive& archive) {
@@ -90,17 +90,18 @@ class LocalModel {
   /// likelihood.
   static double factor(const Evidence& evidence, double roughness, Eigen::MatrixXd& kernel) {
     const Eigen::Index count = evidence.misfit.size();
-    kernel.resize(count, count);
+    Eigen::MatrixXd covariance = Eigen::MatrixXd::Zero(count, count);
     for (Eigen::Index j = 0; j < count; ++j) {
       const auto d = evidence.products.col(j).tail(count - j).array();
-      kernel.col(j).tail(count - j) =
+      covariance.col(j).tail(count - j) =
           d * (slope_variance + d * (1 + roughness * d * (1 + 0.65 * roughness * d))) +
           evidence.bowl[j] * evidence.bowl.tail(count - j).array();
       const double rough = roughness * d[0];
-      kernel(j, j) += 1.7 * d[0] * d[0] * rough * rough * rough + 1e-11 * kernel(j, j) + evidence.outliers[j];
+      covariance(j, j) +=
+          1.7 * d[0] * d[0] * rough * rough * rough + 1e-11 * covariance(j, j) + evidence.outliers[j];
     }
-    if (Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(kernel).info() != Eigen::Success) return infinity;
-    const double squares = kernel.triangularView<Eigen::Lower>().solve(evidence.misfit).squaredNorm();
+    if (!kernels::cholesky(covariance, kernel)) return infinity;
+    const double squares = solve_lower(kernel, evidence.misfit).squaredNorm();
     return kernel.diagonal().array().log().sum() +
            static_cast<double>(count) / 2 * std::log(squares + 1e-300);
   }

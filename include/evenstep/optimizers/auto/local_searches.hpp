@@ -10,6 +10,7 @@
 
 #include <evenstep/optimizers/auto/descent.hpp>
 #include <evenstep/optimizers/auto/options.hpp>
+#include <evenstep/optimizers/cma/dense.hpp>
 #include <evenstep/samplers/sobol.hpp>
 
 namespace evenstep::detail {
@@ -17,6 +18,7 @@ namespace evenstep::detail {
 /// One descent after another. The first is from the start. Each later one is from a new point of the start
 /// region, or hops from the best point; the kind that has found more improvements gets more of the
 /// evaluations.
+template <Deferred = void>
 class LocalSearches {
  public:
   LocalSearches(const Space& space, const AutoOptions& options)
@@ -30,11 +32,11 @@ class LocalSearches {
   /// `record` is the least value of the whole run, with this batch.
   void update(const Space& space, const Eigen::MatrixXd& points, const Ranking& ranking, double record) {
     descent_.update(space, points, ranking);
-    if (const auto* region = descent_.as<TrustRegion>();
+    if (const auto* region = descent_.as<TrustRegion<>>();
         region && (!first_ || descent_.evaluations() > 100 * n_)) {
       allowance_ -= region->work();
       if (allowance_ < 0 && !descent_.done()) {
-        descent_.start_over(Descent::Model::gradient, region->radius());
+        descent_.start_over(Descent<>::Model::gradient, region->radius());
       }
     }
     if (first_) return;
@@ -47,7 +49,7 @@ class LocalSearches {
     marked_at_ = descent_.evaluations();
   }
 
-  [[nodiscard]] const Descent& descent() const { return descent_; }
+  [[nodiscard]] const Descent<>& descent() const { return descent_; }
   [[nodiscard]] bool first() const { return first_; }
   [[nodiscard]] bool ended() const { return descent_.done() || hopeless_; }
   [[nodiscard]] std::int64_t restarts() const { return restarts_; }
@@ -71,8 +73,9 @@ class LocalSearches {
       radius = 0.3 * distance;
     }
     const bool quadratic = n_ <= 5 && allowance_ > 0;
-    begin({start, radius, batch(), quadratic ? Descent::Model::quadratic : Descent::Model::gradient, false},
-          best.value);
+    begin(
+        {start, radius, batch(), quadratic ? Descent<>::Model::quadratic : Descent<>::Model::gradient, false},
+        best.value);
     first_ = false;
   }
 
@@ -96,13 +99,13 @@ class LocalSearches {
 
   [[nodiscard]] Eigen::Index batch() const { return options_.batch.value_or(1); }
 
-  [[nodiscard]] Descent first_descent(const Eigen::VectorXd& start) const {
-    using Model = Descent::Model;
-    const Model model = n_ <= TrustRegion::most_variables ? Model::quadratic : Model::gradient;
+  [[nodiscard]] Descent<> first_descent(const Eigen::VectorXd& start) const {
+    using Model = Descent<>::Model;
+    const Model model = n_ <= TrustRegion<>::most_variables ? Model::quadratic : Model::gradient;
     return {start, 1, batch(), options_.local_search ? model : Model::none, options_.coordinate_search};
   }
 
-  void begin(Descent descent, double to_beat) {
+  void begin(Descent<> descent, double to_beat) {
     descent_ = std::move(descent);
     to_beat_ = to_beat;
     marked_value_ = infinity;
@@ -114,7 +117,7 @@ class LocalSearches {
   AutoOptions options_;
   Eigen::Index n_;
   Sobol draws_;
-  Descent descent_;
+  Descent<> descent_;
   bool first_ = true;
   bool hopeless_ = false;
   double to_beat_ = infinity;

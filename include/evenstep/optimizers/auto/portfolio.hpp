@@ -11,6 +11,7 @@
 #include <evenstep/optimizers/auto/lane.hpp>
 #include <evenstep/optimizers/auto/local_searches.hpp>
 #include <evenstep/optimizers/auto/options.hpp>
+#include <evenstep/optimizers/cma/dense.hpp>
 
 namespace evenstep::detail {
 
@@ -20,6 +21,7 @@ namespace evenstep::detail {
 /// Each search has a lane. One lane leads a batch, and the others top it up until all workers have a point.
 /// Local searches need exact values of a continuous function, so noise, constraints and integers rule them
 /// out.
+template <Deferred = void>
 class Portfolio : public AlgorithmDefaults {
  public:
   using Options = AutoOptions;
@@ -100,7 +102,7 @@ class Portfolio : public AlgorithmDefaults {
   /// CMA-ES counts as a restart where constraints bring it in.
   [[nodiscard]] std::int64_t restarts() const {
     std::int64_t count = local_ ? local_->restarts() : rearranged_;
-    for (const GlobalSearch& search : globals_) count += search.status().restarts;
+    for (const GlobalSearch<>& search : globals_) count += search.status().restarts;
     return count;
   }
 
@@ -127,7 +129,7 @@ class Portfolio : public AlgorithmDefaults {
       if (rearranged) arrange(true);
       if (global && globals_.empty()) start_globals();
     }
-    for (GlobalSearch& search : globals_) archive(search);
+    for (GlobalSearch<>& search : globals_) archive(search);
     if (!local_) return;
     local_->state(space_, archive);
     archive(fillers_, best_, worst_, found_minimum_);
@@ -151,7 +153,7 @@ class Portfolio : public AlgorithmDefaults {
     return (default_population(space_.dimension()) + batch_ - 1) / batch_ * batch_;
   }
 
-  [[nodiscard]] bool large() const { return space_.dimension() > GlobalSearch::most_full_variables; }
+  [[nodiscard]] bool large() const { return space_.dimension() > GlobalSearch<>::most_full_variables; }
 
   void arrange(bool cma_only) {
     globals_.clear();
@@ -161,7 +163,7 @@ class Portfolio : public AlgorithmDefaults {
       AutoOptions plain = options_;
       plain.surrogate = false;
       globals_.emplace_back(space_, plain,
-                            large() ? GlobalSearch::Model::diagonal : GlobalSearch::Model::full,
+                            large() ? GlobalSearch<>::Model::diagonal : GlobalSearch<>::Model::full,
                             first_population());
     } else {
       local_.emplace(space_, options_);
@@ -175,9 +177,9 @@ class Portfolio : public AlgorithmDefaults {
     Space space = space_;
     space.start = best_.x;
     globals_.emplace_back(space, options_,
-                          large() ? GlobalSearch::Model::diagonal : GlobalSearch::Model::full,
+                          large() ? GlobalSearch<>::Model::diagonal : GlobalSearch<>::Model::full,
                           first_population());
-    if (large()) globals_.emplace_back(space, options_, GlobalSearch::Model::low_rank, first_population());
+    if (large()) globals_.emplace_back(space, options_, GlobalSearch<>::Model::low_rank, first_population());
   }
 
   [[nodiscard]] bool open(std::size_t lane) const { return lane != local || !local_->ended(); }
@@ -195,13 +197,13 @@ class Portfolio : public AlgorithmDefaults {
   /// The first descent has the budget to itself for a while. On a kink a model still beats CMA-ES in a few
   /// variables, but not in many, and a slope that will not fall shows that there is one.
   [[nodiscard]] double first_share() const {
-    const Descent& descent = local_->descent();
+    const Descent<>& descent = local_->descent();
     const auto n = static_cast<double>(space_.dimension());
     const double used = static_cast<double>(descent.evaluations()) / n;
     if (n > 8 && used > 20) {
       if (descent.slope() > 0.1) return std::max(0.1, 64 / (n * n));
       // Nor does a quadratic fit values that flatten this much while the steps are still long.
-      const auto* region = descent.as<TrustRegion>();
+      const auto* region = descent.as<TrustRegion<>>();
       if (region != nullptr && descent.slope() < 1e-10 && region->radius() > 0.1) return 0.1;
     }
     return used < (descent.as<CoordinateSearch>() != nullptr ? 200 : 100) ? infinity : 1;
@@ -250,8 +252,8 @@ class Portfolio : public AlgorithmDefaults {
   Space space_;
   Options options_;
   Eigen::Index batch_;
-  std::optional<LocalSearches> local_;
-  std::vector<GlobalSearch> globals_;  // Empty until the first descent has handed over.
+  std::optional<LocalSearches<>> local_;
+  std::vector<GlobalSearch<>> globals_;  // Empty until the first descent has handed over.
   bool rearranged_ = false;
   bool found_minimum_ = false;
   std::vector<Lane> lanes_;

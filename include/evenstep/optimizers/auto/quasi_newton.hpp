@@ -6,11 +6,13 @@
 #include <cstdint>
 
 #include <evenstep/optimizers/auto/stencil.hpp>
+#include <evenstep/optimizers/cma/dense.hpp>
 
 namespace evenstep::detail {
 
 /// L-BFGS (Nocedal 1980) on finite differences: forward ones until a line search fails, then central ones.
 /// It takes O(n) time for each evaluation, and its gradients are one batch.
+template <Deferred = void>
 class QuasiNewton {
  public:
   QuasiNewton(const Stencil& stencil, Eigen::Index batch)

@@ -1,18 +1,18 @@
 #pragma once
 
-#include <Eigen/Cholesky>
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/ranking.hpp>
+#include <evenstep/optimizers/cma/dense.hpp>
 
 namespace evenstep::detail {
 
 /// The global model of lq-CMA-ES (Hansen 2019): weighted least squares on the latest points. It is linear at
 /// first, and takes on squares and then products as the points allow.
+template <Deferred = void>
 class Surrogate {
  public:
   Surrogate(Eigen::Index n, Eigen::Index population)
@@ -57,17 +57,19 @@ class Surrogate {
       const double place = static_cast<double>(rank) / kept;
       weights[order[rank]] = place < 1 ? 20 - 19 * place : 0;
     }
-    const Eigen::MatrixXd weighted = known * weights.asDiagonal();
-    Eigen::MatrixXd normal = weighted * weighted.transpose();
+    weights = weights.cwiseAbs2();
+    const Eigen::Index p = known.rows();
+    Eigen::MatrixXd normal = Eigen::MatrixXd::Zero(p, p);
+    kernels::update_lower<Eigen::Dynamic>(p, p, 1.0, normal.data(), known.data(), count, weights.data());
     normal.diagonal() *= 1 + 1e-11;
-    Eigen::VectorXd coefficients =
-        weighted * (weights.array() * (values_.head(count).array() - order.best())).matrix();
     const Forecast nothing{Eigen::VectorXd::Zero(candidates.cols()), 0};
-    if (Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(normal).info() != Eigen::Success) return nothing;
-    const auto lower = std::as_const(normal).triangularView<Eigen::Lower>();
-    coefficients = lower.transpose().solve(lower.solve(coefficients));
-    const Eigen::VectorXd fitted = known.transpose() * coefficients;
-    const Eigen::VectorXd values = features(candidates, mean, root).transpose() * coefficients;
+    Eigen::MatrixXd factor;
+    if (!kernels::cholesky(normal, factor)) return nothing;
+    const Eigen::VectorXd heights = values_.head(count).array() - order.best();
+    const Eigen::VectorXd coefficients =
+        solve_factored(factor, product(known, weights.cwiseProduct(heights)));
+    const Eigen::VectorXd fitted = product(known.transpose(), coefficients);
+    const Eigen::VectorXd values = product(features(candidates, mean, root).transpose(), coefficients);
     if (!values.allFinite()) return nothing;
     return {values, kendall(fitted, std::min(latest, count))};
   }
@@ -88,8 +90,7 @@ class Surrogate {
   [[nodiscard]] Eigen::MatrixXd features(const Eigen::MatrixXd& points, const Eigen::VectorXd& mean,
                                          const Eigen::MatrixXd& root) const {
     const Eigen::Index n = points.rows();
-    Eigen::MatrixXd z = points.colwise() - mean;
-    root.triangularView<Eigen::Lower>().solveInPlace(z);
+    const Eigen::MatrixXd z = solve_lower(root, points.colwise() - mean);
     Eigen::MatrixXd rows(terms(), z.cols());
     rows.row(0).setOnes();
     rows.middleRows(1, n) = z;

@@ -9,6 +9,7 @@
 
 #include <evenstep/optimizers/auto/surrogate.hpp>
 #include <evenstep/optimizers/cma.hpp>
+#include <evenstep/optimizers/cma/dense.hpp>
 
 namespace evenstep::detail {
 
@@ -25,6 +26,7 @@ struct SurrogateCmaOptions {
 ///
 /// Fits are paid for from an allowance of time, which is counted rather than clocked so that runs repeat.
 /// While that is spent, and with more than 20 variables, this is plain CMA-ES.
+template <Deferred = void>
 class SurrogateCma : public AlgorithmDefaults {
   using Strategy = Cma<>::Algorithm;
 
@@ -67,7 +69,7 @@ class SurrogateCma : public AlgorithmDefaults {
     }
     allowance_ += 500 * static_cast<double>(part_);
     if (evaluated_ < population()) {
-      const Surrogate::Forecast model = forecast();
+      const Surrogate<>::Forecast model = forecast();
       if (!(model.agreement >= 0.85) || ranking.worst() == infinity) return set_part((evaluated_ + 1) / 2);
       // Shifted to the best true value, so that the stopping rules see the objective and not the model.
       double best = infinity;
@@ -111,11 +113,11 @@ class SurrogateCma : public AlgorithmDefaults {
   }
 
   /// Fits the surrogate, and puts the offspring that wait in the order that it predicts.
-  Surrogate::Forecast forecast() {
+  Surrogate<>::Forecast forecast() {
     allowance_ -= surrogate_->work();
     const Eigen::Index latest =
         std::clamp<Eigen::Index>(std::min(6 * evaluated_ / 5, 3 * population() / 4), 15, 60);
-    Surrogate::Forecast model =
+    Surrogate<>::Forecast model =
         surrogate_->forecast(cma_.mean(), cma_.sigma() * cma_.covariance().root(), offspring_, latest);
     std::sort(queue_.begin() + evaluated_, queue_.end(), [&](Eigen::Index a, Eigen::Index b) {
       return std::pair(model.values[a], a) < std::pair(model.values[b], b);
@@ -126,7 +128,7 @@ class SurrogateCma : public AlgorithmDefaults {
   Strategy cma_;
   Eigen::Index batch_;
   double allowance_;  // In nanoseconds, roughly.
-  std::optional<Surrogate> surrogate_;
+  std::optional<Surrogate<>> surrogate_;
   Eigen::MatrixXd offspring_;
   Eigen::VectorXd values_;
   Eigen::VectorX<Eigen::Index> queue_;  // The offspring, in the order of their evaluation.

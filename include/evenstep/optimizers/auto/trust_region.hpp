@@ -8,6 +8,7 @@
 
 #include <evenstep/optimizers/auto/local_model.hpp>
 #include <evenstep/optimizers/auto/stencil.hpp>
+#include <evenstep/optimizers/cma/dense.hpp>
 
 namespace evenstep::detail {
 
@@ -18,6 +19,7 @@ namespace evenstep::detail {
 /// The constants were tuned on bbob's instances 1 to 5 and the catalogue's curve fits, in 2 to 12 variables.
 ///
 /// The model lives in coordinates s in which the ellipsoid is the unit ball: x = best + frame·s.
+template <Deferred = void>
 class TrustRegion {
  public:
   /// Beyond this its points no longer settle a quadratic, and gradients do as well in far less time.
@@ -72,7 +74,7 @@ class TrustRegion {
   [[nodiscard]] double axis_ratio() const { return radius() * inverse_frame_.rowwise().norm().maxCoeff(); }
   /// The slope now over that at the start. On a plateau that says nothing.
   [[nodiscard]] double slope() const {
-    return ties_ > n_ ? 1 : inverse_frame_.transpose().lazyProduct(model_.gradient).norm() / first_slope_;
+    return ties_ > n_ ? 1 : product(inverse_frame_.transpose(), model_.gradient).norm() / first_slope_;
   }
   /// About the nanoseconds that a step takes.
   [[nodiscard]] double work() const {
@@ -93,8 +95,7 @@ class TrustRegion {
   using Eigensystem = Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>;
 
   [[nodiscard]] Eigen::MatrixXd local_points() const {
-    const Eigen::MatrixXd offsets = points_.leftCols(count_).colwise() - best_.x;
-    return inverse_frame_ * offsets;
+    return product(inverse_frame_, points_.leftCols(count_).colwise() - best_.x);
   }
 
   /// When the store is full, the farthest point makes room.
@@ -109,7 +110,7 @@ class TrustRegion {
     const bool better = value < best_.value;
     points_.col(slot) = better ? best_.x : x;
     values_[slot] = better ? best_.value : value;
-    if (better) model_.gradient += model_.hessian * (inverse_frame_ * (x - best_.x));
+    if (better) model_.gradient += product(model_.hessian, product(inverse_frame_, x - best_.x));
     best_.keep_better(x, value);
   }
 
@@ -145,7 +146,7 @@ class TrustRegion {
       predicted_ = -model_(steps.col(0));
       length_ = steps.col(0).norm();
     }
-    proposals_ = frame_ * steps;
+    proposals_ = product(frame_, steps);
     const double reach = length_ < 0.5 ? proposals_.col(0).norm() : frame_.norm();
     proposals_.colwise() += best_.x;
     const bool spent = !probing_ && (predicted_ <= 1e-14 * std::abs(best_.value) || reach < 1e-11);
@@ -155,7 +156,7 @@ class TrustRegion {
 
   /// The least point of the model in the unit ball: s = -(H + shift·I)⁻¹g, with the shift found by bisection.
   [[nodiscard]] Eigen::VectorXd least_in_ball(const Eigensystem& curvature) const {
-    const Eigen::ArrayXd slopes = curvature.eigenvectors().transpose() * model_.gradient;
+    const Eigen::ArrayXd slopes = product(curvature.eigenvectors().transpose(), model_.gradient);
     const double lowest = curvature.eigenvalues()[0];
     const Eigen::ArrayXd bends = curvature.eigenvalues().array() - std::min(0.0, lowest);
     const auto squared_length = [&](double shift) { return (slopes / (bends + shift)).square().sum(); };
@@ -168,7 +169,7 @@ class TrustRegion {
     }
     Eigen::VectorXd s = -slopes / (bends + high);
     if (lowest < 0) s[0] = std::copysign(std::sqrt(std::max(0.0, 1 - s.tail(n_ - 1).squaredNorm())), s[0]);
-    return curvature.eigenvectors() * s;
+    return product(curvature.eigenvectors(), s);
   }
 
   /// Shortens the ellipsoid a little where the model is steep, and lengthens it where it is flat.
@@ -180,9 +181,9 @@ class TrustRegion {
     const double rate = 0.21 / std::sqrt(static_cast<double>(n_));
     const Eigen::VectorXd factors = (-rate * logs.max(-3.5).min(3.5)).exp();
     const Eigen::MatrixXd& axes = curvature.eigenvectors();
-    frame_ = frame_ * axes * factors.asDiagonal();
-    inverse_frame_ = factors.cwiseInverse().asDiagonal() * (axes.transpose() * inverse_frame_).eval();
-    model_.gradient = factors.cwiseProduct(axes.transpose() * model_.gradient);
+    frame_ = product(frame_, axes) * factors.asDiagonal();
+    inverse_frame_ = factors.cwiseInverse().asDiagonal() * product(axes.transpose(), inverse_frame_);
+    model_.gradient = factors.cwiseProduct(product(axes.transpose(), model_.gradient));
     model_.hessian = (bends * factors.array().square()).matrix().asDiagonal();
   }
 
@@ -194,7 +195,7 @@ class TrustRegion {
   Eigen::Index count_ = 0;
   Eigen::MatrixXd frame_;
   Eigen::MatrixXd inverse_frame_;
-  LocalModel model_;
+  LocalModel<> model_;
   Eigen::MatrixXd proposals_;
   double first_slope_ = 0;
   double predicted_ = 0;

@@ -8,6 +8,7 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/limits.hpp>
 #include <evenstep/optimizers/cma/constants.hpp>
+#include <evenstep/optimizers/cma/dense.hpp>
 #include <evenstep/optimizers/cma/kernels.hpp>
 #include <evenstep/optimizers/cma/steps.hpp>
 
@@ -48,7 +49,7 @@ class FullCovariance {
   void learn(Steps<Scalar, Dim>& steps) {
     steps.normalize_negative_weights();
     kernels::update_lower<Dim>(c_.rows(), c_.rows(), steps.decay, c_.data(), steps.y.data(), steps.y.cols(),
-                               [&](Eigen::Index k) { return steps.weights[k]; });
+                               steps.weights.data());
     factor();
   }
 
@@ -73,16 +74,14 @@ class FullCovariance {
   /// The ratio of the extreme singular values of A, by a few power iterations at each end.
   [[nodiscard]] double axis_ratio() const {
     const Eigen::MatrixXd a = a_.template cast<double>();
-    const auto lower = a.template triangularView<Eigen::Lower>();
+    const Eigen::MatrixXd transposed = a.transpose();
     Eigen::VectorXd longest = a.rowwise().squaredNorm().normalized();
     Eigen::VectorXd shortest = a.diagonal().cwiseAbs2().cwiseInverse().normalized();
     for (int i = 0; i < 12; ++i) {
-      longest = (a * (a.transpose() * longest)).normalized();
-      lower.solveInPlace(shortest);
-      lower.transpose().solveInPlace(shortest);
-      shortest.normalize();
+      longest = product(a, product(transposed, longest)).normalized();
+      shortest = solve_factored(a, shortest).normalized();
     }
-    return std::max(1.0, (a.transpose() * longest).norm() / (a.transpose() * shortest).norm());
+    return std::max(1.0, product(transposed, longest).norm() / product(transposed, shortest).norm());
   }
 
   void state(Archive& archive) {

@@ -2,12 +2,13 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <concepts>
 #include <limits>
 #include <type_traits>
 
-#include <evenstep/core/vector_argument.hpp>
+#include <evenstep/core/registers.hpp>
 
 /// The three triangular operations in which CMA-ES spends its time. They are written on Eigen's vector
 /// registers, since Eigen's own triangular products take twice as long or more at these shapes
@@ -15,20 +16,6 @@
 namespace evenstep::detail::kernels {
 
 using Eigen::Index;
-namespace simd = Eigen::internal;
-
-/// `Lanes` numbers in one register, or a plain number.
-template <Real Scalar, int Lanes>
-struct Register {
-  using Packet = typename simd::find_best_packet<Scalar, Lanes>::type;
-  static constexpr bool exists = simd::unpacket_traits<Packet>::size == Lanes;
-};
-
-template <Real Scalar>
-struct Register<Scalar, 1> {
-  using Packet = Scalar;
-  static constexpr bool exists = true;
-};
 
 /// A few rows of a product's left factor, `Height` registers high, copied so that they lie side by side.
 template <Real Scalar, int Lanes, int Height>
@@ -114,6 +101,58 @@ EIGEN_ALWAYS_INLINE void for_each_panel(Index rows, const Body& body) {
   if constexpr (Lanes > 1) for_each_panel<Scalar, Lanes / 2>(rows, body);
 }
 
+/// Σ weight(k)·z.col(column(k)) over `count` terms, and the same for y.
+template <int Dim, Real Scalar, std::invocable<Index> Weight, std::invocable<Index> Column>
+[[gnu::flatten]] void weighted_sums(Index size, Index count, const Weight& weight, const Column& column,
+                                    const Scalar* z, Scalar* z_sum, const Scalar* y, Scalar* y_sum) {
+  const Index n = Dim == Eigen::Dynamic ? size : Dim;
+  for_each_register<Scalar>(0, n, [&]<std::destructible R>(R, Index row) {
+    using Packet = typename R::Packet;
+    Packet a = simd::pset1<Packet>(0);
+    Packet b = a;
+    for (Index k = 0; k < count; ++k) {
+      const Packet factor = simd::pset1<Packet>(weight(k));
+      a = simd::pmadd(factor, simd::ploadu<Packet>(z + column(k) * n + row), a);
+      b = simd::pmadd(factor, simd::ploadu<Packet>(y + column(k) * n + row), b);
+    }
+    simd::pstoreu(z_sum + row, a);
+    simd::pstoreu(y_sum + row, b);
+  });
+}
+
+/// x = mean + sigma·y for `count` columns.
+template <int Dim, Real Scalar>
+[[gnu::flatten]] void shift_and_scale(Index size, Index count, const double* mean, double sigma,
+                                      const Scalar* y, double* x) {
+  const Index n = Dim == Eigen::Dynamic ? size : Dim;
+  if constexpr (std::same_as<Scalar, float>) {
+    Eigen::Map<Eigen::VectorXd>(x, n * count) =
+        Eigen::Map<const Eigen::VectorXf>(y, n * count).cast<double>();
+    shift_and_scale<Dim, double>(n, count, mean, sigma, x, x);
+  } else {
+    for (Index j = 0; j < count; ++j, y += n, x += n) {
+      for_each_register<double>(0, n, [&]<std::destructible R>(R, Index i) {
+        using Packet = typename R::Packet;
+        simd::pstoreu(x + i, simd::pmadd(simd::pset1<Packet>(sigma), simd::ploadu<Packet>(y + i),
+                                         simd::ploadu<Packet>(mean + i)));
+      });
+    }
+  }
+}
+
+/// c = a·b, where a is rows × inner.
+template <Real Scalar>
+[[gnu::flatten]] void multiply(Index rows, Index inner, Index columns, const Scalar* a, const Scalar* b,
+                               Scalar* c) {
+  if (inner == 0) std::fill_n(c, rows * columns, Scalar(0));
+  for_each_panel<Scalar>(rows, [&]<std::destructible P>(std::type_identity<P>, Index top) {
+    for (Index k = 0; k < inner; k += P::depth) {
+      const P panel(a + top + k * rows, rows, std::min(P::depth, inner - k), [](Index) { return Scalar(1); });
+      panel.multiply(b + k, 1, inner, columns, k == 0 ? 0 : 1, c + top, rows);
+    }
+  });
+}
+
 /// y = a·z for `count` columns, where a is n × n with zeros above its diagonal.
 template <int Dim, Real Scalar>
 [[gnu::flatten]] void multiply_lower(Index size, const Scalar* a, const Scalar* z, Index count, Scalar* y) {
@@ -130,20 +169,30 @@ template <int Dim, Real Scalar>
   }
 }
 
-/// c ← keep·c + Σ weight(k)·y_k·y_kᵀ on the lower triangle of an n × n block. Entries above the diagonal may
+/// c ← keep·c + Σ weights[k]·y_k·y_kᵀ on the lower triangle of an n × n block. Entries above the diagonal may
 /// change.
-template <int Dim, Real Scalar, std::invocable<Index> Weight>
-[[gnu::flatten]] void update_lower(Index size, Index stride, Scalar keep, Scalar* c, const Scalar* y,
-                                   Index count, const Weight& weight) {
+template <int Dim, Real Scalar>
+[[gnu::flatten, gnu::noinline]] void update_lower(Index size, Index stride, Scalar keep, Scalar* c,
+                                                  const Scalar* y, Index count, const Scalar* weights) {
   const Index n = Dim == Eigen::Dynamic ? size : Dim;
   constexpr Index depth = Panel<Scalar, 1, 1>::depth;
   for (Index k = 0; k < count; k += depth) {
     for_each_panel<Scalar>(n, [&]<std::destructible P>(std::type_identity<P>, Index top) {
       const P panel(y + top + k * stride, stride, std::min(depth, count - k),
-                    [&](Index i) { return weight(k + i); });
+                    [&](Index i) { return weights[k + i]; });
       panel.multiply(y + k * stride, stride, 1, top + P::rows, k == 0 ? keep : 1, c + top, stride);
     });
   }
+}
+
+/// to += factor·from, on the rows from `first` to n.
+template <Real Scalar>
+EIGEN_ALWAYS_INLINE void add_multiple(Index first, Index n, Scalar factor, const Scalar* from, Scalar* to) {
+  for_each_register<Scalar>(first, n, [&]<std::destructible R>(R, Index row) {
+    using Packet = typename R::Packet;
+    simd::pstoreu(to + row, simd::pmadd(simd::pset1<Packet>(factor), simd::ploadu<Packet>(from + row),
+                                        simd::ploadu<Packet>(to + row)));
+  });
 }
 
 /// The Cholesky factor of the lower triangle of c, a block of columns at a time. False if there is none.
@@ -151,7 +200,9 @@ template <Dense Square>
 bool cholesky(const Square& c, Square& a) {
   using Scalar = typename Square::Scalar;
   const Index n = c.rows();
-  const Index width = n > 256 ? 24 : 8;
+  const Index width = n > 256 ? 24 : n > 16 ? 8 : 16;
+  std::array<Scalar, 24> minus_ones{};
+  minus_ones.fill(-1);
   a = c;
   for (Index first = 0; first < n; first += width) {
     const Index last = std::min(n, first + width);
@@ -160,14 +211,16 @@ bool cholesky(const Square& c, Square& a) {
       const Scalar pivot = column[j];
       if (!(pivot > std::numeric_limits<Scalar>::epsilon() * c(j, j))) return false;
       const Scalar inverse = 1 / pivot;
-      for (Index k = j + 1; k < last; ++k)
-        a.col(k).tail(n - k) -= (column[k] * inverse) * a.col(j).tail(n - k);
-      a.col(j).tail(n - j) *= std::sqrt(pivot) * inverse;
+      const Scalar scale = std::sqrt(pivot) * inverse;
+      // Every column of the block is cut into the same registers, so that each load meets an earlier store
+      // whole.
+      for (Index k = j + 1; k < last; ++k) add_multiple(first, n, -column[k] * inverse, column, &a(0, k));
+      for (Index i = j; i < n; ++i) column[i] *= scale;
       std::fill_n(column, j, Scalar(0));
     }
     if (last == n) break;
     update_lower<Eigen::Dynamic>(n - last, n, Scalar(1), &a(last, last), &a(last, first), width,
-                                 [](Index) { return Scalar(-1); });
+                                 minus_ones.data());
   }
   return true;
 }

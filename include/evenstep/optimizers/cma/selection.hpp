@@ -36,9 +36,8 @@ class Selection {
   bool take(const Ranking& ranking, Eigen::Index skipped) {
     if (sequential_) return take_one(ranking.best());
     const Eigen::Index size = order_.size();
-    for (Eigen::Index rank = 0, place = 0; place < size; ++rank) {
-      order_[place] = ranking[rank] - skipped;
-      place += ranking[rank] >= skipped ? 1 : 0;
+    for (Eigen::Index rank = 0, place = 0; rank < size + skipped; ++rank) {
+      if (ranking[rank] >= skipped) order_[place++] = ranking[rank] - skipped;
     }
     const auto value = [&](Eigen::Index rank) { return ranking.value(order_[rank] + skipped); };
     best_ = value(0);

@@ -7,6 +7,7 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/vector_argument.hpp>
 #include <evenstep/optimizers/cma/constants.hpp>
+#include <evenstep/samplers/sampler.hpp>
 
 namespace evenstep::detail {
 
@@ -23,7 +24,9 @@ struct Steps {
   Scalar decay = 1;
   Vector mean_z;  ///< The weighted means over the parents of the latest generation.
   Vector mean_y;
-  Scalar mean_gain;  ///< √μ_eff, which gives them unit variance under random selection.
+  Scalar mean_gain;       ///< √μ_eff, which gives them unit variance under random selection.
+  Matrix ahead;           ///< Several z, where one has too few numbers for a sampler to work at its pace.
+  Eigen::Index left = 0;  ///< How many of them are unused.
 
   Steps(Eigen::Index dimension, const CmaConstants& k, Eigen::Index generations)
       : z(Matrix::Zero(dimension, k.lambda * generations)),
@@ -31,7 +34,19 @@ struct Steps {
         weights(Eigen::VectorX<Scalar>::Zero(y.cols())),
         mean_z(Vector::Zero(dimension)),
         mean_y(Vector::Zero(dimension)),
-        mean_gain(static_cast<Scalar>(std::sqrt(k.mu_eff))) {}
+        mean_gain(static_cast<Scalar>(std::sqrt(k.mu_eff))),
+        ahead(Matrix::Zero(dimension, z.size() < 128 ? 256 / z.size() * z.cols() : 0)) {}
+
+  /// Fills z with the sampler's next points.
+  template <Sampler S>
+  void draw(S& sampler) {
+    if (ahead.cols() == 0) return sampler.normal(z);
+    if (left == 0) {
+      sampler.normal(ahead);
+      left = ahead.cols() / z.cols();
+    }
+    z = ahead.rightCols(z.cols() * left--).leftCols(z.cols());
+  }
 
   [[nodiscard]] Eigen::Index generations() const { return y.cols() - z.cols(); }
 
@@ -45,7 +60,10 @@ struct Steps {
     }
   }
 
-  void state(Archive& archive) { archive(z, y, weights, decay); }
+  void state(Archive& archive) {
+    archive(z, y, weights, decay, ahead);
+    archive.within(left, 0, ahead.cols() / z.cols());
+  }
 };
 
 }  // namespace evenstep::detail

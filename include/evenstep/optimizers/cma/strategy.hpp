@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include <evenstep/optimizers/cma/constants.hpp>
+#include <evenstep/optimizers/cma/kernels.hpp>
 #include <evenstep/optimizers/cma/noise_control.hpp>
 #include <evenstep/optimizers/cma/options.hpp>
 #include <evenstep/optimizers/cma/selection.hpp>
@@ -76,9 +77,8 @@ class CmaStrategy : public AlgorithmDefaults {
       draw(0, steps_.z.cols());
     }
     for (Eigen::Index i = 0; i < repeats(); ++i) proposals_.col(i) = mean_;
-    for (Eigen::Index i = 0; i < offspring; ++i) {
-      proposals_.col(repeats() + i) = mean_ + sigma_ * steps_.y.col(first + i).template cast<double>();
-    }
+    kernels::shift_and_scale<dim>(mean_.size(), offspring, mean_.data(), sigma_, &steps_.y(0, first),
+                                  &proposals_(0, repeats()));
     return proposals_;
   }
 
@@ -167,25 +167,26 @@ class CmaStrategy : public AlgorithmDefaults {
   [[nodiscard]] Eigen::Index first_step() const { return generation_ * k_.lambda; }
 
   void draw(Eigen::Index first, Eigen::Index count) {
-    // A pair must not span two generations: that would shorten the path, and with it the step size.
-    const bool odd_pairs = is_mirrored(sampler_) && k_.lambda % 2 == 1 && count > 1;
-    const Eigen::Index width = odd_pairs ? k_.lambda : count;
-    for (Eigen::Index column = first; column < first + count; column += width) {
-      sampler_.normal(steps_.z.middleCols(column, width));
-      if (odd_pairs) drop_mirror(sampler_);
+    if (selection_.sequential()) {
+      sampler_.normal(steps_.z.col(first));
+    } else if (is_mirrored(sampler_) && k_.lambda % 2 == 1) {
+      // A pair must not span two generations: that would shorten the path, and with it the step size.
+      for (Eigen::Index column = 0; column < count; column += k_.lambda) {
+        sampler_.normal(steps_.z.middleCols(column, k_.lambda));
+        drop_mirror(sampler_);
+      }
+    } else {
+      steps_.draw(sampler_);
     }
     covariance_.transform(steps_, first, count);
   }
 
   /// (41).
   void recombine() {
-    steps_.mean_z.setZero();
-    steps_.mean_y.setZero();
-    for (Eigen::Index rank = 0; rank < k_.mu; ++rank) {
-      const auto weight = static_cast<Scalar>(k_.weights[rank]);
-      steps_.mean_z += weight * steps_.z.col(first_step() + selection_[rank]);
-      steps_.mean_y += weight * steps_.y.col(first_step() + selection_[rank]);
-    }
+    const auto weight = [&](Eigen::Index rank) { return static_cast<Scalar>(k_.weights[rank]); };
+    const auto column = [&](Eigen::Index rank) { return first_step() + selection_[rank]; };
+    kernels::weighted_sums<dim>(mean_.size(), k_.mu, weight, column, steps_.z.data(), steps_.mean_z.data(),
+                                steps_.y.data(), steps_.mean_y.data());
   }
 
   /// (42). A settled integer takes the value that the best offspring has: a weighted mean would rarely get
@@ -240,6 +241,7 @@ class CmaStrategy : public AlgorithmDefaults {
     const auto longest = static_cast<double>(axes_.maxCoeff());
     const double unit = longest > 1e3 || longest < 1e-3 ? longest : 1;
     const double least = (std::same_as<Scalar, float> ? 1e-12 : 1e-60) * sigma_ * unit;
+    const double spread = sigma_ * longest;
     bool changes = unit != 1;
     bool moving = false;
     bool continuous = false;
@@ -247,17 +249,17 @@ class CmaStrategy : public AlgorithmDefaults {
       const double deviation = sigma_ * static_cast<double>(axes_[i]);
       const double held = std::max(limits_.hold(i, deviation), least);
       changes = changes || held != deviation;
-
-      axes_[i] = static_cast<Scalar>(std::min(held / deviation, 1e3) / unit);
+      axes_[i] = held == deviation ? 1 : static_cast<Scalar>(std::min(held / deviation, 1e3));
       continuous = continuous || limits_.continuous(i);
       moving = moving || (limits_.continuous(i) && !termination_.negligible(held, mean_[i]));
     }
     if (changes) {
+      axes_ /= static_cast<Scalar>(unit);
       covariance_.scale_axes(axes_);
       path_.array() *= axes_.array();
+      sigma_ = std::clamp(sigma_ * unit, Termination::least_step, Termination::most_step);
     }
-    const double spread = sigma_ * longest;
-    sigma_ = std::clamp(sigma_ * unit, Termination::least_step, Termination::most_step);
+
     if (continuous && !moving) termination_.stop(StopReason::converged_step);
     if (spread > Termination::far) termination_.stop(StopReason::diverged);
     // A slope that does not follow an axis stretches C past what doubles hold before the spread is large.

@@ -9,6 +9,7 @@
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/domain.hpp>
+#include <evenstep/core/registers.hpp>
 #include <evenstep/core/space.hpp>
 #include <evenstep/optimizers/shell/algorithm.hpp>
 
@@ -37,8 +38,9 @@ class Mapping {
     has_free_variable_ = free > 0;
     const bool drops_fixed = traits.dimension == Eigen::Dynamic && has_free_variable_;
     const Eigen::Index axes = drops_fixed ? free : n;
-    for (Eigen::VectorXd* field : {&scale_, &space_.start, &space_.lower, &space_.upper, &space_.region_lower,
-                                   &space_.region_upper, &space_.margin, &space_.grid}) {
+    for (Eigen::VectorXd* field :
+         {&scale_, &inner_lower_, &inner_upper_, &space_.start, &space_.lower, &space_.upper,
+          &space_.region_lower, &space_.region_upper, &space_.margin, &space_.grid}) {
       field->resize(axes);
     }
     for (Eigen::Index i = 0, axis = 0; i < n; ++i) {
@@ -47,8 +49,7 @@ class Mapping {
       set_axis(axis++, i);
     }
     space_.unfold(space_.start);
-    inner_lower_ = space_.lower + space_.margin;
-    inner_upper_ = space_.upper - space_.margin;
+    only_scaled_ = free == n;
   }
 
   [[nodiscard]] const Domain& domain() const { return domain_; }
@@ -61,9 +62,11 @@ class Mapping {
   template <int Dim = Eigen::Dynamic>
   void to_domain(const double* proposals, Eigen::Index count, double* points) const {
     const Eigen::Index n = Dim == Eigen::Dynamic ? lower_.size() : Dim;
-    for (Eigen::Index j = 0; j < count; ++j, proposals += scale_.size(), points += n) {
-      if (!variables_.empty() || !scale_plainly(proposals, n, points)) map_each(proposals, points);
-      for (const Eigen::Index i : domain_.integers()) points[i] = std::round(points[i]) + 0.0;
+    if (!only_scaled_ || !scale_plainly(proposals, n, count, points)) {
+      for (Eigen::Index j = 0; j < count; ++j) map_each(proposals + j * scale_.size(), points + j * n);
+    }
+    for (const Eigen::Index i : domain_.integers()) {
+      for (double* x = points + i; x < points + count * n; x += n) *x = std::round(*x) + 0.0;  // Never -0.
     }
   }
 
@@ -160,22 +163,38 @@ class Mapping {
     space_.region_upper[axis] = fixed ? 2 : std::min(centre + reach + half_cell, upper + half_cell);
     space_.margin[axis] = folds_ && !integer ? std::min(margin, (upper - lower) / 4) : 0;
     space_.grid[axis] = fixed ? -1 : 2 * half_cell;
+    // Between these a proposal is only scaled. They keep enough room for that not to round past a bound, or
+    // overflow.
+    const double limit = largest / 2 / std::max(scale, 1.0);
+    inner_lower_[axis] =
+        std::max(lower, -limit) + space_.margin[axis] + 1e-15 * std::min(std::abs(lower), limit);
+    inner_upper_[axis] =
+        std::min(upper, limit) - space_.margin[axis] - 1e-15 * std::min(std::abs(upper), limit);
     space_.bounded = space_.bounded || std::isfinite(lower) || std::isfinite(upper);
   }
 
-  /// The usual case, without a branch for each number. Returns false if the point needs more than scaling.
-  bool scale_plainly(const double* proposal, Eigen::Index n, double* __restrict point) const {
-    const double* scale = scale_.data();
-    const double* low = inner_lower_.data();
-    const double* high = inner_upper_.data();
-    Eigen::Index inside = 0;
-    for (Eigen::Index i = 0; i < n; ++i) {
-      point[i] = proposal[i] * scale[i];
-      inside +=
-          static_cast<Eigen::Index>(proposal[i] > low[i]) & static_cast<Eigen::Index>(proposal[i] < high[i]) &
-          static_cast<Eigen::Index>(point[i] >= lower_[i]) & static_cast<Eigen::Index>(point[i] <= upper_[i]);
+  /// The usual case, without a branch for each number. Returns false if a point needs more than scaling.
+  [[gnu::flatten]] EIGEN_ALWAYS_INLINE bool scale_plainly(const double* proposals, Eigen::Index n,
+                                                          Eigen::Index count, double* points) const {
+    bool inside = true;
+    // A few columns at a time, so that they stay in the cache from one row to the next.
+    for (Eigen::Index first = 0; first < count; first += 24) {
+      const Eigen::Index end = std::min(count, first + 24) * n;
+      for_each_register<double>(0, n, [&]<std::destructible R>(R, Eigen::Index i) {
+        using Packet = typename R::Packet;
+        const auto scale = simd::ploadu<Packet>(&scale_[i]);
+        const auto low = simd::ploadu<Packet>(&inner_lower_[i]);
+        const auto high = simd::ploadu<Packet>(&inner_upper_[i]);
+        auto excess = simd::pset1<Packet>(0);  // A NaN, too, shows in it.
+        for (Eigen::Index k = first * n + i; k < end; k += n) {
+          const auto u = simd::ploadu<Packet>(proposals + k);
+          simd::pstoreu(points + k, simd::pmul(u, scale));
+          excess = simd::padd(excess, simd::psub(simd::pmax(u, low), simd::pmin(u, high)));
+        }
+        inside = inside && simd::predux(excess) == 0;
+      });
     }
-    return inside == n;
+    return inside;
   }
 
   void map_each(const double* proposal, double* point) const {
@@ -194,7 +213,8 @@ class Mapping {
   Domain domain_;
   bool folds_;
   bool has_free_variable_ = true;
-  Eigen::VectorXd lower_;  // Finite, and whole for integers.
+  bool only_scaled_ = true;  // No variable is fixed.
+  Eigen::VectorXd lower_;    // Finite, and whole for integers.
   Eigen::VectorXd upper_;
   std::vector<Eigen::Index> variables_;  // The variable of each axis; empty if every variable has one.
   Eigen::VectorXd scale_;
