@@ -25,7 +25,7 @@ struct PagmoProblem {
   bool cut_to_bounds = false;
 
   pagmo::vector_double fitness(const pagmo::vector_double& x) const {
-    if (task->finished()) throw Finished();
+    if (task->finished && task->finished()) throw Finished();
     return {task->objective(x)};
   }
 
@@ -40,20 +40,28 @@ struct PagmoProblem {
   }
 };
 
-}  // namespace
-
-void pagmo_cmaes(const PlainTask& task, unsigned population) try {
-  if (population == 0) population = std::max(5U, 4 + static_cast<unsigned>(3 * std::log(task.start.size())));
+void evolve_cmaes(const PlainTask& task, unsigned population, unsigned generations, double stop_below) {
   const auto seed = static_cast<unsigned>(task.seed);
   // The search starts at the best individual, with a step of sigma0 times the width of the box.
   pagmo::population start(pagmo::problem(PagmoProblem{&task, false}), 0, seed);
   start.push_back(task.start);
   // The others only set the size. With equal values, pagmo would take the population as converged.
   while (start.size() < population) start.push_back(task.start, {std::numeric_limits<double>::max()});
-  pagmo::cmaes(endless, -1, -1, -1, -1, 0.5 / box_radius, tolerance, tolerance, false, false, seed)
+  pagmo::cmaes(generations, -1, -1, -1, -1, 0.5 / box_radius, stop_below, stop_below, false, false, seed)
       .evolve(start);
+}
+
+}  // namespace
+
+void pagmo_cmaes(const PlainTask& task, unsigned population) try {
+  if (population == 0) population = std::max(5U, 4 + static_cast<unsigned>(3 * std::log(task.start.size())));
+  evolve_cmaes(task, population, endless, tolerance);
 } catch (const Finished&) {
   return;
+}
+
+void pagmo_cmaes_for(const PlainTask& task, unsigned population, unsigned generations) {
+  evolve_cmaes(task, population, generations, 0);
 }
 
 void pagmo_de(const PlainTask& task, unsigned population) try {

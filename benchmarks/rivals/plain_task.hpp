@@ -22,6 +22,9 @@ struct PlainTask {
 
 /// A population of 0 means the usual one.
 [[gnu::visibility("default")]] void pagmo_cmaes(const PlainTask& task, unsigned population);
+/// Runs for so many generations, whatever the values. `finished` may be empty.
+[[gnu::visibility("default")]] void pagmo_cmaes_for(const PlainTask& task, unsigned population,
+                                                    unsigned generations);
 [[gnu::visibility("default")]] void pagmo_de(const PlainTask& task, unsigned population);
 
 void nlopt_bobyqa(const PlainTask& task);

@@ -1,0 +1,30 @@
+# `evenstep-bench speed`. What it times is built twice, into libraries that share no code: see probes.hpp.
+
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-march=native EVENSTEP_HAVE_MARCH_NATIVE)
+
+add_library(evenstep_speed_native SHARED EXCLUDE_FROM_ALL probes.cpp others.cpp)
+add_library(evenstep_speed_portable SHARED EXCLUDE_FROM_ALL probes.cpp)
+foreach(build IN ITEMS native portable)
+  set_target_properties(evenstep_speed_${build} PROPERTIES CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON
+                                                           UNITY_BUILD ON)
+  target_compile_definitions(evenstep_speed_${build} PRIVATE EVENSTEP_PROBES=${build}_probes)
+  target_include_directories(evenstep_speed_${build} PRIVATE ..)
+  target_link_libraries(evenstep_speed_${build} PRIVATE evenstep::evenstep)
+endforeach()
+if(EVENSTEP_HAVE_MARCH_NATIVE)
+  target_compile_options(evenstep_speed_native PRIVATE -march=native)
+endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # g++ 12 warns about its own AVX-512 header.
+  target_compile_options(evenstep_speed_native PRIVATE -Wno-uninitialized -Wno-maybe-uninitialized)
+endif()
+
+add_library(evenstep_speed STATIC EXCLUDE_FROM_ALL command.cpp references.cpp)
+set_target_properties(evenstep_speed PROPERTIES UNITY_BUILD ON)
+target_compile_definitions(evenstep_speed PRIVATE
+  EVENSTEP_COMPILER="${CMAKE_CXX_COMPILER}" EVENSTEP_PROGRAMS="${CMAKE_CURRENT_SOURCE_DIR}/programs"
+  EVENSTEP_INCLUDES="$<JOIN:$<TARGET_PROPERTY:evenstep,INTERFACE_INCLUDE_DIRECTORIES>,|>")
+target_link_libraries(evenstep_speed PRIVATE evenstep_bench evenstep_bench_internals evenstep_speed_native
+                                             evenstep_speed_portable)
+target_link_libraries(evenstep-bench PRIVATE evenstep_speed)

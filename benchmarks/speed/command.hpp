@@ -1,0 +1,10 @@
+#pragma once
+
+#include "cli/commands.hpp"
+
+namespace evenstep::bench {
+
+/// `speed`: the optimizers' own time, as ratios within one run.
+void add_speed_command(CLI::App& app);
+
+}  // namespace evenstep::bench

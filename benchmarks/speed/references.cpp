@@ -1,0 +1,130 @@
+#include "speed/references.hpp"
+
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cmath>
+#include <functional>
+#include <limits>
+#include <stdexcept>
+#include <vector>
+
+#include <evenstep/catalogue.hpp>
+#include <evenstep/optimizers/cma/constants.hpp>
+
+#include "registry/solver.hpp"
+#include "rivals/plain_task.hpp"
+#include "speed/stopwatch.hpp"
+#include "text/parse.hpp"
+
+#ifndef EVENSTEP_COMPILER
+#define EVENSTEP_COMPILER "c++"
+#define EVENSTEP_INCLUDES ""
+#define EVENSTEP_PROGRAMS ""
+#endif
+
+namespace evenstep::bench::speed {
+namespace {
+
+/// Does the work in a process of its own, and returns what that used.
+rusage use_of(const std::string& what, const std::function<void()>& work) {
+  const pid_t child = fork();
+  if (child == 0) {
+    work();
+    _exit(0);
+  }
+  int status = 0;
+  rusage use{};
+  if (child < 0 || wait4(child, &status, 0, &use) < 0 || status != 0)
+    throw std::runtime_error("speed: could not " + what);
+  return use;
+}
+
+}  // namespace
+
+Run usual_run(int dimension) {
+  const long generations = dimension < 10 ? 50 : dimension < 40 ? 200 : dimension < 400 ? 400 : 240;
+  return {dimension, generations * detail::default_population(dimension)};
+}
+
+double pagmo_time([[maybe_unused]] int dimension) {
+#ifdef EVENSTEP_HAVE_PAGMO
+  const catalogue::Function ellipsoid = catalogue::make("ellipsoid", dimension);
+  const Eigen::VectorXd weights = 4 * Eigen::pow(1e6, Eigen::ArrayXd::LinSpaced(dimension, 0, 1));
+  const Eigen::VectorXd start = ellipsoid.domain().start() / 2;
+  long evaluations = 0;
+  PlainTask task;
+  task.start.assign(start.begin(), start.end());
+  task.objective = [&](std::span<const double> x) {
+    ++evaluations;
+    return weights.dot(Eigen::Map<const Eigen::VectorXd>(x.data(), dimension).cwiseAbs2());
+  };
+  const double objective = best_time([&](std::uint64_t /*seed*/) {
+    for (int i = 0; i < 100; ++i) task.objective(task.start);
+    return 100;
+  });
+  const long population = std::max<long>(5, detail::default_population(dimension));
+  const long generations = usual_run(dimension).evaluations / population;
+  return best_time([&](std::uint64_t seed) {
+           task.seed = seed;
+           evaluations = 0;
+           pagmo_cmaes_for(task, static_cast<unsigned>(population), static_cast<unsigned>(generations));
+           return evaluations;
+         }) -
+         objective;
+#else
+  return std::numeric_limits<double>::quiet_NaN();
+#endif
+}
+
+AutoTime auto_time(const std::string& function, int dimension) {
+  const catalogue::Function f = catalogue::make(function, dimension);
+  const Eigen::VectorXd somewhere = f.domain().region_upper() / 3;
+  const double objective = best_time([&](std::uint64_t /*seed*/) {
+    f(somewhere);
+    return 1;
+  });
+  const long early = 100L * dimension;
+  long evaluations = 0;
+  const double began = cpu_seconds();
+  double turned = began;
+  const auto counted = [&](const catalogue::Function::Point& x) {
+    if (++evaluations == early) turned = cpu_seconds();
+    return f(x);
+  };
+  Solver("auto", {}).search({f.domain().starting_at(somewhere), 0, counted, [&] {
+                               return evaluations >= 100 * early;
+                             }});
+  return {(turned - began) / static_cast<double>(early) - objective,
+          (cpu_seconds() - turned) / static_cast<double>(evaluations - early) - objective};
+}
+
+double compile_time(const std::string& program) {
+  std::vector<std::string> words{EVENSTEP_COMPILER,
+                                 "-std=c++20",
+                                 "-O2",
+                                 "-c",
+                                 "-o",
+                                 "/dev/null",
+                                 std::string(EVENSTEP_PROGRAMS) + "/" + program};
+  for (const std::string& directory : split(EVENSTEP_INCLUDES, "|")) {
+    if (directory != "/usr/include") words.push_back("-I" + directory);
+  }
+  std::vector<char*> arguments(words.size() + 1);
+  for (std::size_t i = 0; i < words.size(); ++i) arguments[i] = words[i].data();
+  const rusage use = use_of("compile " + words[6], [&] { _exit(execvp(arguments[0], arguments.data())); });
+  const auto seconds = [](const timeval& time) {
+    return static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_usec);
+  };
+  return seconds(use.ru_utime) + seconds(use.ru_stime);
+}
+
+double peak_memory(Other optimizer, int dimension) {
+  const auto peak = [&](int n) {
+    return use_of("measure memory", [&] { other_time(optimizer, {n, 1}); }).ru_maxrss;
+  };
+  return 1024 * static_cast<double>(peak(dimension) - peak(2));
+}
+
+}  // namespace evenstep::bench::speed

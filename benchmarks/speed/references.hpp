@@ -1,0 +1,31 @@
+#pragma once
+
+// The measurements of `speed` that need no particular build.
+
+#include <string>
+
+#include "speed/probes.hpp"
+
+namespace evenstep::bench::speed {
+
+/// The usual run in this dimension: 50, 200, 400 or 240 generations of the default population.
+Run usual_run(int dimension);
+
+/// The own time of pagmo's CMA-ES for each evaluation, as Probes::cma_time has it. NaN without pagmo.
+double pagmo_time(int dimension);
+
+/// Auto's own time for each evaluation, over the first 100·n and over the rest of 10,000·n.
+struct AutoTime {
+  double early;
+  double late;
+};
+
+AutoTime auto_time(const std::string& function, int dimension);
+
+/// The seconds that the compiler of this build takes for a file of speed/programs/, at -O2.
+double compile_time(const std::string& program);
+
+/// The most memory, in bytes, that a process has taken for a few generations of a method for many variables.
+double peak_memory(Other optimizer, int dimension);
+
+}  // namespace evenstep::bench::speed
