@@ -20,6 +20,7 @@ namespace evenstep::detail {
 /// evaluations.
 template <Deferred = void>
 class LocalSearches {
+ using Model = Descent<>::Model;
  public:
   LocalSearches(const Space& space, const AutoOptions& options)
       : options_(options),
@@ -36,7 +37,7 @@ class LocalSearches {
         region && (!first_ || descent_.evaluations() > 100 * n_)) {
       allowance_ -= region->work();
       if (allowance_ < 0 && !descent_.done()) {
-        descent_.start_over(Descent<>::Model::gradient, region->radius());
+        descent_.start_over(Model::gradient, region->radius());
       }
     }
     if (first_) return;
@@ -57,8 +58,8 @@ class LocalSearches {
   /// Starts the next descent.
   void restart(const Space& space, const Sample& best) {
     if (!first_ && descent_.best().value < to_beat_ - 1e-9 * std::abs(to_beat_)) ++wins_[kind_];
-    kind_ =
-        (spent_[hop] + 1) / (0.5 * (1 + wins_[hop])) < (spent_[fresh] + 1) / (1 + wins_[fresh]) ? hop : fresh;
+    const auto cost = [&](std::size_t kind) { return (spent_[kind] + 1) / (1 + wins_[kind]); };
+ kind_ = 2 * cost(hop) < cost(fresh) ? hop : fresh;
     const double u = binary_fraction(derive_seed(~std::uint64_t{options_.seed}, restarts_));
     Eigen::VectorXd start(n_);
     double radius = 0;
@@ -68,14 +69,12 @@ class LocalSearches {
       radius = 0.5 * std::pow(0.2, u);
     } else {
       draws_.normal(start);
-      const double distance = 1 * std::pow(0.1, u);
+      const double distance = std::pow(0.1, u);
       start = best.x + distance * start;
       radius = 0.3 * distance;
     }
-    const bool quadratic = n_ <= 5 && allowance_ > 0;
-    begin(
-        {start, radius, batch(), quadratic ? Descent<>::Model::quadratic : Descent<>::Model::gradient, false},
-        best.value);
+    const Model model = n_ <= 5 && allowance_ > 0 ? Model::quadratic : Model::gradient;
+ begin({start, radius, batch(), model, false}, best.value);
     first_ = false;
   }
 
@@ -100,7 +99,6 @@ class LocalSearches {
   [[nodiscard]] Eigen::Index batch() const { return options_.batch.value_or(1); }
 
   [[nodiscard]] Descent<> first_descent(const Eigen::VectorXd& start) const {
-    using Model = Descent<>::Model;
     const Model model = n_ <= TrustRegion<>::most_variables ? Model::quadratic : Model::gradient;
     return {start, 1, batch(), options_.local_search ? model : Model::none, options_.coordinate_search};
   }
@@ -124,8 +122,8 @@ class LocalSearches {
   double marked_value_ = infinity;
   std::int64_t marked_at_ = 0;
   std::int64_t restarts_ = 0;
-  double allowance_ =
-      3e7 * static_cast<double>(n_);  // Nanoseconds for quadratic models, past the first 100·n values.
+  // Nanoseconds, counted rather than clocked, for quadratic models past the first 100·n values.
+  double allowance_ = 3e7 * static_cast<double>(n_);
   std::size_t kind_ = fresh;
   std::array<double, 2> spent_{};
   std::array<double, 2> wins_{};

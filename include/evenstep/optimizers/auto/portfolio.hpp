@@ -125,8 +125,7 @@ class Portfolio : public AlgorithmDefaults {
     archive(rearranged, global);
     if (archive.loading()) {
       *this = Portfolio(space_, options_);
-
-      if (rearranged) arrange(true);
+ if (rearranged) arrange(true);
       if (global && globals_.empty()) start_globals();
     }
     for (GlobalSearch<>& search : globals_) archive(search);
@@ -155,7 +154,10 @@ class Portfolio : public AlgorithmDefaults {
 
   [[nodiscard]] bool large() const { return space_.dimension() > GlobalSearch<>::most_full_variables; }
 
-  void arrange(bool cma_only) {
+  using Model = GlobalSearch<>::Model;
+ [[nodiscard]] Model main_model() const { return large() ? Model::diagonal : Model::full; }
+
+ void arrange(bool cma_only) {
     globals_.clear();
     if (cma_only) {
       rearranged_ = local_.has_value();
@@ -163,7 +165,7 @@ class Portfolio : public AlgorithmDefaults {
       AutoOptions plain = options_;
       plain.surrogate = false;
       globals_.emplace_back(space_, plain,
-                            large() ? GlobalSearch<>::Model::diagonal : GlobalSearch<>::Model::full,
+                            main_model(),
                             first_population());
     } else {
       local_.emplace(space_, options_);
@@ -177,9 +179,9 @@ class Portfolio : public AlgorithmDefaults {
     Space space = space_;
     space.start = best_.x;
     globals_.emplace_back(space, options_,
-                          large() ? GlobalSearch<>::Model::diagonal : GlobalSearch<>::Model::full,
+                          main_model(),
                           first_population());
-    if (large()) globals_.emplace_back(space, options_, GlobalSearch<>::Model::low_rank, first_population());
+    if (large()) globals_.emplace_back(space, options_, Model::low_rank, first_population());
   }
 
   [[nodiscard]] bool open(std::size_t lane) const { return lane != local || !local_->ended(); }
@@ -246,7 +248,7 @@ class Portfolio : public AlgorithmDefaults {
       lane.spent = lanes_[1].spent + static_cast<double>(space_.dimension()) * (found_minimum_ ? -60 : 30);
       if (globals_.empty()) start_globals();
     }
-    if (options_.local_restarts) local_->restart(space_, best_);
+    if (options_.local_search && options_.local_restarts) local_->restart(space_, best_);
   }
 
   Space space_;

@@ -62,7 +62,7 @@ class Surrogate {
     Eigen::MatrixXd normal = Eigen::MatrixXd::Zero(p, p);
     kernels::update_lower<Eigen::Dynamic>(p, p, 1.0, normal.data(), known.data(), count, weights.data());
     normal.diagonal() *= 1 + 1e-11;
-    const Forecast nothing{Eigen::VectorXd::Zero(candidates.cols()), 0};
+    Forecast nothing{Eigen::VectorXd::Zero(candidates.cols()), 0};
     Eigen::MatrixXd factor;
     if (!kernels::cholesky(normal, factor)) return nothing;
     const Eigen::VectorXd heights = values_.head(count).array() - order.best();
