@@ -15,6 +15,11 @@ function(evenstep_add_folders target)
   endforeach()
 endfunction()
 
+# -O3 would make the first ./dev bench wait a minute longer, for little gain.
+function(evenstep_optimize target level)
+  target_compile_options(${target} PRIVATE $<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU,Clang>>:-O${level}>)
+endfunction()
+
 # What the tool's own sources, and their tests, compile with.
 add_library(evenstep_bench_internals INTERFACE)
 target_include_directories(evenstep_bench_internals INTERFACE . include)
@@ -24,6 +29,7 @@ target_link_libraries(evenstep_bench_internals INTERFACE evenstep::evenstep CLI1
 add_library(evenstep_bench STATIC)
 add_library(evenstep::bench ALIAS evenstep_bench)
 evenstep_add_folders(evenstep_bench text statistics results report registry study cli)
+evenstep_optimize(evenstep_bench 2)
 target_include_directories(evenstep_bench PUBLIC include)
 target_link_libraries(evenstep_bench PUBLIC evenstep::evenstep PRIVATE evenstep_bench_internals)
 
@@ -59,6 +65,7 @@ if(PROJECT_NAME STREQUAL "evenstep")
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/papers)
     add_library(evenstep_papers STATIC EXCLUDE_FROM_ALL)
     evenstep_add_folders(evenstep_papers papers)
+    evenstep_optimize(evenstep_papers 2)
     target_link_libraries(evenstep_papers PUBLIC evenstep_bench evenstep_bench_internals)
     target_link_libraries(evenstep-bench PRIVATE evenstep_papers)
   endif()

@@ -27,3 +27,13 @@ if(EVENSTEP_SANITIZE)
   add_compile_options(-fsanitize=${EVENSTEP_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${EVENSTEP_SANITIZE})
 endif()
+
+# The flags of what is built for this very processor.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-march=native EVENSTEP_HAVE_MARCH_NATIVE)
+if(EVENSTEP_HAVE_MARCH_NATIVE)
+  set(evenstep_native_flags -march=native)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+    list(APPEND evenstep_native_flags -Wno-uninitialized -Wno-maybe-uninitialized)  # In its own AVX-512 header.
+  endif()
+endif()

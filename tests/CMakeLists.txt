@@ -15,12 +15,16 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   endif()
 endif()
 
+add_library(test_runner STATIC support/main.cpp)
+target_include_directories(test_runner PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(test_runner PUBLIC EVENSTEP_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
+                                              EVENSTEP_CATCH_VERSION=${Catch2_VERSION_MAJOR})
+target_link_libraries(test_runner PUBLIC evenstep::evenstep Catch2::Catch2)
+
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+list(FILTER support_sources EXCLUDE REGEX "/main\\.cpp$")
 add_library(test_support OBJECT ${support_sources})
-target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_definitions(test_support PUBLIC EVENSTEP_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
-                                               EVENSTEP_CATCH_VERSION=${Catch2_VERSION_MAJOR})
-target_link_libraries(test_support PUBLIC evenstep::evenstep Catch2::Catch2)
+target_link_libraries(test_support PUBLIC test_runner)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   # Optimizing Catch2's runner takes far longer than it saves.
   set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS "-O0;-fno-sanitize=all")

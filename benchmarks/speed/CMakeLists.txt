@@ -1,8 +1,5 @@
 # `evenstep-bench speed`. What it times is built twice, into libraries that share no code: see probes.hpp.
 
-include(CheckCXXCompilerFlag)
-check_cxx_compiler_flag(-march=native EVENSTEP_HAVE_MARCH_NATIVE)
-
 add_library(evenstep_speed_native SHARED EXCLUDE_FROM_ALL probes.cpp others.cpp)
 add_library(evenstep_speed_portable SHARED EXCLUDE_FROM_ALL probes.cpp)
 foreach(build IN ITEMS native portable)
@@ -12,16 +9,11 @@ foreach(build IN ITEMS native portable)
   target_include_directories(evenstep_speed_${build} PRIVATE ..)
   target_link_libraries(evenstep_speed_${build} PRIVATE evenstep::evenstep)
 endforeach()
-if(EVENSTEP_HAVE_MARCH_NATIVE)
-  target_compile_options(evenstep_speed_native PRIVATE -march=native)
-endif()
-if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
-  # g++ 12 warns about its own AVX-512 header.
-  target_compile_options(evenstep_speed_native PRIVATE -Wno-uninitialized -Wno-maybe-uninitialized)
-endif()
+target_compile_options(evenstep_speed_native PRIVATE ${evenstep_native_flags})
 
 add_library(evenstep_speed STATIC EXCLUDE_FROM_ALL command.cpp references.cpp)
 set_target_properties(evenstep_speed PROPERTIES UNITY_BUILD ON)
+evenstep_optimize(evenstep_speed 1)
 target_compile_definitions(evenstep_speed PRIVATE
   EVENSTEP_COMPILER="${CMAKE_CXX_COMPILER}" EVENSTEP_PROGRAMS="${CMAKE_CURRENT_SOURCE_DIR}/programs"
   EVENSTEP_INCLUDES="$<JOIN:$<TARGET_PROPERTY:evenstep,INTERFACE_INCLUDE_DIRECTORIES>,|>")

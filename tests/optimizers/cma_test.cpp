@@ -196,35 +196,6 @@ TEST_CASE("Less damping lets a step that is far too small catch up sooner") {
   CHECK_THROWS_WITH(sigma(0), ContainsSubstring("damping = 0"));
 }
 
-TEMPLATE_TEST_CASE("The triangular kernels agree with Eigen at every shape of panel", "", double, float) {
-  using Matrix = Eigen::MatrixX<TestType>;
-  namespace kernels = detail::kernels;
-  for (Eigen::Index n = 1; n < 300; n += 1 + n / 50 * 40) {
-    CAPTURE(n);
-    const Eigen::Index count = 1 + 37 * n % 140;
-    Matrix z(n, count);
-    MersenneTwister(n, 1).normal(z);
-    const Eigen::VectorX<TestType> weights = z.row(0).cwiseAbs() / count;
-    Matrix c = Matrix::Identity(n, n);
-    const Matrix expected = 2 * c + z * weights.asDiagonal() * z.transpose();
-    kernels::update_lower<Eigen::Dynamic>(n, n, TestType(2), c.data(), z.data(), count, weights.data());
-    CHECK(Matrix(c.template selfadjointView<Eigen::Lower>()).isApprox(expected));
-    Matrix a;
-    REQUIRE(kernels::cholesky(c, a));
-    CHECK((a.isLowerTriangular() && (a * a.transpose()).isApprox(expected)));
-    Matrix y(n, count);
-    kernels::multiply_lower<Eigen::Dynamic>(n, a.data(), z.data(), count, y.data());
-    CHECK(y.isApprox(a * z));
-    const MatrixXd root = a.template cast<double>();
-    const MatrixXd steps = z.template cast<double>();
-    CHECK(detail::product(steps.transpose(), root).isApprox(steps.transpose() * root));
-    CHECK(detail::solve_lower(root, root * steps).isApprox(steps));
-    CHECK(detail::solve_factored(root, root * root.transpose() * steps.col(0)).isApprox(steps.col(0)));
-    c(n - 1, n - 1) = 0;
-    CHECK(!kernels::cholesky(c, a));
-  }
-}
-
 TEST_CASE("The step size grows by at most e in a generation") {
   detail::CumulativeStepSize<double, Eigen::Dynamic> step_size(2, {2, 4, 1, true, 1}, false);
   CHECK(step_size.adapt(VectorXd::Constant(2, 100), MatrixXd::Zero(2, 4)) == 1);
