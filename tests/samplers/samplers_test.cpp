@@ -120,7 +120,8 @@ TEST_CASE("MersenneTwister is the standard stream") {
 }
 
 TEST_CASE("Unscrambled Sobol points are those of Boost.Random") {
-  for (const auto& [n, skipped] : {std::pair{3667U, 0ULL}, {40U, 70'000ULL}, {40U, (1ULL << 33U) - 9}}) {
+  for (const auto& [n, skipped] :
+       {std::pair{3667U, 0ULL}, {3U, 0ULL}, {5U, 65'530ULL}, {40U, 70'000ULL}, {40U, (1ULL << 33U) - 9}}) {
     boost::random::sobol engine(n);
     engine.seed(skipped);
     Sobol sobol(n, 0, {.scramble = Sobol::Scramble::none});

@@ -6,4 +6,5 @@
 int main() {
   const auto sphere = [](const Eigen::VectorXd& x) { return x.squaredNorm(); };
   std::cout << evenstep::minimize(sphere, evenstep::Domain::box({-2, -2}, {2, 2}));
+  return 0;
 }

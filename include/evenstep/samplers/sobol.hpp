@@ -65,18 +65,45 @@ class Sobol : public detail::SamplerBase<Sobol> {
   void fill_uniform(std::span<double> numbers) {
     // Scrambled points sit in the middle of their cell of width 2^-52, which keeps them off 0.
     const double offset = scramble_ == Scramble::none ? 0 : 0x1p-53;
+    if (dimension() < 8) {
+      fill_by_coordinates(as_points(numbers), offset);
+    } else {
+      fill_by_points(as_points(numbers), offset);
+    }
+    if (scramble_ == Scramble::none) {
+      for (double& u : numbers) u = detail::inside_unit_interval(u);
+    }
+  }
+
+  /// The digit in which the Gray code of an index differs from that of the next.
+  static int changing_digit(std::uint64_t index) { return std::min(std::countr_one(index), digits - 1); }
+
+  void fill_by_points(Eigen::Map<Eigen::MatrixXd> points, double offset) {
     const Eigen::Index n = point_.size();
     std::uint64_t* point = point_.data();
-    for (double* out = numbers.data(); out != numbers.data() + numbers.size(); out += dimension()) {
+    for (Eigen::Index k = 0; k < points.cols(); ++k) {
+      double* out = &points(0, k);
       if (n < dimension()) pad(out);
-      const std::uint64_t* direction = directions(std::min(std::countr_one(index_++), digits - 1));
+      const std::uint64_t* direction = directions(changing_digit(index_++));
       for (Eigen::Index j = 0; j < n; ++j) {
         out[j] = detail::binary_fraction(point[j], offset);
         point[j] ^= direction[j];
       }
     }
-    if (scramble_ == Scramble::none) {
-      for (double& u : numbers) u = detail::inside_unit_interval(u);
+  }
+
+  /// Points too short for a vector register go faster this way, with the coordinate kept out of memory.
+  void fill_by_coordinates(Eigen::Map<Eigen::MatrixXd> points, double offset) {
+    const std::uint64_t first = index_;
+    index_ += static_cast<std::uint64_t>(points.cols());
+    directions(std::min(63 - std::countl_zero((first ^ index_) | 1U), digits - 1));
+    for (Eigen::Index j = 0; j < points.rows(); ++j) {
+      std::uint64_t coordinate = point_[j];
+      for (Eigen::Index k = 0; k < points.cols(); ++k) {
+        points(j, k) = detail::binary_fraction(coordinate, offset);
+        coordinate ^= directions_(j, changing_digit(first + static_cast<std::uint64_t>(k)));
+      }
+      point_[j] = coordinate;
     }
   }
 

@@ -38,7 +38,7 @@ class CumulativeStepSize {
     path_ = static_cast<Scalar>(keep_) * path_ + static_cast<Scalar>(gain_) * mean_z;
     length_ = std::sqrt(static_cast<double>(path_.squaredNorm()));
     filled_ = 1 - keep_ * keep_ * (1 - filled_);
-    return std::min(1.0, rate_ * (length_ / (corrects_bias_ ? chance_length(z) : chi_) - 1));
+    return std::min(1.0, length_ * (rate_ / (corrects_bias_ ? chance_length(z) : chi_)) - rate_);
   }
 
   /// h_σ = 0: the step size is growing fast, and the covariance should not stretch along with it.
