@@ -77,6 +77,16 @@ TEST_CASE("Restarts find the optimum of Rastrigin's function", "[slow]") {
   }
 }
 
+TEST_CASE("A population that the optimizer would refuse does not end the run") {
+  // Pairwise selection takes 3 parents of 5, but not 6 of 10.
+  const std::vector<Run> runs =
+      runs_of(Restarted(Domain::around({5, 5}, 1), {.population = 5,
+                                                    .parents = 3,
+                                                    .max_restarts = 1,
+                                                    .optimizer = {.sampler = {support::Kind::mirrored}}}));
+  CHECK(runs.size() == 2);
+}
+
 TEST_CASE("Restarts refuses a seed that it would overwrite") {
   CHECK_THROWS_WITH(Restarted(Domain::around({0}, 1), {.optimizer = {.seed = 3}}),
                     ContainsSubstring("optimizer.seed = 3"));

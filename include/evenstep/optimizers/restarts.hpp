@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <cstdint>
 #include <optional>
+#include <stdexcept>
 #include <string_view>
 #include <utility>
 
@@ -125,7 +126,14 @@ class RestartedSearch : public AlgorithmDefaults {
       }
     }
     space_.step = schedule_.step();
-    run_ = Inner(space_, options);
+    try {
+      run_ = Inner(space_, options);
+    } catch (const std::invalid_argument&) {
+      // A rule that the first population met can fail for a multiple of it. That must not end the user's run.
+      InnerOptions first = options_;
+      first.seed = options.seed;
+      run_ = Inner(space_, first);
+    }
   }
 
   Space space_;
