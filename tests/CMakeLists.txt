@@ -7,6 +7,11 @@ set(EVENSTEP_TEST_FILES_WITH "." CACHE STRING "Build only the test files with a 
 
 find_package(Catch2 REQUIRED)
 
+# Has Open MPI run as root, on more ranks than cores, and over shared memory and loopback alone.
+set(EVENSTEP_LOCAL_MPI OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
+    OMPI_MCA_btl_vader_single_copy_mechanism=none OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_plm=isolated)
+
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   # The levels at which compiling and running together take the least time.
   add_compile_options($<$<CONFIG:Release>:-O2>)

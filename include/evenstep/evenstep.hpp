@@ -14,7 +14,9 @@
 #include <evenstep/optimizers/random_search.hpp>
 #include <evenstep/optimizers/restarts.hpp>
 #include <evenstep/optimizers/separable_cma.hpp>
+#include <evenstep/run/checkpoint.hpp>
 #include <evenstep/run/minimize.hpp>
+#include <evenstep/run/minimize_auto.hpp>
 #include <evenstep/run/progress.hpp>
 #include <evenstep/run/trace.hpp>
 #include <evenstep/samplers/box_muller.hpp>

@@ -21,6 +21,23 @@ namespace evenstep::detail {
 
 class Archive;
 
+/// The checkpoint is sound, but something that identifies the run differs.
+class OtherRun : public CheckpointError {
+ public:
+  OtherRun(std::string_view name, std::string stored, const std::string& own)
+      : CheckpointError(text("the checkpoint is from another run: its ", name, " is ", stored,
+                             ", but this run's is ", own)),
+        name_(name),
+        stored_(std::move(stored)) {}
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] const std::string& stored() const { return stored_; }
+
+ private:
+  std::string name_;
+  std::string stored_;
+};
+
 /// A class that lists its state in one member function, which serves to save it and to load it.
 template <typename T>
 concept Stateful = requires(T& object, Archive& archive) {
@@ -82,6 +99,17 @@ class Archive {
     (within(counts, 0, std::int64_t{1} << 53), ...);
   }
 
+  /// Comes before loading allocates or computes this many numbers that the archive does not hold. It stores a
+  /// word for each 4,096 of them, so that a small forged file cannot ask for much memory or time.
+  void ballast(double numbers) {
+    const double words = numbers / 4096;
+    check(words >= 0 && words <= static_cast<double>(words_left()));
+    for (auto left = static_cast<std::int64_t>(words); left > 0; --left) {
+      std::uint64_t zero = 0;
+      word(zero);
+    }
+  }
+
   /// Something that identifies the run. Loading throws if the stored one differs.
   void expect(std::string_view name, std::string_view value) {
     std::string stored(value);
@@ -109,8 +137,7 @@ class Archive {
   static constexpr std::size_t word_size = 8;
 
   [[noreturn]] static void differs(std::string_view name, const std::string& stored, const std::string& own) {
-    throw CheckpointError(
-        text("the checkpoint is from another run: its ", name, " is ", stored, ", but this run's is ", own));
+    throw OtherRun(name, stored, own);
   }
 
   void word(std::uint64_t& bits) {
@@ -175,12 +202,13 @@ class Archive {
   void field(std::string& words) {
     std::size_t size = words.size();
     field(size);
+    const std::size_t padding = (word_size - size % word_size) % word_size;
     if (loading_) {
-      check(size <= bytes_.size() - position_);
+      check(size <= words_left() * word_size);
       words = bytes_.substr(position_, size);
-      position_ += size;
+      position_ += size + padding;
     } else {
-      bytes_ += words;
+      bytes_.append(words).append(padding, '\0');
     }
   }
 

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 #include <ostream>
+#include <string>
 
 #include <evenstep/core/limits.hpp>
 #include <evenstep/core/stop_reason.hpp>
@@ -23,6 +24,8 @@ struct Result {
   StopReason reason = StopReason::running;
   /// What the constraints returned for x; empty if there are none.
   Eigen::VectorXd constraints{};
+  /// Why the end of the run is not in its checkpoint, such as a full disk; empty if it is, or there is none.
+  std::string checkpoint_error{};
 
   /// Whether x is an answer: its value is finite and it meets the constraints. If not, `reason` says why.
   [[nodiscard]] bool usable() const { return std::isfinite(value) && (constraints.array() <= 0).all(); }
@@ -44,6 +47,7 @@ inline std::ostream& operator<<(std::ostream& out, const Result& result) {
   out << "value        " << result.value << (result.usable() ? "\n" : " (not usable)\n") << "x           ";
   detail::print_row(out, result.x);
   if (result.constraints.size() > 0) detail::print_row(out << "constraints ", result.constraints);
+  if (!result.checkpoint_error.empty()) out << "not saved    " << result.checkpoint_error << '\n';
   return out << "evaluations  " << result.evaluations << " in " << result.iterations << " iterations\n"
              << "reason       " << result.reason << ": " << describe(result.reason) << '\n';
 }

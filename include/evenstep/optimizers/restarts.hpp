@@ -95,6 +95,7 @@ class RestartedSearch : public AlgorithmDefaults {
     archive.expect("restarted optimizer", Inner::traits.name);
     archive.expect("max_restarts", max_restarts_);
     archive(schedule_, outlook_, starts_, space_.start, reason_);
+    archive.ballast(static_cast<double>(schedule_.population() * (space_.dimension() + 16)));
     if (archive.loading()) start_run();
     archive(run_);
   }

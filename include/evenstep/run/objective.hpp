@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <concepts>
+#include <functional>
 #include <span>
 #include <type_traits>
 #include <utility>
@@ -47,7 +48,53 @@ Constrained<F, G> constrained(F&& f, G&& g) {
   return {std::forward<F>(f), std::forward<G>(g)};
 }
 
+/// A callable that takes `const Eigen::MatrixXd&`, with one point in each column, and returns their values as
+/// an Eigen vector or a std::vector<double>.
+template <typename F>
+concept BatchObjective = detail::Maps<F, Eigen::MatrixXd, VectorArgument>;
+
+/// A callable that takes the same matrix, and returns a matrix with one column of constraints for each point.
+template <typename G>
+concept BatchConstraints = detail::Maps<G, Eigen::MatrixXd, Eigen::MatrixXd>;
+
 namespace detail {
+
+struct NoConstraints {
+  Eigen::MatrixXd operator()(const Eigen::MatrixXd& points) const {
+    return Eigen::MatrixXd::Zero(0, points.cols());
+  }
+};
+
+}  // namespace detail
+
+/// An objective that evaluates many points in one call; see `batched`.
+template <BatchObjective F, BatchConstraints G = detail::NoConstraints>
+struct Batched {
+  F objective;
+  G constraints;
+};
+
+/// Has `minimize` pass all the points that it needs at once, for a pool or a GPU of your own.
+template <BatchObjective F>
+Batched<F> batched(F&& f) {
+  return {std::forward<F>(f), {}};
+}
+
+/// The same with constraints.
+template <BatchObjective F, BatchConstraints G>
+Batched<F, G> batched(F&& f, G&& g) {
+  return {std::forward<F>(f), std::forward<G>(g)};
+}
+
+namespace detail {
+
+template <BatchObjective F, BatchConstraints G>
+void as_batched(const Batched<F, G>& problem);
+
+template <typename P>
+concept BatchedProblem = requires(P& problem) {
+  detail::as_batched(problem);
+};
 
 template <Objective F, Constraints G>
 void as_constrained(const Constrained<F, G>& problem);
@@ -57,20 +104,25 @@ concept ConstrainedProblem = requires(P& problem) {
   detail::as_constrained(problem);
 };
 
+template <typename P>
+concept PointProblem = ConstrainedProblem<P> || Objective<P>;
+
 }  // namespace detail
 
 /// What `minimize` takes.
 template <typename P>
-concept Problem = detail::ConstrainedProblem<P> || Objective<P>;
+concept Problem = detail::BatchedProblem<P> || detail::PointProblem<P>;
 
 namespace detail {
 
 /// Evaluates a problem at one point after another, without allocating. Each thread needs its own.
 class Caller {
  public:
-  template <Problem P>
-  double evaluate(P& problem, const Eigen::Ref<const Eigen::VectorXd>& point) {
-    x_ = point;
+  explicit Caller(Eigen::Index dimension) : x_(dimension) {}
+
+  template <PointProblem P>
+  double evaluate(P& problem, const double* point) {
+    for (Eigen::Index i = 0; i < x_.size(); ++i) x_[i] = point[i];
     double value = 0;
     const auto keep_value = [&](const double& result) { value = result; };
     if constexpr (ConstrainedProblem<P>) {
@@ -103,6 +155,33 @@ class Caller {
   std::vector<double> copy_;
   Eigen::VectorXd constraints_;
 };
+
+template <typename F>
+concept NotAProblem = !Problem<F>;
+
+/// A problem without its type. It has one of the two functions, which refer to the problem.
+struct Task {
+  std::function<double(Caller& caller, const double* x)> point{};
+  std::function<void(const Eigen::MatrixXd& points, Eigen::VectorXd& values, Eigen::MatrixXd& constraints)>
+      batch{};
+  bool constrained = false;
+};
+
+template <Problem P>
+Task task_of(P& problem) {
+  if constexpr (BatchedProblem<P>) {
+    return {
+        .batch =
+            [&problem](const Eigen::MatrixXd& points, Eigen::VectorXd& values, Eigen::MatrixXd& constraints) {
+              values = VectorArgument(problem.objective(points)).vector();
+              constraints = problem.constraints(points);
+            },
+        .constrained = !std::same_as<decltype(problem.constraints), NoConstraints>};
+  } else {
+    return {.point = [&problem](Caller& caller, const double* x) { return caller.evaluate(problem, x); },
+            .constrained = ConstrainedProblem<P>};
+  }
+}
 
 }  // namespace detail
 }  // namespace evenstep

@@ -2,14 +2,40 @@
 
 #include <Eigen/Core>
 #include <chrono>
+#include <filesystem>
+#include <initializer_list>
 #include <optional>
 #include <stop_token>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include <evenstep/core/integers.hpp>
 #include <evenstep/core/iteration.hpp>
+#include <evenstep/core/vector_argument.hpp>
 
 namespace evenstep {
+
+/// Points in an options struct: a braced list of vectors of any kind, such as `{x0, {4, 4}}`, or a
+/// std::vector of them.
+class PointList {
+ public:
+  PointList() = default;
+  PointList(std::initializer_list<VectorArgument> points) {
+    for (const VectorArgument& x : points) push_back(x);
+  }
+  PointList(std::vector<Eigen::VectorXd> points) : points_(std::move(points)) {}
+  PointList(const std::vector<std::vector<double>>& points) {
+    for (const std::vector<double>& x : points) push_back(x);
+  }
+
+  void push_back(const VectorArgument& x) { points_.emplace_back(x.vector()); }
+  [[nodiscard]] std::vector<Eigen::VectorXd>::const_iterator begin() const { return points_.begin(); }
+  [[nodiscard]] std::vector<Eigen::VectorXd>::const_iterator end() const { return points_.end(); }
+
+ private:
+  std::vector<Eigen::VectorXd> points_;
+};
 
 struct RunOptions {
   /// The most calls of the objective, counted over the optimizer's whole life. By default 10,000 per
@@ -19,12 +45,25 @@ struct RunOptions {
   std::optional<double> target{};
   /// Start no evaluation after this time, counted from the call of `minimize`.
   std::optional<std::chrono::duration<double>> max_time{};
-  /// Sees the run after each iteration, and may stop it.
+  /// How many points are evaluated at once, up to 4,096. Above 1, the objective must be safe for that.
+  Count threads = 1;
+  /// A file in which the run is saved as it goes. If it is there, the run goes on from it.
+  std::filesystem::path checkpoint{};
+  /// Your name for the objective and its data. A checkpoint with another label is refused.
+  std::string checkpoint_label{};
+  /// Sees the run after each iteration, on the calling thread, and may stop it.
   Observer observer{};
   /// Lets another thread stop the run. Evaluations that have begun are finished.
   std::stop_token stop_token{};
-  /// Known good points, which a fresh optimizer evaluates first.
-  std::vector<Eigen::VectorXd> inject{};
+  /// Known good points, to be evaluated first. One that an earlier call gave this run is passed over.
+  PointList inject{};
 };
 
+namespace detail {
+
+inline Eigen::Index checked_threads(Count threads) {
+  return checked_count("RunOptions", "threads", threads, 1, 1, 4096);
+}
+
+}  // namespace detail
 }  // namespace evenstep

@@ -63,11 +63,16 @@ class Completed {
     archive.expect("sampler", "a user's own");
     std::vector<Draws> draws = draws_;
     archive(draws);
+    double numbers = 0;
+    for (const Draws& run : draws) {
+      archive.check(run.repeats >= 0 && run.columns >= 0 && run.columns <= max_batch_numbers / block_.rows());
+      numbers += static_cast<double>(run.repeats) * static_cast<double>(1 + run.columns * block_.rows());
+    }
+    archive.ballast(numbers);
     if (!archive.loading()) return;
     sampler_ = fresh_;
     draws_.clear();
     for (const Draws& run : draws) {
-      archive.check(run.columns >= 0 && run.columns <= max_batch_numbers / block_.rows());
       for (std::int64_t i = 0; i < run.repeats; ++i) draw(run.kind, run.columns);
     }
   }

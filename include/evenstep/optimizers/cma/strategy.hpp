@@ -126,6 +126,7 @@ class CmaStrategy : public AlgorithmDefaults {
     if (noise_) {
       Eigen::Index lambda = k_.lambda;
       archive.within(lambda, first_lambda_, most_noisy_population());
+      archive.ballast(static_cast<double>(lambda * (mean_.size() + 16)));
       if (lambda != k_.lambda) resize(lambda);
       archive(*noise_);
     }

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include <evenstep/core/archive.hpp>
+#include <evenstep/optimizers/shell/held.hpp>
 #include <evenstep/optimizers/shell/incumbent.hpp>
 
 namespace evenstep::detail {
@@ -21,6 +22,7 @@ class Batch {
     }
     size_ = size;
     told_ = 0;
+    held_.clear();
     return points_.data();
   }
 
@@ -34,6 +36,8 @@ class Batch {
   }
 
   [[nodiscard]] bool done() const { return told_ == size_; }
+  [[nodiscard]] Eigen::Index told() const { return told_; }
+  [[nodiscard]] Held& held() { return held_; }
   [[nodiscard]] const double* points() const { return points_.data(); }
   /// The points that have no value yet.
   [[nodiscard]] ConstMatrixMap rest() const {
@@ -51,7 +55,13 @@ class Batch {
     archive.resizable(points);
     archive.resizable(values);
     archive.resizable(constraints);
-    if (!archive.loading()) return;
+    if (archive.loading()) restore(archive, points, values, constraints);
+    held_.state(archive, told_, size_);
+  }
+
+ private:
+  void restore(const Archive& archive, const Eigen::MatrixXd& points, const Eigen::VectorXd& values,
+               const Eigen::MatrixXd& constraints) {
     archive.check(points.rows() == points_.rows() && points.allFinite() && values.size() <= points.cols() &&
                   constraints.cols() == values.size());
     std::copy_n(points.data(), points.size(), open(points.cols()));
@@ -61,12 +71,12 @@ class Batch {
     }
   }
 
- private:
   Eigen::MatrixXd points_;
   Eigen::VectorXd values_;
   Eigen::MatrixXd constraints_;
   Eigen::Index size_ = 0;
   Eigen::Index told_ = 0;
+  Held held_;
 };
 
 }  // namespace evenstep::detail

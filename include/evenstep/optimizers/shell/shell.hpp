@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <cstdint>
 #include <optional>
@@ -57,10 +58,8 @@ class Shell {
   /// Has a known good point evaluated once the current batch is done. If it is the best so far, and still is
   /// after the next batch, the search goes on from there.
   void inject(const VectorArgument& x) {
-    require(A::traits.injection, name, ": it cannot take injected points; use Cma or Auto");
-    mapping_.check("inject: x", x);
-    injected_.conservativeResize(x.size(), injected_.cols() + 1);
-    injected_.col(injected_.cols() - 1) = x.vector();
+    check_injected(x);
+    append_column(injected_, x);
   }
 
   /// Why going on is of no use, if it is not. Asking and telling stay safe after that.
@@ -135,6 +134,24 @@ class Shell {
             " = true cannot be used with constraints");
   }
 
+  void check_injected(const VectorArgument& x) const {
+    require(A::traits.injection, name, ": it cannot take injected points; use Cma or Auto");
+    mapping_.check("inject: x", x);
+  }
+
+  static void append_column(Eigen::MatrixXd& points, const VectorArgument& x) {
+    points.conservativeResize(x.size(), points.cols() + 1);
+    std::copy_n(x.vector().data(), x.size(), points.col(points.cols() - 1).data());
+  }
+
+  void inject_once(const Eigen::VectorXd& x) {
+    for (Eigen::Index i = 0; i < offered_.cols(); ++i) {
+      if (std::equal(x.data(), x.data() + x.size(), offered_.col(i).data())) return;
+    }
+    inject(x);
+    append_column(offered_, x);
+  }
+
   void take(const ConstVectorMap& values, const ConstMatrixMap& constraints) {
     if (best_.consider(batch_.rest().data(), values, constraints)) recentre_ = batch_is_injected_;
     evaluations_ += values.size();
@@ -179,9 +196,25 @@ class Shell {
     mapping_.state(archive);
     archive(algorithm_, batch_, best_, lagrangian_, batch_is_injected_, recentre_);
     archive.counters(evaluations_, iterations_);
-    archive.resizable(injected_);
-    archive.check(injected_.cols() == 0 || injected_.rows() == domain().dimension());
+    for (Eigen::MatrixXd* points : {&injected_, &offered_}) {
+      archive.resizable(*points);
+      archive.check(points->cols() == 0 || points->rows() == domain().dimension());
+    }
+    archive.check(evaluations_ > 0 || (batch_.told() == 0 && batch_.constraints().rows() == 0));
+    if (archive.loading()) check_loaded_points(archive);
     archive.check(batch_.done() || batch_is_injected_ || batch_.values().size() == algorithm_.proposed());
+  }
+
+  /// Points that came from a file go to the objective, which is promised that they are within the bounds.
+  void check_loaded_points(const Archive& archive) const {
+    for (const Points& points :
+         {batch_.rest(), Points(injected_.data(), injected_.rows(), injected_.cols())}) {
+      for (Eigen::Index i = 0; i < points.size(); ++i) {
+        const double x = points.data()[i];
+        const Eigen::Index variable = i % points.rows();
+        archive.check(std::isfinite(x) && x >= domain().lower()[variable] && x <= domain().upper()[variable]);
+      }
+    }
   }
 
   Mapping mapping_;
@@ -191,6 +224,8 @@ class Shell {
   Incumbent best_;
   Lagrangian lagrangian_;
   Eigen::MatrixXd injected_;
+  /// The points that came through a run's options, which a resumed run must not inject again.
+  Eigen::MatrixXd offered_;
   bool batch_is_injected_ = false;
   bool recentre_ = false;
   std::int64_t evaluations_ = 0;
@@ -225,6 +260,36 @@ struct Access {
   template <Algorithm A>
   static void check_constraints_allowed(const Shell<A>& shell) {
     shell.check_constraints_allowed();
+  }
+
+  template <Algorithm A>
+  static bool has_free_variable(const Shell<A>& shell) {
+    return shell.mapping_.has_free_variable();
+  }
+
+  template <Algorithm A>
+  static void check_injected(const Shell<A>& shell, const Eigen::VectorXd& x) {
+    shell.check_injected(x);
+  }
+
+  template <Algorithm A>
+  static void inject_once(Shell<A>& shell, const Eigen::VectorXd& x) {
+    shell.inject_once(x);
+  }
+
+  template <Algorithm A>
+  static Batch& batch(Shell<A>& shell) {
+    return shell.batch_;
+  }
+
+  /// Tells the held values of the next `count` points.
+  template <Algorithm A>
+  static void tell_held(Shell<A>& shell, Eigen::Index count) {
+    const Held& held = shell.batch_.held();
+    const Eigen::Index first = shell.batch_.told();
+    shell.check_told(count, held.width());
+    if (held.width() > 0) shell.check_constraints_allowed();
+    shell.take({held.values(first), count}, {held.constraints(first), held.width(), count});
   }
 
   template <Algorithm A>

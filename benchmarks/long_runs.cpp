@@ -1,0 +1,109 @@
+// Measures the figures of docs/long-runs.md and docs/checkpoints.md. Alone it times threads and saving, and
+// under mpirun the ranks.
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <cstdint>
+#include <filesystem>
+#include <iostream>
+#include <mutex>
+#include <thread>
+
+#include <evenstep/mpi.hpp>
+#include <evenstep/optimizers/cma.hpp>
+
+namespace long_runs {
+
+namespace es = evenstep;
+using es::detail::steady_seconds;
+
+double sphere(const Eigen::VectorXd& x) { return x.squaredNorm(); }
+
+es::Cma<> fresh(int population) {
+  return es::Cma<>(es::Domain::around(Eigen::VectorXd::Ones(10), 1),
+                   {.population = population, .tolerances = {0, 0}});
+}
+
+/// The time that the workers spend in the objective, as a share of all their time.
+void efficiency(int threads, int ranks, bool print) {
+  std::mutex mutex;
+  double busy = 0;
+  const auto sleeper = [&](const Eigen::VectorXd& x) {
+    const double began = steady_seconds();
+    std::this_thread::sleep_for(std::chrono::duration<double>(0.005 + std::fmod(std::abs(x[0]) * 1e6, 0.01)));
+    const std::lock_guard lock(mutex);
+    busy += steady_seconds() - began;
+    return sphere(x);
+  };
+  es::Cma<> cma = fresh(128);
+  MPI_Barrier(MPI_COMM_WORLD);
+  const double began = steady_seconds();
+  es::mpi::minimize(MPI_COMM_WORLD, sleeper, cma, {.max_evaluations = 1280, .threads = threads});
+  const double seconds = steady_seconds() - began;
+  MPI_Allreduce(MPI_IN_PLACE, &busy, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+  const int workers = threads * std::max(1, ranks - 1);
+  if (print)
+    std::cout << "efficiency of " << workers << " workers: " << 100 * busy / workers / seconds << "%\n";
+}
+
+/// With an objective that costs nothing, a batch takes the time of coordinating it.
+void coordination(bool print) {
+  es::Cma<> cma = fresh(128);
+  const double began = steady_seconds();
+  const es::Result result = es::mpi::minimize(MPI_COMM_WORLD, sphere, cma, {.max_evaluations = 12'800});
+  const double each = (steady_seconds() - began) / static_cast<double>(result.evaluations);
+  if (print)
+    std::cout << "coordinating: " << 128e3 * each << " ms a batch, " << 1e6 * each << " us a point\n";
+}
+
+/// The least time of five runs, taken in turn. The objective is a sphere that keeps moving, so that none
+/// stops.
+void overheads() {
+  constexpr std::int64_t budget = 5'000'000;
+  const std::filesystem::path path = "long_runs.ckpt";
+  const auto time = [&](int way) {
+    std::filesystem::remove(path);
+    es::Cma<> cma = fresh(10);
+    const double began = steady_seconds();
+    Eigen::VectorXd x(10);
+    Eigen::VectorXd values(10);
+    const auto moving = [&](const Eigen::VectorXd& point) {
+      const std::int64_t iteration = cma.iterations();
+      return sphere(point) + point[iteration % 10] - 1e-3 * static_cast<double>(iteration);
+    };
+    while (way == 0 && cma.evaluations() < budget && !cma.stop_reason()) {
+      const es::Points points = cma.ask();
+      for (Eigen::Index i = 0; i < values.size(); ++i) values[i] = moving(x = points.col(i));
+      cma.tell(values);
+    }
+    if (way > 0) es::minimize(moving, cma, {.max_evaluations = budget, .checkpoint = way == 2 ? path : ""});
+    const double seconds = steady_seconds() - began;
+    std::filesystem::remove(path);
+    return 1e9 * seconds / static_cast<double>(cma.evaluations());
+  };
+  Eigen::Array3d least = Eigen::Array3d::Constant(1e9);
+  for (int turn = 0; turn < 15; ++turn) least[turn % 3] = std::min(least[turn % 3], time(turn % 3));
+  std::cout << "ns an evaluation: ask and tell " << least[0] << ", minimize " << least[1]
+            << ", with a checkpoint " << least[2] << " (" << 100 * (least[2] / least[1] - 1) << "% more)\n";
+}
+
+}  // namespace long_runs
+
+int main(int argc, char** argv) {
+  int provided = 0;
+  int rank = 0;
+  int ranks = 0;
+  MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  std::cout.precision(3);
+  long_runs::efficiency(ranks == 1 ? 8 : 1, ranks, rank == 0);
+  if (ranks == 1) {
+    long_runs::overheads();
+  } else {
+    long_runs::coordination(rank == 0);
+  }
+  MPI_Finalize();
+  return 0;
+}

@@ -1,0 +1,141 @@
+#pragma once
+
+// `minimize` on several ranks. Only this header needs MPI.
+
+#include <mpi.h>
+
+#include <algorithm>
+#include <exception>
+#include <functional>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include <evenstep/run/minimize.hpp>
+#include <evenstep/run/mpi/ranks.hpp>
+
+namespace evenstep {
+namespace detail {
+
+/// One call of mpi::minimize, on any rank. No exception leaves a step before all ranks have heard of it.
+class MpiRun {
+ public:
+  MpiRun(MPI_Comm communicator, const Task& task, Runnable& optimizer, const RunOptions& options)
+      : channel_(communicator), task_(task), optimizer_(optimizer), options_(options) {}
+
+  Result complete() {
+    if (channel_.size() == 1) return Run(task_, optimizer_, options_).complete();
+    int threads = 1;
+    guard([&] { threads = static_cast<int>(checked_threads(options_.threads)); });
+    share_state();
+    agree();
+    const std::vector<int> all_threads = channel_.gather(threads);
+    if (channel_.rank() == 0) {
+      coordinate(all_threads);
+    } else {
+      error_ = Servant(channel_, task_, optimizer_.facts().dimension, threads).serve();
+    }
+    share_state();
+    agree();
+
+    Archive sent;
+    sent(result_.reason, result_.checkpoint_error);
+    Archive received(channel_.broadcast(sent.bytes()));
+    received(result_.reason, result_.checkpoint_error);
+    Result result = optimizer_.result(result_.reason);
+    result.checkpoint_error = result_.checkpoint_error;
+    return result;
+  }
+
+ private:
+  void coordinate(const std::vector<int>& threads) {
+    std::optional<Run> run;
+    std::optional<Ranks> ranks;
+    std::optional<RemoteFailure> failure;
+    guard([&] {
+      run.emplace(task_, optimizer_, options_);
+      ranks.emplace(channel_, threads, run->limits());
+      try {
+        result_ = run->complete(&*ranks);
+      } catch (const RemoteFailure& remote) {
+        failure = remote;
+      }
+    });
+    if (ranks) ranks->drain();
+    for (int rank = 1; rank < channel_.size(); ++rank) {
+      Eigen::Index blamed = failure && failure->rank == rank ? failure->place : -1;
+      Archive content;
+      content(blamed);
+      channel_.send(rank, Channel::Tag::end, content);
+    }
+  }
+
+  /// Gives every rank the optimizer of rank 0, which also shows that they were made alike.
+  void share_state() {
+    std::string payload;
+    if (channel_.rank() == 0) guard([&] { payload = optimizer_.payload(""); });
+    payload = channel_.broadcast(std::move(payload));
+    if (channel_.rank() == 0 || payload.empty()) return;
+    guard([&] {
+      try {
+        optimizer_.restore(std::move(payload), "", 0);
+      } catch (const OtherRun& difference) {
+        refuse("mpi::minimize: the ", difference.name(), " on rank ", channel_.rank(), " must be ",
+               difference.stored(), ", as on rank 0");
+      }
+    });
+  }
+
+  void guard(const std::function<void()>& step) {
+    try {
+      step();
+    } catch (...) {
+      if (!error_) error_ = std::current_exception();
+    }
+  }
+
+  /// Throws on every rank if any has an exception.
+  void agree() {
+    const std::vector<int> failed = channel_.gather(error_ ? 1 : 0);
+    const auto first = static_cast<int>(std::find(failed.begin(), failed.end(), 1) - failed.begin());
+    if (first == channel_.size()) return;
+    const std::string what = channel_.broadcast(error_ ? describe_error() : "", first);
+    if (error_) std::rethrow_exception(error_);
+    throw mpi::RemoteError(first, what);
+  }
+
+  [[nodiscard]] std::string describe_error() const {
+    try {
+      std::rethrow_exception(error_);
+    } catch (const std::exception& error) {
+      return error.what();
+    } catch (...) {
+      return "something that is not a std::exception";
+    }
+  }
+
+  Channel channel_;
+  const Task& task_;
+  Runnable& optimizer_;
+  const RunOptions& options_;
+  Result result_;
+  std::exception_ptr error_;
+};
+
+}  // namespace detail
+
+namespace mpi {
+
+/// Every rank makes this call, with an optimizer made alike, and gets the result and the optimizer's state of
+/// a serial run. Rank 0 coordinates by its own options, and the others evaluate, each on its own `threads`. A
+/// single rank does both.
+template <detail::PointProblem P, Optimizer O>
+Result minimize(MPI_Comm communicator, P&& problem, O& optimizer, const RunOptions& options = {}) {
+  const detail::Task task = detail::task_of(problem);
+  detail::RunnableShell<typename O::Algorithm> runnable(optimizer);
+  return detail::MpiRun(communicator, task, runnable, options).complete();
+}
+
+}  // namespace mpi
+}  // namespace evenstep

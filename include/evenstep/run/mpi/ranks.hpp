@@ -1,0 +1,175 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cstddef>
+#include <deque>
+#include <exception>
+#include <iterator>
+#include <map>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <evenstep/run/mpi/channel.hpp>
+#include <evenstep/run/workers.hpp>
+
+namespace evenstep {
+namespace mpi {
+
+/// Ends the call on the other ranks when one has thrown. That rank gets its own exception.
+class RemoteError : public std::runtime_error {
+ public:
+  RemoteError(int rank, const std::string& what)
+      : std::runtime_error(detail::text("rank ", rank, " threw: ", what)), rank_(rank) {}
+
+  /// The rank that threw.
+  [[nodiscard]] int rank() const { return rank_; }
+
+ private:
+  int rank_;
+};
+
+}  // namespace mpi
+
+namespace detail {
+
+/// What rank 0 knows of an exception on another rank.
+struct RemoteFailure : std::exception {
+  RemoteFailure(int from, Eigen::Index at) : rank(from), place(at) {}
+
+  int rank;
+  Eigen::Index place;
+};
+
+/// The other ranks, as rank 0 sees them. Each holds as many jobs as it has threads.
+class Ranks final : public Workers {
+ public:
+  Ranks(Channel& channel, const std::vector<int>& threads, const Limits& limits)
+      : channel_(channel), limits_(limits) {
+    const int most = *std::max_element(threads.begin(), threads.end());
+    for (int slot = 0; slot < most; ++slot) {
+      for (int rank = 1; rank < channel.size(); ++rank) {
+        if (slot < threads[static_cast<std::size_t>(rank)]) idle_.push_back(rank);
+      }
+    }
+  }
+
+  void submit(std::vector<Job> jobs) override {
+    std::move(jobs.begin(), jobs.end(), std::back_inserter(queue_));
+    dispatch();
+  }
+
+  std::vector<Outcome> collect() override {
+    std::vector<Outcome> outcomes;
+    const Patience patience;
+    // At most one round of the workers, so that quick ones cannot put off a save.
+    for (const std::size_t most = busy_; busy_ > 0 && outcomes.size() < most;) {
+      if (std::optional<Channel::Message> message = channel_.poll()) {
+        outcomes.push_back(receive(*message));
+      } else if (outcomes.empty()) {
+        patience.wait();
+      } else {
+        break;
+      }
+    }
+    return outcomes;
+  }
+
+  /// Waits for the jobs that have begun, and drops the rest.
+  void drain() {
+    queue_.clear();
+    while (busy_ > 0) collect();
+  }
+
+ private:
+  void dispatch() {
+    if (limits_.interruption()) queue_.clear();
+    for (; !queue_.empty() && !idle_.empty(); queue_.pop_front(), idle_.pop_front(), ++busy_) {
+      Archive content;
+      content(queue_.front().place, queue_.front().x);
+      channel_.send(idle_.front(), Channel::Tag::job, content);
+    }
+  }
+
+  Outcome receive(Channel::Message& message) {
+    --busy_;
+    idle_.push_back(message.sender);
+    Outcome outcome;
+    bool failed = false;
+    message.content(outcome.place, outcome.value, outcome.seconds, failed);
+    message.content.resizable(outcome.constraints);
+    if (failed) outcome.error = std::make_exception_ptr(RemoteFailure(message.sender, outcome.place));
+    if (outcome.cuts(limits_)) queue_.clear();
+    dispatch();
+    return outcome;
+  }
+
+  Channel& channel_;
+  const Limits& limits_;
+  std::deque<Job> queue_;
+  std::deque<int> idle_;
+  std::size_t busy_ = 0;
+};
+
+/// A rank that evaluates. With one thread it does so on the calling one.
+class Servant {
+ public:
+  Servant(Channel& channel, const Task& task, Eigen::Index dimension, Eigen::Index threads)
+      : channel_(channel), task_(task), caller_(dimension) {
+    if (threads > 1) pool_.emplace(task, dimension, threads, nullptr);
+  }
+
+  /// Works until rank 0 ends the run. Returns this rank's exception if that was the cause.
+  std::exception_ptr serve() {
+    Patience patience;
+    while (true) {
+      std::optional<Channel::Message> message = channel_.poll();
+      if (message && message->tag == Channel::Tag::end) {
+        Eigen::Index blamed = 0;
+        message->content(blamed);
+        return errors_[blamed];
+      }
+      if (message) begin(message->content);
+      std::vector<Outcome> outcomes;
+      if (pool_) outcomes = pool_->poll();
+      for (Outcome& outcome : outcomes) answer(outcome);
+      if (message || !outcomes.empty()) patience = {};
+      if (!message) patience.wait();
+    }
+  }
+
+ private:
+  void begin(Archive& content) {
+    Job job;
+    content(job.place);
+    content.resizable(job.x);
+    Outcome outcome{.place = job.place};
+    try {
+      if (pool_) return pool_->submit({job});
+      outcome = attempt(task_, caller_, job);
+    } catch (...) {
+      outcome.error = std::current_exception();  // No thread could be started.
+    }
+    answer(outcome);
+  }
+
+  void answer(Outcome& outcome) {
+    bool failed = outcome.error != nullptr;
+    if (failed) errors_[outcome.place] = outcome.error;
+    Archive content;
+    content(outcome.place, outcome.value, outcome.seconds, failed, outcome.constraints);
+    channel_.send(0, Channel::Tag::outcome, content);
+  }
+
+  Channel& channel_;
+  const Task& task_;
+  Caller caller_;
+  std::optional<ThreadPool> pool_;
+  std::map<Eigen::Index, std::exception_ptr> errors_;
+};
+
+}  // namespace detail
+}  // namespace evenstep

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <ctime>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include <evenstep/run/checkpoint_file.hpp>
+#include <evenstep/run/options.hpp>
+#include <evenstep/run/runnable.hpp>
+
+namespace evenstep::detail {
+
+inline double steady_seconds() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
+/// Seconds from some origin, to within 4 ms. The exact clock costs as much as a cheap objective.
+inline double rough_seconds() {
+#ifdef CLOCK_MONOTONIC_COARSE
+  std::timespec time{};
+  static const bool fine_enough =
+      ::clock_getres(CLOCK_MONOTONIC_COARSE, &time) == 0 && time.tv_nsec <= 4'000'000;
+  if (fine_enough && ::clock_gettime(CLOCK_MONOTONIC_COARSE, &time) == 0) {
+    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+  }
+#endif
+  return steady_seconds();
+}
+
+/// Resumes a run from its file, and decides when to save it: after each slow evaluation, and otherwise so
+/// seldom that saving takes a hundredth of the time.
+class Saver {
+ public:
+  /// An optimizer that is already past the file keeps its state.
+  Saver(Runnable& optimizer, const RunOptions& options)
+      : optimizer_(optimizer), file_(options.checkpoint), label_(options.checkpoint_label) {
+    std::optional<std::string> payload = file_.read();
+    if (!payload) return;
+    try {
+      optimizer.restore(std::move(*payload), label_, optimizer.evaluations() + (optimizer.evaluations() > 0));
+    } catch (const CheckpointError& refusal) {
+      file_.fail(refusal.what());
+    }
+  }
+
+  /// The first save, whose failure ends the run before anything can be lost.
+  void open() {
+    save();
+    if (!error_.empty()) throw CheckpointError(error_);
+  }
+
+  /// Saves if that is due, now that an evaluation of this many seconds has ended. Says whether it did.
+  bool after_evaluation(double seconds, double now) {
+    if (seconds < std::max(slow, least_cost_) && now < due_) return false;
+    save();
+    return true;
+  }
+
+  /// A failure is only noted: the run goes on in memory, and the next save may succeed.
+  void save() {
+    const double began = steady_seconds();
+    try {
+      file_.write(optimizer_.payload(label_));
+      error_.clear();
+    } catch (const CheckpointError& failure) {
+      error_ = failure.what();
+    }
+    const double cost = steady_seconds() - began;
+    least_cost_ = std::min(least_cost_, cost);
+    due_ = rough_seconds() + 100 * cost;
+  }
+
+  /// Why the last save failed, if it did.
+  [[nodiscard]] const std::string& error() const { return error_; }
+
+ private:
+  /// The rough clock reads 10 ms as 8 or more.
+  static constexpr double slow = 0.007;
+
+  Runnable& optimizer_;
+  CheckpointFile file_;
+  std::string label_;
+  std::string error_;
+  double least_cost_ = infinity;
+  double due_ = 0;
+};
+
+}  // namespace evenstep::detail

@@ -1,0 +1,139 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <chrono>
+#include <condition_variable>
+#include <cstddef>
+#include <deque>
+#include <exception>
+#include <mutex>
+#include <thread>
+#include <utility>
+#include <vector>
+
+#include <evenstep/run/limits.hpp>
+#include <evenstep/run/objective.hpp>
+
+namespace evenstep::detail {
+
+/// A point to evaluate, with its place in the batch.
+struct Job {
+  Eigen::Index place = 0;
+  Eigen::VectorXd x{};
+};
+
+/// What came of a job: a value or an exception.
+struct Outcome {
+  Eigen::Index place = 0;
+  double value = 0;
+  Eigen::VectorXd constraints{};
+  double seconds = 0;
+  std::exception_ptr error{};
+
+  /// Whether the jobs after this one are not needed.
+  [[nodiscard]] bool cuts(const Limits& limits) const {
+    return error || limits.decisive(value, constraints.data(), constraints.size());
+  }
+};
+
+inline Outcome attempt(const Task& task, Caller& caller, const Job& job) {
+  const auto began = std::chrono::steady_clock::now();
+  Outcome outcome{.place = job.place};
+  try {
+    outcome.value = task.point(caller, job.x.data());
+    outcome.constraints = caller.constraints();
+  } catch (...) {
+    outcome.error = std::current_exception();
+  }
+  outcome.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
+  return outcome;
+}
+
+/// Threads or ranks. They begin jobs in order, each as a worker falls free, and drop those that have not
+/// begun when the run is interrupted or an outcome cuts it.
+class Workers {
+ public:
+  virtual ~Workers() = default;
+  virtual void submit(std::vector<Job> jobs) = 0;
+  /// Waits for an outcome, and gives all that there are. Gives none once no job is left.
+  virtual std::vector<Outcome> collect() = 0;
+};
+
+class ThreadPool final : public Workers {
+ public:
+  /// Without limits, no job is dropped.
+  ThreadPool(const Task& task, Eigen::Index dimension, Eigen::Index threads, const Limits* limits)
+      : task_(task), dimension_(dimension), most_(static_cast<std::size_t>(threads)), limits_(limits) {}
+
+  ThreadPool(const ThreadPool&) = delete;
+  ThreadPool& operator=(const ThreadPool&) = delete;
+
+  ~ThreadPool() override {
+    {
+      const std::lock_guard lock(mutex_);
+      closing_ = true;
+    }
+    work_.notify_all();
+    for (std::thread& thread : threads_) thread.join();
+  }
+
+  void submit(std::vector<Job> jobs) override {
+    const std::lock_guard lock(mutex_);
+    while (threads_.size() < most_ && threads_.size() < busy_ + queue_.size() + jobs.size()) {
+      threads_.emplace_back([this] { serve(); });
+    }
+    for (Job& job : jobs) queue_.push_back(std::move(job));
+    work_.notify_all();
+  }
+
+  std::vector<Outcome> collect() override {
+    std::unique_lock lock(mutex_);
+    news_.wait(lock, [&] { return !outcomes_.empty() || (queue_.empty() && busy_ == 0); });
+    return std::exchange(outcomes_, {});
+  }
+
+  /// The outcomes that there are, without waiting.
+  std::vector<Outcome> poll() {
+    const std::lock_guard lock(mutex_);
+    return std::exchange(outcomes_, {});
+  }
+
+ private:
+  void serve() {
+    Caller caller(dimension_);
+    std::unique_lock lock(mutex_);
+    while (true) {
+      work_.wait(lock, [&] { return closing_ || !queue_.empty(); });
+      if (closing_) return;
+      if (limits_ != nullptr && limits_->interruption()) {
+        queue_.clear();
+      } else {
+        const Job job = std::move(queue_.front());
+        queue_.pop_front();
+        ++busy_;
+        lock.unlock();
+        Outcome outcome = attempt(task_, caller, job);
+        lock.lock();
+        --busy_;
+        if (limits_ != nullptr && outcome.cuts(*limits_)) queue_.clear();
+        outcomes_.push_back(std::move(outcome));
+      }
+      news_.notify_one();
+    }
+  }
+
+  const Task& task_;
+  Eigen::Index dimension_;
+  std::size_t most_;
+  const Limits* limits_;
+  std::mutex mutex_;
+  std::condition_variable work_;
+  std::condition_variable news_;
+  std::deque<Job> queue_;
+  std::vector<Outcome> outcomes_;
+  std::size_t busy_ = 0;
+  bool closing_ = false;
+  std::vector<std::thread> threads_;
+};
+
+}  // namespace evenstep::detail

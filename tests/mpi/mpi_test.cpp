@@ -1,0 +1,130 @@
+#include <atomic>
+#include <filesystem>
+#include <stdexcept>
+
+#include <evenstep/mpi.hpp>
+#include <evenstep/optimizers/cma.hpp>
+
+#include "support/catch.hpp"
+
+// Every rank runs every test. They use CHECK, never REQUIRE, so that a failure leaves no rank waiting.
+namespace mpi_test {
+
+namespace es = evenstep;
+using Eigen::VectorXd;
+
+struct World {
+  int rank = 0;
+  int size = 0;
+
+  World() {
+    int provided = 0;
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &size);
+  }
+  ~World() { MPI_Finalize(); }
+};
+
+const World& world() {
+  static const World instance;
+  return instance;
+}
+
+int total(int number) {
+  MPI_Allreduce(MPI_IN_PLACE, &number, 1, MPI_INT, MPI_SUM, MPI_COMM_WORLD);
+  return number;
+}
+
+double sphere(const VectorXd& x) { return (x.array() - 1).square().sum(); }
+
+es::Cma<> fresh(int seed = 1) {
+  world();
+  return es::Cma<>(es::Domain::around({0, 0, 0}, 1), {.seed = seed, .population = 12});
+}
+
+es::Result serial(const es::RunOptions& options) {
+  es::Cma<> cma = fresh();
+  return es::minimize(sphere, cma, options);
+}
+
+bool same(const es::Result& a, const es::Result& b) {
+  return a.x == b.x && a.value == b.value && a.evaluations == b.evaluations && a.reason == b.reason;
+}
+
+TEST_CASE("every rank gets the serial result and the optimizer's state") {
+  for (const int threads : {1, 1 + world().rank, 3}) {
+    for (es::RunOptions options : {es::RunOptions{.max_evaluations = 101}, es::RunOptions{.target = 1e-2}}) {
+      es::Cma<> alone = fresh();
+      const es::Result expected = es::minimize(sphere, alone, options);
+      es::Cma<> cma = fresh();
+      options.threads = threads;
+      CHECK(same(es::mpi::minimize(MPI_COMM_WORLD, sphere, cma, options), expected));
+      CHECK(cma.ask() == alone.ask());
+    }
+  }
+}
+
+TEST_CASE("long messages cross without a deadlock") {
+  const auto g = [](const VectorXd& x) -> VectorXd { return VectorXd::Constant(3000, x[0] - 0.5); };
+  const int threads = world().size;
+  es::Cma<> alone = fresh();
+  es::Cma<> cma = fresh();
+  CHECK(same(es::mpi::minimize(MPI_COMM_WORLD, es::constrained(sphere, g), cma,
+                               {.max_evaluations = 11, .threads = threads}),
+             es::minimize(es::constrained(sphere, g), alone, {.max_evaluations = 11})));
+}
+
+TEST_CASE("an exception on one rank ends the call on all, and no value is lost") {
+  const int thrower = world().size - 1;
+  for (const int threads : {1, 2}) {
+    std::atomic<int> calls = 0;
+    const auto f = [&](const VectorXd& x) {
+      if (++calls == 3 && world().rank == thrower) throw std::domain_error("broken");
+      return sphere(x);
+    };
+    es::Cma<> cma = fresh();
+    const es::RunOptions options{.max_evaluations = 100, .threads = threads};
+    if (world().rank == thrower) {
+      CHECK_THROWS_AS(es::mpi::minimize(MPI_COMM_WORLD, f, cma, options), std::domain_error);
+    } else {
+      CHECK_THROWS_WITH(es::mpi::minimize(MPI_COMM_WORLD, f, cma, options),
+                        "rank " + std::to_string(thrower) + " threw: broken");
+    }
+    CHECK(same(es::mpi::minimize(MPI_COMM_WORLD, f, cma, options), serial({.max_evaluations = 100})));
+    CHECK(total(calls) == 101);
+  }
+}
+
+TEST_CASE("a fault outside the objective ends the call on all ranks") {
+  es::Cma<> cma = fresh();
+  const int last = world().size - 1;
+  const auto run = [&](const es::RunOptions& options) {
+    es::mpi::minimize(MPI_COMM_WORLD, sphere, cma, options);
+  };
+  CHECK_THROWS_WITH(run({.threads = world().rank == last ? 0 : 1}), ContainsSubstring("threads = 0"));
+  CHECK_THROWS_WITH(run({.checkpoint = "no/such/folder/run.ckpt"}), ContainsSubstring("cannot be written"));
+  CHECK_THROWS_WITH(run({.observer = [](const es::Iteration&) { throw std::runtime_error("seen enough"); }}),
+                    ContainsSubstring("seen enough"));
+  cma = fresh(world().rank);
+  if (last > 0) CHECK_THROWS_WITH(run({}), ContainsSubstring("must be 0, as on rank 0"));
+}
+
+TEST_CASE("ranks resume from a checkpoint, and keep to the time") {
+  const std::string path = "mpi_" + std::to_string(world().size) + ".ckpt";
+  if (world().rank == 0) std::filesystem::remove(path);
+  std::atomic<int> calls = 0;
+  const auto f = [&](const VectorXd& x) { return ++calls, sphere(x); };
+  for (const int budget : {31, 80}) {
+    es::Cma<> cma = fresh();
+    CHECK(same(es::mpi::minimize(MPI_COMM_WORLD, f, cma, {.max_evaluations = budget, .checkpoint = path}),
+               serial({.max_evaluations = budget})));
+  }
+  es::Cma<> cma = fresh();
+  CHECK(es::mpi::minimize(MPI_COMM_WORLD, f, cma, {.max_time = std::chrono::seconds(0)}).reason ==
+        es::StopReason::max_time);
+  CHECK(total(calls) == 80);
+  if (world().rank == 0) std::filesystem::remove(path);
+}
+
+}  // namespace mpi_test

@@ -1,0 +1,123 @@
+// Checkpoints of every optimizer. They are tested here, where the optimizers are compiled anyway.
+
+#include <filesystem>
+#include <fstream>
+#include <iterator>
+#include <random>
+
+#include "support/catch.hpp"
+#include "support/stored_runs.hpp"
+
+namespace checkpoint_test {
+
+namespace es = evenstep;
+using stored_runs::StoredRun;
+
+std::string fixture_path(const StoredRun& run) {
+  return EVENSTEP_TESTS_DIR "/run/version-1/" + run.name + ".ckpt";
+}
+
+std::string fixture(const StoredRun& run) {
+  std::ifstream in(fixture_path(run), std::ios::binary);
+  return {std::istreambuf_iterator<char>(in), {}};
+}
+
+TEST_CASE("write the fixtures that are missing", "[.fixtures]") {
+  for (const StoredRun& run : stored_runs::all()) {
+    if (std::filesystem::exists(fixture_path(run))) continue;
+    es::Result result;
+    CHECK((std::ofstream(fixture_path(run), std::ios::binary) << run.advance("", run.evaluations, result))
+              .good());
+  }
+}
+
+TEST_CASE("a file of version 1 loads and goes on") {
+  for (const StoredRun& run : stored_runs::all()) {
+    INFO(run.name);
+    const std::string bytes = fixture(run);
+    REQUIRE(!bytes.empty());
+    es::Result result;
+    run.advance(bytes, 10, result);
+    CHECK(result.evaluations == run.evaluations + 10);
+    CHECK(result.usable());
+    CHECK(result.value < stored_runs::bowl(Eigen::Vector3d(4, 4, 4)));
+  }
+}
+
+TEST_CASE("a run that is saved and loaded again and again ends in the state of an unbroken one", "[slow]") {
+  for (const StoredRun& run : stored_runs::all()) {
+    INFO(run.name);
+    es::Result cut;
+    std::string bytes;
+    for (int part = 1; part <= 20; ++part) bytes = run.advance(bytes, part, cut);
+    es::Result whole;
+    const std::string unbroken = run.advance("", 210, whole);
+    CHECK((cut.x == whole.x && cut.value == whole.value && cut.evaluations == whole.evaluations));
+    run.advance(bytes, 100, cut);
+    run.advance(unbroken, 100, whole);
+    CHECK((cut.x == whole.x && cut.value == whole.value));
+  }
+}
+
+TEST_CASE("forged state under a valid checksum is refused, or safe to go on from") {
+  constexpr int trials = 12;
+  const std::vector<std::uint64_t> words{0,
+                                         1,
+                                         2,
+                                         3,
+                                         7,
+                                         1000,
+                                         1U << 21U,
+                                         1ULL << 40U,
+                                         1ULL << 53U,
+                                         ~0ULL,
+                                         ~0ULL >> 1U,
+                                         1ULL << 63U,
+                                         0x7ff0ULL << 48U,
+                                         0x7fefULL << 48U,
+                                         0xbff0ULL << 48U};
+  std::mt19937_64 random(1);
+  int accepted = 0;
+  int refused = 0;
+  for (const StoredRun& run : stored_runs::all()) {
+    const std::string payload = stored_runs::payload_of(fixture(run));
+    for (int trial = 0; trial < trials; ++trial) {
+      const std::size_t at = 8 * (random() % (payload.size() / 8));
+      const std::uint64_t word = words[random() % words.size()];
+      INFO(run.name << " with " << word << " at " << at);
+      const std::string forged = std::string(payload).replace(at, 8, es::detail::stored_word(word));
+      REQUIRE_NOTHROW(++(stored_runs::survives(run, forged) ? accepted : refused));
+    }
+  }
+  CHECK((accepted > 0 && refused > 0));
+}
+
+TEST_CASE("Auto's batch follows the threads, and a resumed run keeps its checkpoint's", "[slow]") {
+  const auto domain = es::Domain::box({-3, -3, -3}, {4, 4, 4});
+  const auto f = [](const Eigen::VectorXd& x) { return stored_runs::bowl(x) - std::cos(9 * x[0] * x[2]); };
+  const std::string path = "auto_batch.ckpt";
+  std::filesystem::remove(path);
+  const es::Result expected = es::minimize(f, domain, {.max_evaluations = 900}, {.batch = 5});
+  es::minimize(f, domain, {.max_evaluations = 33, .threads = 5, .checkpoint = path});
+  const es::Result resumed =
+      es::minimize(f, domain, {.max_evaluations = 900, .threads = 2, .checkpoint = path});
+  CHECK((resumed.x == expected.x && resumed.iterations == expected.iterations));
+  CHECK_THROWS_WITH(es::minimize(f, domain, {.checkpoint = path}, {.batch = 2}),
+                    ContainsSubstring("its batch is 5"));
+  std::filesystem::remove(path);
+}
+
+TEST_CASE("saving does not disturb the optimizer that is saved", "[slow]") {
+  const auto domain = es::Domain::box({-3, -3, -3}, {4, 4, 4});
+  es::Auto saved(domain, {.batch = 3});
+  es::Auto untouched = saved;
+  for (int i = 0; i < 1500; ++i) {
+    REQUIRE(saved.ask() == untouched.ask());
+    const double value = stored_runs::bowl(saved.ask().col(0));
+    saved.tell({value});
+    untouched.tell({value});
+    es::detail::payload_of(saved, "");
+  }
+}
+
+}  // namespace checkpoint_test
