@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <algorithm>
 #include <concepts>
 #include <functional>
 #include <span>
@@ -115,6 +116,12 @@ concept Problem = detail::BatchedProblem<P> || detail::PointProblem<P>;
 
 namespace detail {
 
+/// Eigen's own assignment makes g++ 12 warn when it sees a std::vector of one number.
+inline void copy_into(Eigen::VectorXd& copy, const VectorArgument& values) {
+  copy.resize(values.size());
+  std::copy_n(values.vector().data(), values.size(), copy.data());
+}
+
 /// Evaluates a problem at one point after another, without allocating. Each thread needs its own.
 class Caller {
  public:
@@ -127,7 +134,7 @@ class Caller {
     const auto keep_value = [&](const double& result) { value = result; };
     if constexpr (ConstrainedProblem<P>) {
       call<double>(problem.objective, keep_value);
-      call<VectorArgument>(problem.constraints, [&](const VectorArgument& g) { constraints_ = g.vector(); });
+      call<VectorArgument>(problem.constraints, [&](const VectorArgument& g) { copy_into(constraints_, g); });
     } else {
       call<double>(problem, keep_value);
     }
@@ -173,7 +180,7 @@ Task task_of(P& problem) {
     return {
         .batch =
             [&problem](const Eigen::MatrixXd& points, Eigen::VectorXd& values, Eigen::MatrixXd& constraints) {
-              values = VectorArgument(problem.objective(points)).vector();
+              copy_into(values, problem.objective(points));
               constraints = problem.constraints(points);
             },
         .constrained = !std::same_as<decltype(problem.constraints), NoConstraints>};

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cstdint>
 #include <ctime>
 #include <optional>
 #include <string>
@@ -54,7 +55,11 @@ class Saver {
 
   /// Saves if that is due, now that an evaluation of this many seconds has ended. Says whether it did.
   bool after_evaluation(double seconds, double now) {
-    if (seconds < std::max(slow, least_cost_) && now < due_) return false;
+    const bool was_slow = seconds >= std::max(slow, least_cost_);
+    // One slow evaluation after very many quick ones only shows that the machine is busy.
+    const bool urgent = was_slow && quick_ones_ < 100;
+    quick_ones_ = was_slow ? 0 : quick_ones_ + 1;
+    if (!urgent && now < due_) return false;
     save();
     return true;
   }
@@ -86,6 +91,7 @@ class Saver {
   std::string error_;
   double least_cost_ = infinity;
   double due_ = 0;
+  std::int64_t quick_ones_ = 0;
 };
 
 }  // namespace evenstep::detail
