@@ -131,6 +131,7 @@ class Portfolio : public AlgorithmDefaults {
     for (GlobalSearch<>& search : globals_) archive(search);
     if (!local_) return;
     local_->state(space_, archive);
+    archive.check(local_->first() || !globals_.empty());
     archive(fillers_, best_, worst_, found_minimum_);
     archive.within(leader_, 0, lanes_.size() - 1);
     archive.resizable(batch_points_);
