@@ -61,7 +61,7 @@ void run_report(const ReportCommand& command) {
     if (!command.coco.empty()) refuse_existing(command.coco);
   }
 
-  write_file(output, extension == ".svg" ? ecdf_chart(study, study.dimensions.back()).svg()
+  write_file(output, extension == ".svg" ? ecdf_chart(study, study.groups().back()).svg()
                                          : html_page(study, traces, sampler_gallery()));
   if (!command.coco.empty()) write_coco_logs(command.coco, trials);
   if (!trials.empty()) {

@@ -34,10 +34,13 @@ Sample thinned(const Sample& values) {
 
 Chart ecdf_chart(const Study& study, int dimension) {
   const auto problems = study.shared_problems(dimension);
-  Chart chart{.title = fmt::format("{}, n = {}",
+  const int n = problems.back()->dimension;
+  const std::string from =
+      dimension == Study::every_dimension ? fmt::format("{} to ", problems.front()->dimension) : "";
+  Chart chart{.title = fmt::format("{}, n = {}{}",
                                    problems.size() == 1 ? problems.front()->function
                                                         : fmt::format("{} functions", problems.size()),
-                                   dimension),
+                                   from, n),
               .x = {"evaluations / n", true},
               .y = {"share of targets reached", false, {0, 0.2, 0.4, 0.6, 0.8, 1}},
               .legend = study.optimizers,
@@ -45,9 +48,9 @@ Chart ecdf_chart(const Study& study, int dimension) {
               .height = 340};
   for (std::size_t i = 0; i < study.optimizers.size(); ++i) {
     Series& series = chart.series.emplace_back(Series{i});
-    for (const double evaluations : evaluation_grid(study.largest_budget(dimension), 100)) {
-      series.x.push_back(evaluations / dimension);
-      series.y.push_back(study.share_after(i, dimension, evaluations));
+    for (const double evaluations : evaluation_grid(std::llround(study.largest_budget(dimension) * n), 100)) {
+      series.x.push_back(evaluations / n);
+      series.y.push_back(study.share_after(i, dimension, evaluations / n));
     }
   }
   return chart;

@@ -64,7 +64,7 @@ std::string shared_legend(const Study& study) {
 
 std::string ecdf_section(const Study& study) {
   std::string charts;
-  for (const int dimension : study.dimensions) charts += ecdf_chart(study, dimension).svg();
+  for (const int dimension : study.groups()) charts += ecdf_chart(study, dimension).svg();
   return html_section("Runtime ECDF",
                       "The share of all pairs of trial and target reached within a number of evaluations. "
                       "Higher and further left is better.",
@@ -89,10 +89,11 @@ std::string convergence_section(const Study& study) {
 
 std::string scaling_section(const Study& study) {
   std::string charts = shared_legend(study) + score_scaling_chart(study).svg();
-  if (study.dimensions.size() < 2) {
-    return html_section(
-        "Scaling with dimension",
-        "These results have one dimension. Pass several, as in --dimensions 2,5,10, to see a trend.", charts);
+  if (study.groups().size() < 2) {
+    return html_section("Scaling with dimension",
+                        "Each function ran in one dimension. Where it takes several, pass --dimensions "
+                        "2,5,10 to see a trend.",
+                        study.dimensions.size() < 2 ? charts : "");
   }
   for (const std::string& function : study.functions) {
     if (const Chart chart = runtime_scaling_chart(study, function); !chart.series.empty())

@@ -62,9 +62,7 @@ Sample final_errors(const ProblemRuns& problem, std::size_t optimizer) {
 
 /// 10, 100, ... up to the largest budget per dimension, and then that budget.
 Sample budget_factors(const Study& study) {
-  double largest = 0;
-  for (const int n : study.dimensions)
-    largest = std::max(largest, static_cast<double>(study.largest_budget(n)) / n);
+  const double largest = study.largest_budget(Study::every_dimension);
   Sample factors;
   for (int decade = 1; std::pow(10.0, decade) < largest; ++decade) factors.push_back(std::pow(10.0, decade));
   factors.push_back(largest);
@@ -140,13 +138,12 @@ Section summary_section(const Study& study, bool with_verdicts) {
   if (!tests.empty()) header.push_back("against " + study.optimizers.front());
 
   Table table(header);
-  for (const int n : study.dimensions) {
+  for (const int n : study.groups()) {
     for (std::size_t i = 0; i < study.optimizers.size(); ++i) {
-      Table::Row row = {std::to_string(n), study.optimizers[i]};
+      Table::Row row = {n == Study::every_dimension ? "all" : std::to_string(n), study.optimizers[i]};
       for (const double factor : factors) {
-        const double evaluations = std::round(factor * n);
-        const bool in_budget = evaluations <= static_cast<double>(study.largest_budget(n));
-        row.push_back(in_budget ? fmt::format("{:.3f}", study.share_after(i, n, evaluations)) : "-");
+        const bool in_budget = factor <= study.largest_budget(n);
+        row.push_back(in_budget ? fmt::format("{:.3f}", study.share_after(i, n, factor)) : "-");
       }
       Sample rates;
       for (const ProblemRuns* problem : study.shared_problems(n)) {

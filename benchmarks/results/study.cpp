@@ -158,15 +158,16 @@ Study::Study(std::vector<Trial> trials) {
 std::vector<const ProblemRuns*> Study::shared_problems(int dimension) const {
   std::vector<const ProblemRuns*> shared;
   for (const ProblemRuns& problem : problems) {
-    if (problem.dimension == dimension && problem.is_complete()) shared.push_back(&problem);
+    if ((dimension == every_dimension || problem.dimension == dimension) && problem.is_complete())
+      shared.push_back(&problem);
   }
   return shared;
 }
 
-double Study::share_after(std::size_t optimizer, int dimension, double evaluations) const {
+double Study::share_after(std::size_t optimizer, int dimension, double factor) const {
   Sample shares;
   for (const ProblemRuns* problem : shared_problems(dimension)) {
-    shares.push_back(mean(problem->runs[optimizer].shares_after(evaluations)));
+    shares.push_back(mean(problem->runs[optimizer].shares_after(std::round(factor * problem->dimension))));
   }
   return mean(shares);
 }
@@ -183,10 +184,17 @@ Estimate Study::score(std::size_t optimizer, int dimension) const {
   return {mean(means), std::sqrt(variance) / static_cast<double>(means.size())};
 }
 
-std::int64_t Study::largest_budget(int dimension) const {
-  std::int64_t budget = 0;
-  for (const ProblemRuns* problem : shared_problems(dimension)) budget = std::max(budget, problem->budget);
+double Study::largest_budget(int dimension) const {
+  double budget = 0;
+  for (const ProblemRuns* problem : shared_problems(dimension)) {
+    budget = std::max(budget, static_cast<double>(problem->budget) / problem->dimension);
+  }
   return budget;
+}
+
+std::vector<int> Study::groups() const {
+  const bool one_each = problems.size() == functions.size();
+  return one_each && dimensions.size() > 1 ? std::vector{every_dimension} : dimensions;
 }
 
 }  // namespace evenstep::bench

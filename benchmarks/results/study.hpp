@@ -51,13 +51,20 @@ struct Study {
   /// Counts a repeated trial once. Throws std::runtime_error if trials on one problem cannot be compared.
   explicit Study(std::vector<Trial> trials);
 
+  /// Stands for all dimensions together.
+  static constexpr int every_dimension = 0;
+
   /// The problems in this dimension that every optimizer ran on. Only those can be summed up fairly.
   std::vector<const ProblemRuns*> shared_problems(int dimension) const;
 
-  /// Runs::shares_after and Runs::scores, averaged over the shared problems.
-  double share_after(std::size_t optimizer, int dimension, double evaluations) const;
+  /// Runs::shares_after and Runs::scores, averaged over the shared problems. `factor` and the budget are
+  /// evaluations per variable.
+  double share_after(std::size_t optimizer, int dimension, double factor) const;
   Estimate score(std::size_t optimizer, int dimension) const;
-  std::int64_t largest_budget(int dimension) const;
+  double largest_budget(int dimension) const;
+
+  /// The dimensions to sum up by. Where no function has two, they say nothing about scaling, and go together.
+  std::vector<int> groups() const;
 
   std::vector<std::string> optimizers;
   std::vector<std::string> functions;

@@ -111,10 +111,15 @@ Plan::Plan(const StudyArguments& arguments, Functions functions)
   if (!arguments.instances.empty()) {
     instances = parse_list("--instances", comma_list(arguments.instances), 1, max_instance);
   }
-  if (!std::all_of(names.begin(), names.end(), is_own)) {
-    note("--dimensions", range_list(dimensions));
-  } else if (!arguments.dimensions.empty() || !instances.empty()) {
+  if (std::all_of(names.begin(), names.end(), is_own) &&
+      (!arguments.dimensions.empty() || !instances.empty())) {
     throw std::invalid_argument("--dimensions and --instances do not apply to your own functions");
+  }
+  const auto is_fixed = [&](const std::string& name) { return functions_.fixed_dimension(name).has_value(); };
+  if (!std::all_of(names.begin(), names.end(), is_fixed)) {
+    note("--dimensions", range_list(dimensions));
+  } else if (!arguments.dimensions.empty()) {
+    throw std::invalid_argument("--dimensions does not apply: each of these functions has its own");
   }
   if (!instances.empty()) note("--instances", range_list(instances));
 

@@ -207,6 +207,15 @@ TEST_CASE_METHOD(Session, "Every listed optimizer keeps to the budget and the bo
   }
 }
 
+TEST_CASE_METHOD(Session, "Functions that each have their own dimension are summed up together") {
+  REQUIRE(run("compare cma hooke-jeeves -f fit/beale,fit/meyer -t 2 -b 10n -o fits") == 0);
+  const std::string page = read_file("fits/report.html");
+  CHECK_THAT(page, ContainsSubstring("2 functions, n = 2 to 3"));
+  CHECK_THAT(page, ContainsSubstring(" of 2<"));
+  CHECK_THAT(page, !ContainsSubstring("--dimensions 5"));
+  CHECK(run("run cma -f fit/beale -n 3") == 2);
+}
+
 TEST_CASE_METHOD(Session, "report plots a trace") {
   {
     std::ofstream file("trace.csv");
