@@ -130,6 +130,14 @@ TEST_CASE("Values that contradict the spheres do not stall the search") {
   }
 }
 
+TEST_CASE("On a line Beda takes the middle of the interval that is left") {
+  const int seed = GENERATE(1, 2, 3, 4);
+  Beda<AnySampler> beda(Domain::box({0}, {1}), {.seed = seed});
+  const double boundary = beda.ask().mean();
+  support::step(beda, [](const VectorXd& x) { return x[0]; });
+  CHECK(beda.ask()(0, 0) == Approx(boundary / 2).margin(0.02 * boundary));
+}
+
 TEST_CASE("Breda's state does not grow with the run, even on pure noise") {
   std::mt19937_64 random(1);
   const Function noise = [&](const VectorXd&) { return static_cast<double>(random()); };

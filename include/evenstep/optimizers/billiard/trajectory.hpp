@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
 
 #include <evenstep/optimizers/billiard/polytope.hpp>
 
@@ -60,7 +61,11 @@ class Trajectory {
   [[nodiscard]] Matrix samples(Eigen::Index count) const {
     Matrix points(corners_.rows(), count);
     for (Eigen::Index j = 0; j < count; ++j) {
-      points.col(j) = at((static_cast<Scalar>(j) + Scalar(0.5)) / static_cast<Scalar>(count));
+      const auto cell = static_cast<Scalar>(j);
+      // On a line the path is periodic, and equal spacing could meet the same place each time.
+      const Scalar offset =
+          points.rows() == 1 ? std::fmod(cell * std::numbers::phi_v<Scalar>, Scalar(1)) : Scalar(0.5);
+      points.col(j) = at((cell + offset) / static_cast<Scalar>(count));
     }
     return points;
   }
