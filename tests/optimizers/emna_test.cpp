@@ -108,6 +108,23 @@ TEST_CASE("Iemna finds the corner of a box in ten variables") {
   CHECK(minimize(norm, iemna, {.target = 1e-8}).value <= 1e-8);
 }
 
+TEST_CASE("Iemna finds a minimum that lies close to the bounds, or starts on them") {
+  const int seed = GENERATE(1, 2, 3);
+  const Function f = [](const VectorXd& x) { return (x.array() - 1).square().sum(); };
+  const VectorXd upper = VectorXd::Constant(5, 4);
+  for (const Domain& domain : {Domain::box(VectorXd::Constant(5, 0.9), upper),
+                               Domain::box(VectorXd::Zero(5), upper).starting_at(VectorXd::Zero(5))}) {
+    AnyIemna iemna(domain, {.seed = seed});
+    CHECK(minimize(f, iemna, {.max_evaluations = 20'000, .target = 1e-8}).value <= 1e-8);
+  }
+}
+
+TEST_CASE("Iemna does not call a slope a minimum") {
+  AnyIemna iemna(Domain::around({0, 0}, 1), {.seed = GENERATE(range(0, 8))});
+  const Function slope = [](const VectorXd& x) { return x[0]; };
+  CHECK(minimize(slope, iemna, {.max_evaluations = 400'000}).reason == StopReason::diverged);
+}
+
 TEST_CASE("Iemna takes 32,000 points, and 1,500 variables, whose densities underflow", "[slow]") {
   AnyIemna large(support::random_start(5, 1), {.population = 32'000});
   CHECK(minimize(norm, large, {.max_evaluations = 32'000 * 30, .target = 1e-8}).value <= 1e-8);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 #include <evenstep/optimizers/shell/shell.hpp>
 #include <evenstep/optimizers/shell/termination.hpp>
@@ -61,6 +62,7 @@ class EmnaAlgorithm : public AlgorithmDefaults {
 
   EmnaAlgorithm(const Space& space, const Options& options)
       : options_(options),
+        space_(space),
         n_(space.dimension()),
         lambda_(checked_population()),
         mu_(checked_parents()),
@@ -71,12 +73,13 @@ class EmnaAlgorithm : public AlgorithmDefaults {
         // Folded into the bounds, a wider distribution is selected at random, and reweighting inflates it.
         widest_(((space.upper - space.lower) / 4).cwiseMax(space.step).cwiseMin(Termination::most_step)),
         origin_(y_),
-        last_g_mean_(Eigen::VectorXd::Zero(n_)),
+        last_pull_(Eigen::VectorXd::Zero(n_)),
         factor_(Eigen::MatrixXd::Identity(full() ? n_ : 0, full() ? n_ : 0)),
         g_(Eigen::MatrixXd::Zero(n_, lambda_)),
         points_(n_, lambda_),
         parents_(n_, mu_),
         weights_(mu_),
+        pull_(n_),
         g_mean_(n_),
         growth_(n_),
         scatter_(factor_),
@@ -92,6 +95,10 @@ class EmnaAlgorithm : public AlgorithmDefaults {
 
   void update(const Ranking& ranking) {
     for (Eigen::Index i = 0; i < mu_; ++i) parents_.col(i) = g_.col(ranking[i]);
+    // Twice the logarithm of 1/density, which itself overflows.
+    weights_ = parents_.colwise().squaredNorm().transpose();
+    if (space_.bounded && termination_.stalled() > 0) reflect_parents();
+    pull_ = parents_.rowwise().mean();
     weigh_parents();
     fit_mean();
     fit_spread();
@@ -124,7 +131,7 @@ class EmnaAlgorithm : public AlgorithmDefaults {
     archive.expect("reweighting", options_.reweighting);
     archive.expect("shrink", options_.shrink);
     archive.expect("widen_on_slope", options_.widen_on_slope);
-    archive(termination_, sampler_, y_, sigma_, origin_, last_g_mean_, factor_, g_);
+    archive(termination_, sampler_, y_, sigma_, origin_, last_pull_, factor_, g_);
     archive.counters(onward_steps_);
   }
 
@@ -149,11 +156,45 @@ class EmnaAlgorithm : public AlgorithmDefaults {
     return mu;
   }
 
+  /// Beyond a bound the objective repeats itself in a mirror, and a fit that covers both images of a minimum
+  /// makes no progress. This takes each parent on the mean's side, with the density of its likelier image.
+  void reflect_parents() {
+    for (Eigen::Index j = 0; j < mu_; ++j) {
+      auto g = parents_.col(j);
+      growth_ = g;
+      if (full()) growth_.noalias() = factor_ * g;
+      bool reflected = false;
+      for (Eigen::Index i = 0; i < n_; ++i) {
+        const double u = y_[i] + sigma_[i] * growth_[i];
+        const auto [low, high] = mirrors_around_mean(i);
+        if (u >= low && u <= high) continue;
+        growth_[i] += 2 * (std::clamp(u, low, high) - u) / sigma_[i];
+        reflected = true;
+      }
+      if (!reflected) continue;
+      if (full()) factor_.template triangularView<Eigen::Lower>().solveInPlace(growth_);
+      // A thin distribution cannot describe the image, and rounding can put it anywhere.
+      if (!(growth_.norm() <= g.norm() + 3)) continue;
+      g = growth_;
+      weights_[j] = std::min(weights_[j], g.squaredNorm());
+    }
+  }
+
+  [[nodiscard]] std::pair<double, double> mirrors_around_mean(Eigen::Index i) const {
+    const double low = space_.lower[i] - space_.margin[i];
+    const double high = space_.upper[i] + space_.margin[i];
+    if (const double width = high - low; std::isfinite(width)) {
+      const double shift = width * std::floor((y_[i] - low) / width);
+      return {low + shift, high + shift};
+    }
+    if (y_[i] < low) return {-infinity, low};
+    if (y_[i] > high) return {high, infinity};
+    return {low, high};
+  }
+
   void weigh_parents() {
     if (options_.reweighting) {
-      // In log space: 1/density itself overflows.
-      weights_ = parents_.colwise().squaredNorm().transpose() / 2;
-      weights_ = (weights_.array() - weights_.maxCoeff()).exp();
+      weights_ = ((weights_.array() - weights_.maxCoeff()) / 2).exp();
     } else {
       weights_.setOnes();
     }
@@ -188,12 +229,13 @@ class EmnaAlgorithm : public AlgorithmDefaults {
     factor_ = growth_.cwiseInverse().asDiagonal() * product_;
   }
 
-  /// At a minimum the mean's steps point every way. On a slope they keep one direction to the end.
+  /// At a minimum the parents pull every way. On a slope they keep one direction to the end.
   void watch_slope(const Ranking& ranking) {
-    if (ranking.best() < ranking.value_at_rank(lambda_ / 2)) {
-      const bool onward = g_mean_.dot(last_g_mean_) > 0 && g_mean_.norm() > 0.5;
+    // Values that differ by rounding alone point nowhere.
+    if (ranking.value_at_rank(lambda_ / 2) - ranking.best() > 1e-14 * std::abs(ranking.best())) {
+      const bool onward = pull_.dot(last_pull_) > 0 && pull_.norm() > 0.5;
       onward_steps_ = onward ? onward_steps_ + 1 : 0;
-      last_g_mean_ = g_mean_;
+      last_pull_ = pull_;
     }
     const bool converged =
         stop_reason() == StopReason::converged_step || stop_reason() == StopReason::converged_value;
@@ -212,6 +254,7 @@ class EmnaAlgorithm : public AlgorithmDefaults {
   }
 
   Options options_;
+  Space space_;
   Eigen::Index n_;
   Eigen::Index lambda_;
   Eigen::Index mu_;
@@ -221,7 +264,7 @@ class EmnaAlgorithm : public AlgorithmDefaults {
   Eigen::VectorXd sigma_;
   Eigen::VectorXd widest_;
   Eigen::VectorXd origin_;  // The mean when σ was last set.
-  Eigen::VectorXd last_g_mean_;
+  Eigen::VectorXd last_pull_;
   std::int64_t onward_steps_ = 0;
   Eigen::MatrixXd factor_;
   Eigen::MatrixXd g_;
@@ -229,6 +272,7 @@ class EmnaAlgorithm : public AlgorithmDefaults {
   Eigen::MatrixXd points_;
   Eigen::MatrixXd parents_;
   Eigen::VectorXd weights_;
+  Eigen::VectorXd pull_;  // The parents' mean without their weights.
   Eigen::VectorXd g_mean_;
   Eigen::VectorXd growth_;
   Eigen::MatrixXd scatter_;

@@ -49,6 +49,9 @@ class Termination {
   [[nodiscard]] std::optional<StopReason> reason() const { return reason_; }
   [[nodiscard]] const Tolerances& tolerances() const { return tolerances_; }
 
+  /// The iterations since watch_progress last saw a record.
+  [[nodiscard]] std::int64_t stalled() const { return stalled_; }
+
   void stop(StopReason reason) {
     if (!reason_) reason_ = reason;
   }
