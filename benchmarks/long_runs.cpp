@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdint>
 #include <filesystem>
+#include <fstream>
 #include <iostream>
 #include <mutex>
 #include <thread>
@@ -19,6 +20,8 @@ namespace es = evenstep;
 using es::detail::steady_seconds;
 
 double sphere(const Eigen::VectorXd& x) { return x.squaredNorm(); }
+
+double zigzag(double t) { return std::abs(t - static_cast<double>(static_cast<std::int64_t>(t)) - 0.5); }
 
 es::Cma<> fresh(int population) {
   return es::Cma<>(es::Domain::around(Eigen::VectorXd::Ones(10), 1),
@@ -57,20 +60,31 @@ void coordination(bool print) {
     std::cout << "coordinating: " << 128e3 * each << " ms a batch, " << 1e6 * each << " us a point\n";
 }
 
-/// The least time of five runs, taken in turn. The objective is a sphere that keeps moving, so that none
+/// The clock, less the time for which other programs kept this one from a core, where Linux tells that.
+double own_seconds() {
+  double running = 0;
+  double waiting = 0;
+  std::ifstream("/proc/self/schedstat") >> running >> waiting;
+  return steady_seconds() - 1e-9 * waiting;
+}
+
+/// The least time of three runs, taken in turn. The objective is a sphere that keeps moving, so that none
 /// stops.
 void overheads() {
-  constexpr std::int64_t budget = 5'000'000;
+  constexpr std::int64_t budget = 10'000'000;
   const std::filesystem::path path = "long_runs.ckpt";
   const auto time = [&](int way) {
     std::filesystem::remove(path);
     es::Cma<> cma = fresh(10);
-    const double began = steady_seconds();
+    const double began = own_seconds();
     Eigen::VectorXd x(10);
     Eigen::VectorXd values(10);
+    Eigen::VectorXd centre(10);
+    std::int64_t calls = 0;
     const auto moving = [&](const Eigen::VectorXd& point) {
-      const std::int64_t iteration = cma.iterations();
-      return sphere(point) + point[iteration % 10] - 1e-3 * static_cast<double>(iteration);
+      const double clock = 1e-3 * static_cast<double>(cma.iterations());
+      for (int i = 0; calls % 10 == 0 && i < 10; ++i) centre[i] = zigzag(clock * (i + 3.7));
+      return ++calls, (point - centre).squaredNorm() - clock;
     };
     while (way == 0 && cma.evaluations() < budget && !cma.stop_reason()) {
       const es::Points points = cma.ask();
@@ -78,12 +92,14 @@ void overheads() {
       cma.tell(values);
     }
     if (way > 0) es::minimize(moving, cma, {.max_evaluations = budget, .checkpoint = way == 2 ? path : ""});
-    const double seconds = steady_seconds() - began;
+    const double seconds = own_seconds() - began;
     std::filesystem::remove(path);
+    es::detail::require(cma.evaluations() == budget, "the run stopped after ", cma.evaluations(),
+                        " evaluations");
     return 1e9 * seconds / static_cast<double>(cma.evaluations());
   };
   Eigen::Array3d least = Eigen::Array3d::Constant(1e9);
-  for (int turn = 0; turn < 15; ++turn) least[turn % 3] = std::min(least[turn % 3], time(turn % 3));
+  for (int turn = 0; turn < 9; ++turn) least[turn % 3] = std::min(least[turn % 3], time(turn % 3));
   std::cout << "ns an evaluation: ask and tell " << least[0] << ", minimize " << least[1]
             << ", with a checkpoint " << least[2] << " (" << 100 * (least[2] / least[1] - 1) << "% more)\n";
 }

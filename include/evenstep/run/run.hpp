@@ -114,7 +114,7 @@ class Run {
   }
 
   void evaluate_in_turn(const Span& span) {
-    double began = saver_ ? rough_seconds() : 0;
+    if (saver_) saver_->start_timing();
     Eigen::Index place = span.first;
     try {
       for (; place < span.end; ++place) {
@@ -122,7 +122,7 @@ class Run {
           if (limits_.interruption()) return;
           const double value = task_.point(caller_, point(span, place));
           hold(span, place, value, {caller_.constraints().data(), caller_.constraints().size()});
-          if (saver_) began = save_if_due(began);
+          if (saver_) saver_->after_timed_evaluation();
         }
         if (decisive(span, place)) return;
       }
@@ -139,7 +139,7 @@ class Run {
     double* column = points_.data();
     for (const Eigen::Index place : missing_)
       column = std::copy_n(point(span, place), facts_.dimension, column);
-    const double began = saver_ ? rough_seconds() : 0;
+    if (saver_) saver_->start_timing();
     task_.batch(points_, values_, constraints_);
     require(values_.size() == count, "the batch objective gave ", values_.size(), " values for ", count,
             " points; it must give one for each");
@@ -149,7 +149,7 @@ class Run {
       hold(span, missing_[static_cast<std::size_t>(i)], values_[i],
            {constraints_.data() + i * constraints_.rows(), constraints_.rows()});
     }
-    if (saver_) save_if_due(began);
+    if (saver_) saver_->after_timed_evaluation();
   }
 
   void evaluate_on(Workers& workers, const Span& span) {
@@ -196,12 +196,6 @@ class Run {
     if (error_ && error_place_ < place) return;
     error_ = error;
     error_place_ = place;
-  }
-
-  /// Takes the time at which an evaluation began, and gives that at which the next does.
-  double save_if_due(double began) {
-    const double now = rough_seconds();
-    return saver_->after_evaluation(now - began, now) ? rough_seconds() : now;
   }
 
   /// The number of constraints, once a point has shown it.

@@ -64,6 +64,25 @@ class Saver {
     return true;
   }
 
+  /// Comes before evaluations that follow each other on this thread.
+  void start_timing() {
+    if (stride_ == 1) began_ = rough_seconds();
+  }
+
+  /// Comes after each of them. While 1,000 fit in one tick, even the rough clock is read only at every 16th.
+  void after_timed_evaluation() {
+    if (--countdown_ > 0) return;
+    const double now = rough_seconds();
+    in_tick_ += stride_;
+    if (now != tick_) {
+      stride_ = in_tick_ >= 1000 && now - began_ < slow ? 16 : 1;
+      in_tick_ = 0;
+      tick_ = now;
+    }
+    countdown_ = stride_;
+    began_ = after_evaluation(now - began_, now) ? rough_seconds() : now;
+  }
+
   /// A failure is only noted: the run goes on in memory, and the next save may succeed.
   void save() {
     const double began = steady_seconds();
@@ -92,6 +111,11 @@ class Saver {
   double least_cost_ = infinity;
   double due_ = 0;
   std::int64_t quick_ones_ = 0;
+  double began_ = 0;
+  double tick_ = 0;
+  int in_tick_ = 0;
+  int stride_ = 1;
+  int countdown_ = 1;
 };
 
 }  // namespace evenstep::detail

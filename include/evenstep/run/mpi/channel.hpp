@@ -20,10 +20,11 @@ namespace evenstep::detail {
 /// Waits between polls. MPI's own waits spin, which would take a core from those that evaluate.
 class Patience {
  public:
-  /// Yields at first, and then sleeps for a hundredth of the wait so far, up to 1 ms.
+  /// Spins at first, and then sleeps for a hundredth of the wait so far, up to 1 ms. It never yields, since
+  /// on a busy core that gives away a whole time slice.
   void wait() const {
     const std::chrono::nanoseconds waited = std::chrono::steady_clock::now() - began_;
-    if (waited < std::chrono::microseconds(200)) return std::this_thread::yield();
+    if (waited < std::chrono::microseconds(20)) return;
     std::this_thread::sleep_for(
         std::min<std::chrono::nanoseconds>(waited / 100, std::chrono::milliseconds(1)));
   }
