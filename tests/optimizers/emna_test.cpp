@@ -108,6 +108,13 @@ TEST_CASE("Iemna finds the corner of a box in ten variables") {
   CHECK(minimize(norm, iemna, {.target = 1e-8}).value <= 1e-8);
 }
 
+TEST_CASE("Emna finds the corner of a box in ten variables", "[slow]") {
+  AnyEmna emna(Domain::box(VectorXd::Zero(10), VectorXd::Constant(10, 4)),
+               {.seed = GENERATE(range(0, 8)), .sampler = {Kind::mersenne_twister}});
+  const Function sphere = [](const VectorXd& x) { return x.squaredNorm(); };
+  CHECK(minimize(sphere, emna, {.max_evaluations = 400'000, .target = 1e-8}).value <= 1e-8);
+}
+
 TEST_CASE("Iemna finds a minimum that lies close to the bounds, or starts on them") {
   const int seed = GENERATE(1, 2, 3);
   const Function f = [](const VectorXd& x) { return (x.array() - 1).square().sum(); };

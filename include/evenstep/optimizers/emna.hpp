@@ -97,7 +97,7 @@ class EmnaAlgorithm : public AlgorithmDefaults {
     for (Eigen::Index i = 0; i < mu_; ++i) parents_.col(i) = g_.col(ranking[i]);
     // Twice the logarithm of 1/density, which itself overflows.
     weights_ = parents_.colwise().squaredNorm().transpose();
-    if (space_.bounded && termination_.stalled() > 0) reflect_parents();
+    if (options_.reweighting && space_.bounded && termination_.stalled() > 0) reflect_parents();
     pull_ = parents_.rowwise().mean();
     weigh_parents();
     fit_mean();
@@ -156,8 +156,9 @@ class EmnaAlgorithm : public AlgorithmDefaults {
     return mu;
   }
 
-  /// Beyond a bound the objective repeats itself in a mirror, and a fit that covers both images of a minimum
-  /// makes no progress. This takes each parent on the mean's side, with the density of its likelier image.
+  /// Beyond a bound the objective repeats itself in a mirror, and a reweighted fit that covers both images of
+  /// a minimum makes no progress. This takes each parent on the mean's side, with the density of its likelier
+  /// image. An unweighted fit settles on one image by itself.
   void reflect_parents() {
     for (Eigen::Index j = 0; j < mu_; ++j) {
       auto g = parents_.col(j);
