@@ -24,20 +24,26 @@ struct Fit {
   Eigen::VectorXd step;
 };
 
-inline ArrayXd times(Eigen::Index count, double first, double last) { return ArrayXd::LinSpaced(count, first, last); }
+inline ArrayXd times(Eigen::Index count, double first, double last) {
+  return ArrayXd::LinSpaced(count, first, last);
+}
 
 inline ArrayXd peak(const ArrayXd& t, const Point& p) { return p[0] * (-((t - p[1]) / p[2]).square()).exp(); }
 
-/// The models of the first six are those of Moré, Garbow and Hillstrom (1981), with data that they fit exactly. The
-/// others have the forms of everyday curve fits.
+/// The models of the first six are those of Moré, Garbow and Hillstrom (1981), with data that they fit
+/// exactly. The others have the forms of everyday curve fits.
 inline std::array<Fit, 14> all() {
   using V = Eigen::VectorXd;
   return {{
       {"fit/powell-badly-scaled", "Powell's badly scaled equations, n = 2",
-       [](const Point& x) -> ArrayXd { return ArrayXd{{1e4 * x[0] * x[1], exp(-x[0]) + exp(-x[1])}}; },
+       [](const Point& x) -> ArrayXd {
+         return ArrayXd{{1e4 * x[0] * x[1], exp(-x[0]) + exp(-x[1])}};
+       },
        V{{1.09815933e-5, 9.10614674}}, V{{0, 1}}, V{{1, 1}}},
       {"fit/beale", "Beale's equations, n = 2",
-       [](const Point& x) -> ArrayXd { return x[0] * (1 - ArrayXd{{x[1], x[1] * x[1], pow(x[1], 3)}}); },
+       [](const Point& x) -> ArrayXd {
+         return x[0] * (1 - ArrayXd{{x[1], x[1] * x[1], pow(x[1], 3)}});
+       },
        V{{3, 0.5}}, V{{1, 0}}, V{{1, 0.5}}},
       {"fit/box", "Box's difference of two decays, n = 3",
        [](const Point& x) -> ArrayXd {
@@ -59,12 +65,15 @@ inline std::array<Fit, 14> all() {
          const ArrayXd t = times(33, 0, 320);
          return x[0] + x[1] * (-t * x[3]).exp() + x[2] * (-t * x[4]).exp();
        },
-       V{{0.3754, 1.9358, -1.4647, 0.01287, 0.02212}}, V{{0.5, 1.5, -1, 0.01, 0.02}}, V{{0.2, 0.5, 0.5, 0.003, 0.005}}},
+       V{{0.3754, 1.9358, -1.4647, 0.01287, 0.02212}}, V{{0.5, 1.5, -1, 0.01, 0.02}},
+       V{{0.2, 0.5, 0.5, 0.003, 0.005}}},
       {"fit/saturation", "A curve that levels off, n = 2",
        [](const Point& x) -> ArrayXd { return x[0] * (1 - (-x[1] * times(14, 80, 760)).exp()); },
        V{{239, 5.5e-4}}, V{{500, 1e-4}}, V{{200, 2e-4}}},
       {"fit/logistic", "A dose and its response, n = 4",
-       [](const Point& x) -> ArrayXd { return x[0] + x[1] / (1 + (x[2] * (x[3] - times(25, 0, 100))).exp()); },
+       [](const Point& x) -> ArrayXd {
+         return x[0] + x[1] / (1 + (x[2] * (x[3] - times(25, 0, 100))).exp());
+       },
        V{{3, 70, 0.13, 38}}, V{{0, 100, 0.05, 50}}, V{{10, 30, 0.02, 15}}},
       {"fit/oscillation", "A damped oscillation, n = 5",
        [](const Point& x) -> ArrayXd {
@@ -98,7 +107,8 @@ inline std::array<Fit, 14> all() {
        [](const Point& x) -> ArrayXd {
          ArrayXd u = ArrayXd::Zero(12);
          u.segment(1, 10) = x;
-         return 2 * x.array() - u.head(10) - u.tail(10) + (x.array() + times(10, 1, 10) / 11 + 1).cube() / 242;
+         return 2 * x.array() - u.head(10) - u.tail(10) +
+                (x.array() + times(10, 1, 10) / 11 + 1).cube() / 242;
        },
        V::LinSpaced(10, 0.3, 3).array().sin(), V::Zero(10), V::Constant(10, 0.5)},
       {"fit/four-peaks", "Four overlapping peaks, n = 12",
@@ -107,7 +117,8 @@ inline std::array<Fit, 14> all() {
          return peak(t, x.head(3)) + peak(t, x.segment(3, 3)) + peak(t, x.segment(6, 3)) + peak(t, x.tail(3));
        },
        V{{900, 455, 18, 400, 520, 30, 650, 580, 22, 200, 640, 15}},
-       V{{600, 450, 22, 600, 515, 22, 600, 585, 22, 300, 645, 22}}, V{{150, 8, 4, 150, 8, 4, 150, 8, 4, 100, 8, 4}}},
+       V{{600, 450, 22, 600, 515, 22, 600, 585, 22, 300, 645, 22}},
+       V{{150, 8, 4, 150, 8, 4, 150, 8, 4, 100, 8, 4}}},
   }};
 }
 
@@ -115,10 +126,14 @@ inline std::array<Fit, 14> all() {
 /// target is the factor by which it must fall.
 inline Function make(const Order& order) {
   const std::array fits = all();
-  const Fit& fit = *std::find_if(fits.begin(), fits.end(), [&](const Fit& other) { return order.name == other.name; });
+  const Fit& fit =
+      *std::find_if(fits.begin(), fits.end(), [&](const Fit& other) { return order.name == other.name; });
   const Eigen::VectorXd start = fit.guess + fit.step.cwiseProduct(order.start_within(0.5));
-  const auto squares = [model = fit.model, data = fit.model(fit.solution)](const Point& x) { return (model(x) - data).square().sum(); };
-  return {order.name, Domain::around(start, fit.step), [squares, first = squares(start)](const Point& x) { return squares(x) / first; }, 0, fit.solution};
+  const auto squares = [model = fit.model, data = fit.model(fit.solution)](const Point& x) {
+    return (model(x) - data).square().sum();
+  };
+  return {order.name, Domain::around(start, fit.step),
+          [squares, first = squares(start)](const Point& x) { return squares(x) / first; }, 0, fit.solution};
 }
 
 }  // namespace evenstep::detail::catalogue::fits

@@ -5,9 +5,9 @@
 
 #include <evenstep/core/vector_argument.hpp>
 
-// Loops over the processor's vector registers, through Eigen's layer for them. On short vectors of a size that is
-// not known at compile time, Eigen's expressions spend more on finding their alignment than on the numbers.
-// Without vector instructions a register is a plain number.
+// Loops over the processor's vector registers, through Eigen's layer for them. On short vectors of a size
+// that is not known at compile time, Eigen's expressions spend more on finding their alignment than on the
+// numbers. Without vector instructions a register is a plain number.
 namespace evenstep::detail {
 
 namespace simd = Eigen::internal;

@@ -20,7 +20,8 @@ namespace evenstep::detail {
 /// evaluations.
 template <Deferred = void>
 class LocalSearches {
- using Model = Descent<>::Model;
+  using Model = Descent<>::Model;
+
  public:
   LocalSearches(const Space& space, const AutoOptions& options)
       : options_(options),
@@ -59,7 +60,7 @@ class LocalSearches {
   void restart(const Space& space, const Sample& best) {
     if (!first_ && descent_.best().value < to_beat_ - 1e-9 * std::abs(to_beat_)) ++wins_[kind_];
     const auto cost = [&](std::size_t kind) { return (spent_[kind] + 1) / (1 + wins_[kind]); };
- kind_ = 2 * cost(hop) < cost(fresh) ? hop : fresh;
+    kind_ = 2 * cost(hop) < cost(fresh) ? hop : fresh;
     const double u = binary_fraction(derive_seed(~std::uint64_t{options_.seed}, restarts_));
     Eigen::VectorXd start(n_);
     double radius = 0;
@@ -74,7 +75,7 @@ class LocalSearches {
       radius = 0.3 * distance;
     }
     const Model model = n_ <= 5 && allowance_ > 0 ? Model::quadratic : Model::gradient;
- begin({start, radius, batch(), model, false}, best.value);
+    begin({start, radius, batch(), model, false}, best.value);
     first_ = false;
   }
 

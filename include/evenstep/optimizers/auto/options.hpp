@@ -17,7 +17,8 @@ struct AutoOptions {
   bool local_search = true;
   /// Search along each axis, if the objective turns out to be a sum of terms in one variable each.
   bool coordinate_search = true;
-  /// With `local_search`, share the budget between CMA-ES and more local searches, from new starts and from near the best point.
+  /// With `local_search`, share the budget between CMA-ES and more local searches, from new starts and from
+  /// near the best point.
   bool local_restarts = true;
   /// Let a quadratic surrogate rank offspring of CMA-ES, where it earns that. It costs time for each
   /// evaluation.

@@ -125,7 +125,7 @@ class Portfolio : public AlgorithmDefaults {
     archive(rearranged, global);
     if (archive.loading()) {
       *this = Portfolio(space_, options_);
- if (rearranged) arrange(true);
+      if (rearranged) arrange(true);
       if (global && globals_.empty()) start_globals();
     }
     for (GlobalSearch<>& search : globals_) archive(search);
@@ -156,18 +156,16 @@ class Portfolio : public AlgorithmDefaults {
   [[nodiscard]] bool large() const { return space_.dimension() > GlobalSearch<>::most_full_variables; }
 
   using Model = GlobalSearch<>::Model;
- [[nodiscard]] Model main_model() const { return large() ? Model::diagonal : Model::full; }
+  [[nodiscard]] Model main_model() const { return large() ? Model::diagonal : Model::full; }
 
- void arrange(bool cma_only) {
+  void arrange(bool cma_only) {
     globals_.clear();
     if (cma_only) {
       rearranged_ = local_.has_value();
       local_.reset();
       AutoOptions plain = options_;
       plain.surrogate = false;
-      globals_.emplace_back(space_, plain,
-                            main_model(),
-                            first_population());
+      globals_.emplace_back(space_, plain, main_model(), first_population());
     } else {
       local_.emplace(space_, options_);
       lanes_.resize(large() ? 3 : 2);
@@ -179,9 +177,7 @@ class Portfolio : public AlgorithmDefaults {
   void start_globals() {
     Space space = space_;
     space.start = best_.x;
-    globals_.emplace_back(space, options_,
-                          main_model(),
-                          first_population());
+    globals_.emplace_back(space, options_, main_model(), first_population());
     if (large()) globals_.emplace_back(space, options_, Model::low_rank, first_population());
   }
 

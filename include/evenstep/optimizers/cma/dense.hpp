@@ -5,8 +5,9 @@
 
 #include <evenstep/optimizers/cma/kernels.hpp>
 
-// Products and solves for the models of Auto. Each form that Eigen has of these adds seconds to the compile time
-// of every program that calls minimize, so the models share a few that are built on the kernels of CMA-ES.
+// Products and solves for the models of Auto. Each form that Eigen has of these adds seconds to the compile
+// time of every program that calls minimize, so the models share a few that are built on the kernels of
+// CMA-ES.
 namespace evenstep::detail {
 
 /// The parameter of what is a template only so that it is not compiled until it is used.
