@@ -20,7 +20,7 @@ using AnyEmna = Emna<AnySampler>;
 using AnyIemna = Iemna<AnySampler>;
 
 const Function norm = [](const VectorXd& x) { return x.norm(); };
-const support::Promises promises{.converges_within = 30'000, .diverges = false, .endurance = 300};
+const support::Promises promises{.converges_within = 30'000, .endurance = 300};
 
 /// The median of 21 rates n·ln(|x50|/|x0|)/50 on the sphere, as in Teytaud and Teytaud (2009).
 double median_rate(Eigen::Index n, double step, AnyIemna::Options options) {
@@ -129,7 +129,7 @@ TEST_CASE("Iemna finds a minimum that lies close to the bounds, or starts on the
 TEST_CASE("Iemna does not call a slope a minimum") {
   AnyIemna iemna(Domain::around({0, 0}, 1), {.seed = GENERATE(range(0, 8))});
   const Function slope = [](const VectorXd& x) { return x[0]; };
-  CHECK(minimize(slope, iemna, {.max_evaluations = 400'000}).reason == StopReason::diverged);
+  CHECK(minimize(slope, iemna).reason == StopReason::diverged);
 }
 
 TEST_CASE("Iemna takes 32,000 points, and 1,500 variables, whose densities underflow", "[slow]") {

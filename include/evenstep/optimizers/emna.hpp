@@ -240,9 +240,12 @@ class EmnaAlgorithm : public AlgorithmDefaults {
     }
     const bool converged =
         stop_reason() == StopReason::converged_step || stop_reason() == StopReason::converged_value;
-    if (!converged || onward_steps_ < 10) return;
+    // The first widening waits for the steps to die out, or for longer than the paper's runs last.
+    const bool widened = origin_ != space_.start;
+    if (onward_steps_ < (widened ? 4 : converged ? 10 : 52)) return;
     const double covered = (y_ - origin_).template lpNorm<Eigen::Infinity>();
-    sigma_ = widest_.cwiseMin(std::max(3 * covered, Termination::least_step));
+    // Contracting again is quick, so a long slope is followed with ever larger factors.
+    sigma_ = widest_.cwiseMin(std::max(std::max(3.0, covered) * covered, Termination::least_step));
     factor_.setIdentity();
     origin_ = y_;
     onward_steps_ = 0;
