@@ -15,9 +15,6 @@ set(EVENSTEP_LOCAL_MPI OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   # The levels at which compiling and running together take the least time.
   add_compile_options($<$<CONFIG:Release>:-O2>)
-  if(EVENSTEP_SANITIZE MATCHES address)
-    add_compile_options(-O1)
-  endif()
 endif()
 
 add_library(test_runner STATIC support/main.cpp)
@@ -61,3 +58,9 @@ foreach(folder IN LISTS folders)
     evenstep_add_tests(${folder})
   endif()
 endforeach()
+
+# Under AddressSanitizer only the optimizers' tests run long enough to repay optimizing them.
+if(EVENSTEP_SANITIZE MATCHES address AND TARGET test_optimizers)
+  target_compile_options(test_optimizers PRIVATE -O1)
+  target_compile_options(test_support PRIVATE -O1)
+endif()
