@@ -83,7 +83,7 @@ Table large_table(const Dimensions& dimensions) {
   for (const auto& [name, optimizer] :
        {std::pair{"SeparableCma", Other::separable}, {"LimitedMemoryCma", Other::limited_memory}}) {
     for (const int n : dimensions) {
-      const double bytes = peak_memory(optimizer, n);
+      const double bytes = heap_use(optimizer, n);
       const double time = other_time(optimizer, {n, 1000});
       const double growth = n * std::log(n);
       table.add({std::to_string(n), name, micro(time), figure(bytes / 1e6), figure(1e9 * time / growth),

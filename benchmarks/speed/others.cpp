@@ -6,7 +6,35 @@
 
 #include "speed/own_time.hpp"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace evenstep::bench::speed {
+namespace {
+
+double heap_in_use() {
+#ifdef __GLIBC__
+  return static_cast<double>(mallinfo2().uordblks + mallinfo2().hblkhd);
+#else
+  return detail::not_a_number;
+#endif
+}
+
+template <Optimizer O>
+double heap_of(int dimension) {
+  const double before = heap_in_use();
+  O optimizer(Domain::around(Eigen::VectorXd::Ones(dimension), 1));
+  while (optimizer.iterations() < 3) optimizer.tell(optimizer.ask().row(0));
+  return heap_in_use() - before;
+}
+
+}  // namespace
+
+double heap_use(Other optimizer, int dimension) {
+  return optimizer == Other::separable ? heap_of<SeparableCma<>>(dimension)
+                                       : heap_of<LimitedMemoryCma<>>(dimension);
+}
 
 double other_time(Other optimizer, const Run& run) {
   switch (optimizer) {

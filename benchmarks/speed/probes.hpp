@@ -31,4 +31,7 @@ struct Probes {
 /// As `cma_time`, in the native build.
 [[gnu::visibility("default")]] double other_time(Other optimizer, const Run& run);
 
+/// The bytes of the heap that `separable` or `limited_memory` holds during a run. NaN without glibc.
+[[gnu::visibility("default")]] double heap_use(Other optimizer, int dimension);
+
 }  // namespace evenstep::bench::speed

@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include <cmath>
-#include <functional>
 #include <limits>
 #include <stdexcept>
 #include <vector>
@@ -25,23 +24,6 @@
 #endif
 
 namespace evenstep::bench::speed {
-namespace {
-
-/// Does the work in a process of its own, and returns what that used.
-rusage use_of(const std::string& what, const std::function<void()>& work) {
-  const pid_t child = fork();
-  if (child == 0) {
-    work();
-    _exit(0);
-  }
-  int status = 0;
-  rusage use{};
-  if (child < 0 || wait4(child, &status, 0, &use) < 0 || status != 0)
-    throw std::runtime_error("speed: could not " + what);
-  return use;
-}
-
-}  // namespace
 
 Run usual_run(int dimension) {
   const long generations = dimension < 10 ? 50 : dimension < 40 ? 200 : dimension < 400 ? 400 : 240;
@@ -113,18 +95,17 @@ double compile_time(const std::string& program) {
   }
   std::vector<char*> arguments(words.size() + 1);
   for (std::size_t i = 0; i < words.size(); ++i) arguments[i] = words[i].data();
-  const rusage use = use_of("compile " + words[6], [&] { _exit(execvp(arguments[0], arguments.data())); });
+  const pid_t child = fork();
+  if (child == 0) _exit(execvp(arguments[0], arguments.data()));
+  int status = 0;
+  rusage use{};
+  if (child < 0 || wait4(child, &status, 0, &use) < 0 || status != 0) {
+    throw std::runtime_error("speed: could not compile " + words[6]);
+  }
   const auto seconds = [](const timeval& time) {
     return static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_usec);
   };
   return seconds(use.ru_utime) + seconds(use.ru_stime);
-}
-
-double peak_memory(Other optimizer, int dimension) {
-  const auto peak = [&](int n) {
-    return use_of("measure memory", [&] { other_time(optimizer, {n, 1}); }).ru_maxrss;
-  };
-  return 1024 * static_cast<double>(peak(dimension) - peak(2));
 }
 
 }  // namespace evenstep::bench::speed

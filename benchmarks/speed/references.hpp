@@ -25,7 +25,4 @@ AutoTime auto_time(const std::string& function, int dimension);
 /// The seconds that the compiler of this build takes for a file of speed/programs/, at -O2.
 double compile_time(const std::string& program);
 
-/// The most memory, in bytes, that a process has taken for a few generations of a method for many variables.
-double peak_memory(Other optimizer, int dimension);
-
 }  // namespace evenstep::bench::speed
