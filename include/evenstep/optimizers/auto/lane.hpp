@@ -33,11 +33,14 @@ struct Lane {
   }
 
   void state(Archive& archive, Eigen::Index dimension) {
-    values.conservativeResize(told);
+    Eigen::VectorXd known = values.head(told);
     archive.resizable(points);
-    archive.resizable(values);
+    archive.resizable(known);
     archive.check(points.cols() == 0 || points.rows() == dimension);
-    told = values.size();
+    if (archive.loading()) {
+      values = known;
+      told = known.size();
+    }
     archive.within(lent, 0, waiting());
     archive(best, spent);
   }
