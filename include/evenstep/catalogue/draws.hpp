@@ -8,6 +8,7 @@
 #include <utility>
 
 #include <evenstep/core/integers.hpp>
+#include <evenstep/samplers/sampler.hpp>
 
 namespace evenstep::detail::catalogue {
 
@@ -33,8 +34,7 @@ class Draws {
 
   /// Strictly inside (0, 1).
   double uniform() const {
-    const std::uint64_t bits = mix(counter_.fetch_add(0x9e3779b97f4a7c15, std::memory_order_relaxed));
-    return (static_cast<double>(bits >> 12) + 0.5) * 0x1p-52;
+    return binary_fraction(mix(counter_.fetch_add(0x9e3779b97f4a7c15, std::memory_order_relaxed)));
   }
 
   double normal() const {

@@ -52,6 +52,11 @@ inline std::int64_t checked_count(std::string_view owner, std::string_view field
   return value;
 }
 
+/// The least multiple of `unit` that is at least `count`.
+constexpr std::int64_t round_up(std::int64_t count, std::int64_t unit) {
+  return (count + unit - 1) / unit * unit;
+}
+
 /// Scatters the bits of a word: the finalizer of SplitMix64 (Steele, Lea and Flood 2014).
 constexpr std::uint64_t mix(std::uint64_t word) {
   word = (word ^ (word >> 30U)) * 0xbf58476d1ce4e5b9U;

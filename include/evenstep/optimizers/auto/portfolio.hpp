@@ -43,7 +43,7 @@ class Portfolio : public AlgorithmDefaults {
     }
     leader_ = next_leader();
     Eigen::Index size = lanes_[leader_].lent = refill(leader_).waiting();
-    const Eigen::Index whole = (size + batch_ - 1) / batch_ * batch_;
+    const Eigen::Index whole = round_up(size, batch_);
     for (std::size_t k = 0; k < lanes_.size() && size < whole; ++k) {
       if (k != leader_ && open(k)) size += lanes_[k].lent = std::min(refill(k).waiting(), whole - size);
     }
@@ -150,7 +150,7 @@ class Portfolio : public AlgorithmDefaults {
 
   /// The usual population, in whole batches.
   [[nodiscard]] Eigen::Index first_population() const {
-    return (default_population(space_.dimension()) + batch_ - 1) / batch_ * batch_;
+    return round_up(default_population(space_.dimension()), batch_);
   }
 
   [[nodiscard]] bool large() const { return space_.dimension() > GlobalSearch<>::most_full_variables; }

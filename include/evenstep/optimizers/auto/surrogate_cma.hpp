@@ -109,7 +109,7 @@ class SurrogateCma : public AlgorithmDefaults {
   }
 
   void set_part(Eigen::Index least) {
-    part_ = std::min((least + batch_ - 1) / batch_ * batch_, population() - evaluated_);
+    part_ = std::min<Eigen::Index>(round_up(least, batch_), population() - evaluated_);
   }
 
   /// Fits the surrogate, and puts the offspring that wait in the order that it predicts.

@@ -47,8 +47,6 @@ class Termination {
   }
 
   [[nodiscard]] std::optional<StopReason> reason() const { return reason_; }
-  [[nodiscard]] const Tolerances& tolerances() const { return tolerances_; }
-
   /// The iterations since watch_progress last saw a record.
   [[nodiscard]] std::int64_t stalled() const { return stalled_; }
 
