@@ -6,6 +6,7 @@
 #include <random>
 
 #include "support/catch.hpp"
+#include "support/stored_phases.hpp"
 #include "support/stored_runs.hpp"
 
 namespace checkpoint_test {
@@ -41,6 +42,36 @@ TEST_CASE("a file of version 1 loads and goes on") {
     CHECK(result.evaluations == run.evaluations + 10);
     CHECK(result.usable());
     CHECK(result.value < stored_runs::bowl(Eigen::Vector3d(4, 4, 4)));
+  }
+}
+
+TEST_CASE("a file of version 1 from each phase of Auto keeps its result, counts and waiting points",
+          "[slow]") {
+  std::ifstream facts(EVENSTEP_TESTS_DIR "/run/version-1/auto-phases.txt");
+  for (std::string comment; facts.peek() == '#';) std::getline(facts, comment);
+  for (const stored_phases::Phase& phase : stored_phases::all()) {
+    std::string name;
+    es::Result was{.x = phase.domain.start()};
+    Eigen::Index count = 0;
+    std::int64_t unbroken = 0;
+    facts >> name >> was.evaluations >> was.iterations >> was.value >> count >> unbroken;
+    Eigen::MatrixXd waiting(was.x.size(), count);
+    for (double& x : was.x) facts >> x;
+    for (double& x : waiting.reshaped()) facts >> x;
+    INFO(name);
+    REQUIRE((facts && name == phase.name));
+
+    es::Auto optimizer(phase.domain, phase.options);
+    std::ifstream in(EVENSTEP_TESTS_DIR "/run/version-1/" + name + ".ckpt", std::ios::binary);
+    es::load(in, optimizer);
+    const es::Result is = optimizer.result();
+    CHECK((is.x == was.x && is.value == was.value));
+    CHECK((is.evaluations == was.evaluations && is.iterations == was.iterations));
+    REQUIRE(optimizer.ask().cols() == count);
+    CHECK(optimizer.ask() == waiting);
+    if (unbroken == 0) continue;
+    const es::RunOptions run{.max_evaluations = 3 * unbroken / 2, .target = phase.target};
+    CHECK(es::minimize(phase.f, optimizer, run).reason == es::StopReason::target_reached);
   }
 }
 
