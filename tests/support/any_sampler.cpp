@@ -14,11 +14,11 @@ AnySampler::AnySampler(Eigen::Index dimension, std::uint64_t seed, const Options
   (std::make_index_sequence<all_kinds.size()>());
 }
 
-void AnySampler::uniform(Eigen::Ref<Eigen::MatrixXd> block) {
+void AnySampler::uniform(Eigen::Ref<evenstep::detail::Matrix> block) {
   std::visit([&](auto& sampler) { sampler.uniform(block); }, sampler_);
 }
 
-void AnySampler::normal(Eigen::Ref<Eigen::MatrixXd> block) {
+void AnySampler::normal(Eigen::Ref<evenstep::detail::Matrix> block) {
   std::visit([&](auto& sampler) { sampler.normal(block); }, sampler_);
 }
 

@@ -32,8 +32,15 @@ class AnySampler {
   using Options = AnySamplerOptions;
 
   AnySampler(Eigen::Index dimension, std::uint64_t seed, const Options& options = {});
-  void uniform(Eigen::Ref<Eigen::MatrixXd> block);
-  void normal(Eigen::Ref<Eigen::MatrixXd> block);
+  void uniform(Eigen::Ref<evenstep::detail::Matrix> block);
+  void normal(Eigen::Ref<evenstep::detail::Matrix> block);
+#ifdef EIGEN_DEFAULT_TO_ROW_MAJOR
+  void uniform(Eigen::MatrixXd& block) {
+    evenstep::detail::Matrix columns(block.rows(), block.cols());
+    uniform(columns);
+    block = columns;
+  }
+#endif
   [[nodiscard]] bool is_mirrored() const;
   void drop_mirror();
   void state(evenstep::detail::Archive& archive);

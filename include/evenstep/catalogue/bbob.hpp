@@ -13,6 +13,8 @@
 #include <evenstep/catalogue/draws.hpp>
 #include <evenstep/catalogue/function.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep::detail::catalogue::bbob {
 
 /// Beyond this instance, seeds leave the generator's range.
@@ -152,3 +154,5 @@ inline Function bbob(int function, int instance, Eigen::Index dimension, std::ui
 }
 
 }  // namespace evenstep::catalogue
+
+#include <evenstep/core/restore_macros.inc>

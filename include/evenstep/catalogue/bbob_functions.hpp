@@ -12,6 +12,8 @@
 #include <evenstep/catalogue/formulas.hpp>
 #include <evenstep/catalogue/scratch.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 // Hansen, Finck, Ros and Auger, "Real-parameter black-box optimization benchmarking 2009: noiseless functions
 // definitions". The symbols are theirs; f_opt and the boundary penalty are added in bbob.hpp.
 namespace evenstep::detail::catalogue::bbob {
@@ -298,3 +300,5 @@ inline Landscape lunacek(const Instance& at) {
 }
 
 }  // namespace evenstep::detail::catalogue::bbob
+
+#include <evenstep/core/restore_macros.inc>

@@ -73,6 +73,8 @@ class Archive {
   /// A matrix whose shape is part of the state. The caller must check the shape that it gets.
   template <Dense Matrix>
   void resizable(Matrix& matrix) {
+    static_assert(!Matrix::IsRowMajor || Matrix::IsVectorAtCompileTime,
+                  "state is stored by columns; see detail::Matrix");
     Eigen::Index rows = matrix.rows();
     Eigen::Index cols = matrix.cols();
     (*this)(rows, cols);
@@ -166,6 +168,10 @@ class Archive {
       bits = static_cast<std::uint64_t>(value);
       word(bits);
       if constexpr (std::same_as<Value, StopReason>) check(bits < stop_texts.size());
+      // A count or a size from a system with a wider type must not wrap into one that passes later checks.
+      if constexpr (std::integral<Value> && !std::same_as<Value, bool>) {
+        check(static_cast<std::uint64_t>(static_cast<Value>(bits)) == bits);
+      }
       if (loading_) value = static_cast<Value>(bits);
     }
   }

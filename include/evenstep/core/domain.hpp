@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <cstdint>
 #include <initializer_list>
 #include <string_view>
 #include <utility>
@@ -70,7 +71,7 @@ class Domain {
 
   /// A copy in which the variables with these indices, too, take whole values.
   [[nodiscard]] Domain with_integers(std::initializer_list<Count> indices) const {
-    return with_integers(std::vector<Eigen::Index>(indices.begin(), indices.end()));
+    return with_integers(std::vector<std::int64_t>(indices.begin(), indices.end()));
   }
 
   template <std::integral Integer>
@@ -116,10 +117,10 @@ class Domain {
     return x.cwiseMax(lower_).cwiseMin(upper_);
   }
 
-  [[nodiscard]] Eigen::Index checked_index(Eigen::Index index) const {
+  [[nodiscard]] Eigen::Index checked_index(std::int64_t index) const {
     detail::require(index >= 0 && index < dimension(), "Domain: the integer index ", index,
                     " must be from 0 to ", dimension() - 1);
-    return index;
+    return static_cast<Eigen::Index>(index);
   }
 
   static void check_finite(std::string_view name, const VectorArgument& values) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <Eigen/Core>
 #include <concepts>
 #include <cstdint>
 #include <limits>
@@ -8,6 +9,8 @@
 #include <type_traits>
 
 #include <evenstep/core/errors.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep {
 
@@ -52,8 +55,15 @@ inline std::int64_t checked_count(std::string_view owner, std::string_view field
   return value;
 }
 
+/// The same for a count of things in memory. An Eigen::Index may have only 32 bits.
+inline Eigen::Index checked_size(std::string_view owner, std::string_view field, std::optional<Count> option,
+                                 Eigen::Index fallback, Eigen::Index least,
+                                 Eigen::Index most = std::numeric_limits<Eigen::Index>::max()) {
+  return static_cast<Eigen::Index>(checked_count(owner, field, option, fallback, least, most));
+}
+
 /// The least multiple of `unit` that is at least `count`.
-constexpr std::int64_t round_up(std::int64_t count, std::int64_t unit) {
+constexpr Eigen::Index round_up(Eigen::Index count, Eigen::Index unit) {
   return (count + unit - 1) / unit * unit;
 }
 
@@ -73,3 +83,5 @@ constexpr std::uint64_t derive_seed(std::uint64_t seed, Integer stream) {
 
 }  // namespace detail
 }  // namespace evenstep
+
+#include <evenstep/core/restore_macros.inc>

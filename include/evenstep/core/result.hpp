@@ -10,6 +10,8 @@
 #include <evenstep/core/limits.hpp>
 #include <evenstep/core/stop_reason.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep {
 
 /// What a run has found.
@@ -53,3 +55,5 @@ inline std::ostream& operator<<(std::ostream& out, const Result& result) {
 }
 
 }  // namespace evenstep
+
+#include <evenstep/core/restore_macros.inc>

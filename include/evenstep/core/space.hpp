@@ -4,6 +4,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include <evenstep/core/matrix.hpp>
+
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep::detail {
 
 /// The domain as an algorithm sees it: the free variables only, each divided by its first step. Nothing is
@@ -57,20 +61,20 @@ struct Space {
   }
 
   /// Folds or unfolds each column in place.
-  void fold(Eigen::Ref<Eigen::MatrixXd> points) const {
+  void fold(Eigen::Ref<Matrix> points) const {
     for (Eigen::Index j = 0; bounded && j < points.cols(); ++j) {
       for (Eigen::Index i = 0; i < points.rows(); ++i) points(i, j) = fold(i, points(i, j));
     }
   }
 
-  void unfold(Eigen::Ref<Eigen::MatrixXd> points) const {
+  void unfold(Eigen::Ref<Matrix> points) const {
     for (Eigen::Index j = 0; bounded && j < points.cols(); ++j) {
       for (Eigen::Index i = 0; i < points.rows(); ++i) points(i, j) = unfold(i, points(i, j));
     }
   }
 
   /// Turns each column, a point of the unit cube, into the proposal for that point of the start region.
-  void spread_over_region(Eigen::Ref<Eigen::MatrixXd> points) const {
+  void spread_over_region(Eigen::Ref<Matrix> points) const {
     for (Eigen::Index j = 0; j < points.cols(); ++j) {
       points.col(j) = region_lower + points.col(j).cwiseProduct(region_upper - region_lower);
     }
@@ -79,3 +83,5 @@ struct Space {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

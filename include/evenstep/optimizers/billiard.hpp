@@ -6,6 +6,7 @@
 #include <numbers>
 #include <optional>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/billiard/elite.hpp>
 #include <evenstep/optimizers/billiard/families.hpp>
 #include <evenstep/optimizers/billiard/trajectory.hpp>
@@ -15,6 +16,8 @@
 #include <evenstep/optimizers/shell/termination.hpp>
 #include <evenstep/samplers/sobol.hpp>
 #include <evenstep/samplers/source.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep {
 
@@ -62,9 +65,9 @@ class BilliardAlgorithm : public AlgorithmDefaults {
         walk_(options.walk),
         n_(space.dimension()),
         p_(checked_parameters(n_)),
-        lambda_(checked_count(traits.name, "population", options.population, 1, 1, 4096)),
+        lambda_(checked_size(traits.name, "population", options.population, 1, 1, 4096)),
         bounces_(
-            checked_count(traits.name, "bounces", options.bounces, usual_bounces(), 1, max_population(p_))),
+            checked_size(traits.name, "bounces", options.bounces, usual_bounces(), 1, max_population(p_))),
         termination_(traits.name, options.tolerances, n_, lambda_),
         sampler_(p_ + 1, derive_seed(seed_, 0), options.sampler),
         space_(space),
@@ -78,10 +81,10 @@ class BilliardAlgorithm : public AlgorithmDefaults {
     make_first_points(space, points_);
   }
 
-  const Eigen::MatrixXd& propose() {
+  const Matrix& propose() {
     if (elite_.size() == 0) return points_;
     const Eigen::VectorXd best = elite_.best();
-    Eigen::MatrixXd u = model_.whiten(elite_.offsets());
+    Matrix u = model_.whiten(elite_.offsets());
     const double scale = scale_of(u);
     u /= scale;
 
@@ -138,15 +141,15 @@ class BilliardAlgorithm : public AlgorithmDefaults {
   static constexpr double least_radius = 1e-20;
 
   struct Choice {
-    Eigen::MatrixXd members;
+    Matrix members;
     Eigen::VectorXd centre;
   };
 
   static Eigen::Index checked_parameters(Eigen::Index n) {
-    const Eigen::Index p = Model::parameters(n);
+    const std::int64_t p = Model::parameters(std::int64_t{n});  // n² can pass a 32-bit index.
     require(p <= most_parameters, traits.name, ": ", Model::name, " has ", p, " parameters in ", n,
             " variables; the limit is ", most_parameters);
-    return p;
+    return static_cast<Eigen::Index>(p);
   }
 
   [[nodiscard]] Eigen::Index usual_bounces() const {
@@ -165,7 +168,7 @@ class BilliardAlgorithm : public AlgorithmDefaults {
   }
 
   /// The root mean square distance of the best 2n + 2 points from the best one.
-  [[nodiscard]] double scale_of(const Eigen::MatrixXd& u) const {
+  [[nodiscard]] double scale_of(const Matrix& u) const {
     const Eigen::Index count = std::min(2 * n_ + 2, u.cols());
     return std::max(u.leftCols(count).norm() / std::sqrt(static_cast<double>(count)), 1e-150);
   }
@@ -175,7 +178,7 @@ class BilliardAlgorithm : public AlgorithmDefaults {
   }
 
   /// λ members that agree with the ranking of the points u, or of as many of the best as can be agreed with.
-  Choice choose(const Eigen::MatrixXd& u, const Eigen::VectorXd& best, double scale) {
+  Choice choose(const Matrix& u, const Eigen::VectorXd& best, double scale) {
     for (;; window_ -= (window_ + 11) / 12) {
       const Eigen::Index count = std::min(window_, u.cols());
       Polytope<typename Model::Vector::Scalar> polytope(p_, Model::prior_faces(n_) + count);
@@ -191,18 +194,18 @@ class BilliardAlgorithm : public AlgorithmDefaults {
       }
       model_.contradict();
       window_ = count;
-      if (window_ == 1) return {Eigen::MatrixXd::Zero(p_, lambda_), Eigen::VectorXd::Zero(p_)};
+      if (window_ == 1) return {Matrix::Zero(p_, lambda_), Eigen::VectorXd::Zero(p_)};
     }
   }
 
   /// Each point of the sampler gives a direction, and for BREDA the place on that direction's path.
-  Eigen::MatrixXd play(const Table& table) {
+  Matrix play(const Table& table) {
     using Path = Trajectory<typename Model::Vector::Scalar>;
-    Eigen::MatrixXd draws(p_ + 1, Random ? lambda_ : 1);
+    Matrix draws(p_ + 1, Random ? lambda_ : 1);
     sampler_.normal(draws);
     drop_mirror(sampler_);
     if constexpr (Random) {
-      Eigen::MatrixXd members(p_, lambda_);
+      Matrix members(p_, lambda_);
       for (Eigen::Index j = 0; j < lambda_; ++j) {
         const double share = std::erfc(-draws(p_, j) / std::numbers::sqrt2) / 2;
         members.col(j) = Path(table, draws.col(j).head(p_), bounces_).at(share);
@@ -228,7 +231,7 @@ class BilliardAlgorithm : public AlgorithmDefaults {
   Elite elite_;
   Eigen::Index window_;  // How many of the best points the members must agree with.
   double radius_ = most_radius;
-  Eigen::MatrixXd points_;
+  Matrix points_;
 };
 
 }  // namespace detail
@@ -257,3 +260,5 @@ class Beda : public detail::Shell<detail::BilliardAlgorithm<S, F, false>> {
 };
 
 }  // namespace evenstep
+
+#include <evenstep/core/restore_macros.inc>

@@ -6,6 +6,7 @@
 #include <optional>
 #include <utility>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/shell/elitist_watch.hpp>
 #include <evenstep/optimizers/shell/shell.hpp>
 #include <evenstep/optimizers/shell/termination.hpp>
@@ -33,12 +34,12 @@ class ElitistCmaAlgorithm : public AlgorithmDefaults {
 
   ElitistCmaAlgorithm(const Space& space, const Options& options)
       : seed_(options.seed),
-        n_(checked_count(traits.name, "dimension", space.dimension(), 0, 1, max_full_dimension)),
+        n_(checked_size(traits.name, "dimension", space.dimension(), 0, 1, max_full_dimension)),
         termination_(traits.name, options.tolerances, n_, 1),
         sampler_(n_, options.seed, options.sampler),
         x_(space.start),
         sigma_(space.step),
-        a_(Eigen::MatrixXd::Identity(n_, n_)),
+        a_(Matrix::Identity(n_, n_)),
         row_norms_(Eigen::VectorXd::Ones(n_)),
         path_(Eigen::VectorXd::Zero(n_)),
         y_(path_),
@@ -79,7 +80,7 @@ class ElitistCmaAlgorithm : public AlgorithmDefaults {
   [[nodiscard]] Snapshot snapshot() const { return {x_, sigma_, 1 / a_.diagonal().minCoeff()}; }
   [[nodiscard]] const Eigen::VectorXd& mean() const { return x_; }
   [[nodiscard]] double sigma() const { return sigma_; }
-  [[nodiscard]] Eigen::MatrixXd covariance() const { return a_ * a_.transpose(); }
+  [[nodiscard]] Matrix covariance() const { return a_ * a_.transpose(); }
 
   void state(Archive& archive) {
     archive.expect("seed", seed_);
@@ -144,7 +145,7 @@ class ElitistCmaAlgorithm : public AlgorithmDefaults {
   double value_ = infinity;
   double sigma_;
   double success_rate_ = target_rate;
-  Eigen::MatrixXd a_;
+  Matrix a_;
   Eigen::VectorXd row_norms_;
   Eigen::VectorXd path_;
   Eigen::VectorXd y_;

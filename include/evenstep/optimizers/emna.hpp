@@ -7,11 +7,14 @@
 #include <optional>
 #include <utility>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/shell/shell.hpp>
 #include <evenstep/optimizers/shell/termination.hpp>
 #include <evenstep/samplers/mersenne_twister.hpp>
 #include <evenstep/samplers/sobol.hpp>
 #include <evenstep/samplers/source.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep {
 
@@ -74,8 +77,8 @@ class EmnaAlgorithm : public AlgorithmDefaults {
         widest_(((space.upper - space.lower) / 4).cwiseMax(space.step).cwiseMin(Termination::most_step)),
         origin_(y_),
         last_pull_(Eigen::VectorXd::Zero(n_)),
-        factor_(Eigen::MatrixXd::Identity(full() ? n_ : 0, full() ? n_ : 0)),
-        g_(Eigen::MatrixXd::Zero(n_, lambda_)),
+        factor_(Matrix::Identity(full() ? n_ : 0, full() ? n_ : 0)),
+        g_(Matrix::Zero(n_, lambda_)),
         points_(n_, lambda_),
         parents_(n_, mu_),
         weights_(mu_),
@@ -85,7 +88,7 @@ class EmnaAlgorithm : public AlgorithmDefaults {
         scatter_(factor_),
         product_(factor_) {}
 
-  const Eigen::MatrixXd& propose() {
+  const Matrix& propose() {
     sampler_.normal(g_);
     drop_mirror(sampler_);
     if (full()) points_.noalias() = factor_ * g_;
@@ -144,16 +147,16 @@ class EmnaAlgorithm : public AlgorithmDefaults {
     // 100 points for each variance, and half as many for each covariance.
     const Eigen::Index wanted = std::max<Eigen::Index>(200, full() ? 25 * n_ * (n_ + 3) : 100 * n_);
     const Eigen::Index usual = std::min(wanted, max_population(n_));
-    return checked_count(traits.name, "population", options_.population, usual, 3, max_population(n_));
+    return checked_size(traits.name, "population", options_.population, usual, 3, max_population(n_));
   }
 
   [[nodiscard]] Eigen::Index checked_parents() const {
-    const Eigen::Index mu = options_.parents.value_or(lambda_ / 4);
+    const std::int64_t mu = options_.parents.value_or(lambda_ / 4);
     const Eigen::Index least = full() ? n_ + 1 : 2;
     require(mu >= least, traits.name, ": parents = ", mu, options_.parents ? "" : " (population / 4)",
             " must be at least ", least, ", or the fitted distribution has no spread");
     require(mu < lambda_, traits.name, ": parents = ", mu, " must be below population = ", lambda_);
-    return mu;
+    return static_cast<Eigen::Index>(mu);
   }
 
   /// Beyond a bound the objective repeats itself in a mirror, and a reweighted fit that covers both images of
@@ -270,17 +273,17 @@ class EmnaAlgorithm : public AlgorithmDefaults {
   Eigen::VectorXd origin_;  // The mean when σ was last set.
   Eigen::VectorXd last_pull_;
   std::int64_t onward_steps_ = 0;
-  Eigen::MatrixXd factor_;
-  Eigen::MatrixXd g_;
+  Matrix factor_;
+  Matrix g_;
   // Work space.
-  Eigen::MatrixXd points_;
-  Eigen::MatrixXd parents_;
+  Matrix points_;
+  Matrix parents_;
   Eigen::VectorXd weights_;
   Eigen::VectorXd pull_;  // The parents' mean without their weights.
   Eigen::VectorXd g_mean_;
   Eigen::VectorXd growth_;
-  Eigen::MatrixXd scatter_;
-  Eigen::MatrixXd product_;
+  Matrix scatter_;
+  Matrix product_;
 };
 
 template <Sampler S, bool Improved>
@@ -320,3 +323,5 @@ class Iemna : public detail::EmnaShell<S, true> {
 };
 
 }  // namespace evenstep
+
+#include <evenstep/core/restore_macros.inc>

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <optional>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/cma/step_size.hpp>
 #include <evenstep/optimizers/es/offspring.hpp>
 #include <evenstep/optimizers/shell/elitist_watch.hpp>
@@ -109,8 +110,8 @@ class EsAlgorithm : public AlgorithmDefaults {
   }
 
   static Eigen::Index checked_population(const Options& options, Eigen::Index n) {
-    const Eigen::Index lambda = checked_count(traits.name, "population", options.population,
-                                              options.plus ? 1 : 4, 1, max_population(n));
+    const Eigen::Index lambda = checked_size(traits.name, "population", options.population,
+                                             options.plus ? 1 : 4, 1, max_population(n));
     require(options.plus || lambda >= 2, traits.name,
             ": population = 1 leaves nothing to select; it must be at least 2 unless plus = true");
     return lambda;
@@ -136,7 +137,7 @@ class EsAlgorithm : public AlgorithmDefaults {
   double sigma_;
   CumulativeStepSize<double, Eigen::Dynamic> cumulative_;  // For comma selection.
   bool needs_parent_value_;
-  Eigen::MatrixXd points_;
+  Matrix points_;
 };
 
 }  // namespace detail

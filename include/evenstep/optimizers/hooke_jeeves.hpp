@@ -7,6 +7,8 @@
 #include <evenstep/optimizers/shell/shell.hpp>
 #include <evenstep/optimizers/shell/termination.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep {
 
 struct HookeJeevesOptions {
@@ -145,3 +147,5 @@ class HookeJeeves : public detail::Shell<detail::HookeJeevesAlgorithm> {
 };
 
 }  // namespace evenstep
+
+#include <evenstep/core/restore_macros.inc>

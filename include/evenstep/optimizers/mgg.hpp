@@ -8,12 +8,15 @@
 #include <optional>
 #include <utility>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/mgg/crossovers.hpp>
 #include <evenstep/optimizers/shell/first_points.hpp>
 #include <evenstep/optimizers/shell/shell.hpp>
 #include <evenstep/optimizers/shell/termination.hpp>
 #include <evenstep/samplers/halton.hpp>
 #include <evenstep/samplers/source.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep {
 
@@ -48,13 +51,13 @@ class MggAlgorithm : public AlgorithmDefaults {
         n_(space.dimension()),
         mating_(mating(options.crossover, n_, options.parents)),
         size_(checked_population(options)),
-        brood_(checked_count(traits.name, "children", options.children, 0, 1,
-                             max_population(std::max(n_, mating_.coordinates)))),
+        brood_(checked_size(traits.name, "children", options.children, 0, 1,
+                            max_population(std::max(n_, mating_.coordinates)))),
         termination_(traits.name, options.tolerances, n_, brood_),
         sampler_(mating_.coordinates, derive_seed(seed_, 0), options.sampler),
         individuals_(n_, size_),
         values_(Eigen::VectorXd::Zero(size_)),
-        children_(Eigen::MatrixXd::Zero(n_, brood_)),
+        children_(Matrix::Zero(n_, brood_)),
         parents_(n_, mating_.parents),
         draws_(mating_.coordinates, brood_),
         order_(size_),
@@ -64,7 +67,7 @@ class MggAlgorithm : public AlgorithmDefaults {
     make_first_points(space, individuals_);
   }
 
-  const Eigen::MatrixXd& propose() {
+  const Matrix& propose() {
     if (!started_) return individuals_;
     choose_parents();
     if (mating_.normal) {
@@ -90,7 +93,7 @@ class MggAlgorithm : public AlgorithmDefaults {
   [[nodiscard]] Eigen::Index proposed() const { return started_ ? brood_ : size_; }
   [[nodiscard]] Eigen::Index population() const { return size_; }
   [[nodiscard]] std::optional<StopReason> stop_reason() const { return termination_.reason(); }
-  [[nodiscard]] const Eigen::MatrixXd& individuals() const { return individuals_; }
+  [[nodiscard]] const Matrix& individuals() const { return individuals_; }
 
   [[nodiscard]] Snapshot snapshot() const {
     const Eigen::VectorXd mean = individuals_.rowwise().mean();
@@ -109,8 +112,8 @@ class MggAlgorithm : public AlgorithmDefaults {
  private:
   [[nodiscard]] Eigen::Index checked_population(const Options& options) const {
     mating_.check();
-    const Eigen::Index size = checked_count(traits.name, "population", options.population,
-                                            mating_.usual_population, 2, max_population(n_));
+    const Eigen::Index size = checked_size(traits.name, "population", options.population,
+                                           mating_.usual_population, 2, max_population(n_));
     require(size >= mating_.parents, traits.name, ": population = ", size, " must be at least the ",
             mating_.parents, " parents of ", mating_.name);
     return size;
@@ -170,14 +173,14 @@ class MggAlgorithm : public AlgorithmDefaults {
   Termination termination_;
   Source<S> sampler_;
   std::uint64_t rolls_ = 0;
-  Eigen::MatrixXd individuals_;
+  Matrix individuals_;
   Eigen::VectorXd values_;
-  Eigen::MatrixXd children_;
+  Matrix children_;
   std::array<Eigen::Index, 2> couple_{0, 1};
   bool started_ = false;
   // Work space.
-  Eigen::MatrixXd parents_;
-  Eigen::MatrixXd draws_;
+  Matrix parents_;
+  Matrix draws_;
   Eigen::VectorX<Eigen::Index> order_;
   Eigen::VectorXd least_;
   Eigen::VectorXd greatest_;
@@ -196,11 +199,13 @@ class Mgg : public detail::Shell<detail::MggAlgorithm<C, S, InitSampler>> {
 
   /// The population, one individual in each column.
   [[nodiscard]] Eigen::MatrixXd individuals() const {
-    const Eigen::MatrixXd& proposals = this->algorithm().individuals();
-    Eigen::MatrixXd points(this->domain().dimension(), proposals.cols());
+    const detail::Matrix& proposals = this->algorithm().individuals();
+    detail::Matrix points(this->domain().dimension(), proposals.cols());
     this->mapping().to_domain(proposals.data(), proposals.cols(), points.data());
     return points;
   }
 };
 
 }  // namespace evenstep
+
+#include <evenstep/core/restore_macros.inc>

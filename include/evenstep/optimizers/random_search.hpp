@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <optional>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/shell/first_points.hpp>
 #include <evenstep/optimizers/shell/shell.hpp>
 #include <evenstep/optimizers/shell/termination.hpp>
@@ -31,12 +32,12 @@ class RandomSearchAlgorithm : public AlgorithmDefaults {
   RandomSearchAlgorithm(const Space& space, const Options& options)
       : seed_(options.seed),
         space_(space),
-        points_(space.dimension(), checked_count(traits.name, "population", options.population, 16, 1,
-                                                 max_population(space.dimension()))),
+        points_(space.dimension(), checked_size(traits.name, "population", options.population, 16, 1,
+                                                max_population(space.dimension()))),
         termination_(traits.name, {.step = 0, .value = 0}, space.dimension(), population()),
         sampler_(space.dimension(), options.seed, options.sampler) {}
 
-  const Eigen::MatrixXd& propose() {
+  const Matrix& propose() {
     sampler_.uniform(points_);
     drop_mirror(sampler_);
     if (started_) {
@@ -63,7 +64,7 @@ class RandomSearchAlgorithm : public AlgorithmDefaults {
  private:
   std::uint64_t seed_;
   Space space_;
-  Eigen::MatrixXd points_;
+  Matrix points_;
   Termination termination_;
   Source<S> sampler_;
   bool started_ = false;

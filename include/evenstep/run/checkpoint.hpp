@@ -44,7 +44,7 @@ inline std::string sealed(const std::string& payload, std::uint64_t version = ch
 inline std::string read_bytes(std::istream& in, std::uint64_t count) {
   std::string bytes;
   while (bytes.size() < count) {
-    const std::size_t piece = std::min<std::uint64_t>(count - bytes.size(), 1U << 16U);
+    const auto piece = static_cast<std::size_t>(std::min<std::uint64_t>(count - bytes.size(), 1U << 16U));
     bytes.resize(bytes.size() + piece);
     if (!in.read(&bytes[bytes.size() - piece], static_cast<std::streamsize>(piece))) {
       throw CheckpointError(in.eof() ? "the checkpoint is damaged: it is cut short"

@@ -17,8 +17,8 @@ namespace evenstep::detail {
 class Limits {
  public:
   Limits(const RunOptions& options, Eigen::Index dimension, bool noisy)
-      : budget_(
-            checked_count("RunOptions", "max_evaluations", options.max_evaluations, 10'000 * dimension, 1)),
+      : budget_(checked_count("RunOptions", "max_evaluations", options.max_evaluations,
+                              std::int64_t{10'000} * dimension, 1)),
         target_(options.target.value_or(-infinity)),
         enough_(noisy ? -infinity : target_),
         seconds_(options.max_time ? options.max_time->count() : infinity),

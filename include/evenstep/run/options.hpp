@@ -62,7 +62,7 @@ struct RunOptions {
 namespace detail {
 
 inline Eigen::Index checked_threads(Count threads) {
-  return checked_count("RunOptions", "threads", threads, 1, 1, 4096);
+  return checked_size("RunOptions", "threads", threads, 1, 1, 4096);
 }
 
 }  // namespace detail

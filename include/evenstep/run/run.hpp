@@ -14,6 +14,8 @@
 #include <evenstep/run/saver.hpp>
 #include <evenstep/run/workers.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep::detail {
 
 /// One call of `minimize`. Each round evaluates what the batch lacks, in any order, and holds the values.
@@ -88,7 +90,9 @@ class Run {
 
     Batch& batch = optimizer_.ask();
     const Eigen::Index count =
-        facts_.has_free_variable ? std::min<std::int64_t>(batch.rest().cols(), left) : 1;
+        facts_.has_free_variable
+            ? static_cast<Eigen::Index>(std::min<std::int64_t>(batch.rest().cols(), left))
+            : 1;
     const Span span{batch.points(), batch.held(), batch.told(), batch.told() + count};
     span.held.cover(batch.values().size());
     width_ = known_width();
@@ -231,3 +235,5 @@ class Run {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

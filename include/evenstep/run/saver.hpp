@@ -12,6 +12,8 @@
 #include <evenstep/run/options.hpp>
 #include <evenstep/run/runnable.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep::detail {
 
 inline double steady_seconds() {
@@ -119,3 +121,5 @@ class Saver {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

@@ -6,6 +6,7 @@
 #include <span>
 
 #include <evenstep/core/archive.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/samplers/sampler.hpp>
 #include <evenstep/samplers/source.hpp>
 
@@ -37,7 +38,7 @@ class BoxMuller : public detail::SamplerBase<BoxMuller<S>> {
   void fill_uniform(std::span<double> numbers) { fill_points(this->as_points(numbers), false); }
   void fill_normal(std::span<double> numbers) { fill_points(this->as_points(numbers), true); }
 
-  void fill_points(Eigen::Map<Eigen::MatrixXd> points, bool normal) {
+  void fill_points(Eigen::Map<detail::Matrix> points, bool normal) {
     for (Eigen::Index i = 0; i < points.cols(); ++i) {
       source_.uniform(point_);
       for (Eigen::Index j = 0; normal && j < point_.size(); j += 2) {

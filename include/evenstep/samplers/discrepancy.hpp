@@ -6,6 +6,8 @@
 
 #include <evenstep/core/errors.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep {
 
 /// The L2-star discrepancy of points in the unit cube, one in each column: the root mean square, over boxes
@@ -29,3 +31,5 @@ inline double l2_star_discrepancy(const Eigen::Ref<const Eigen::MatrixXd>& point
 }
 
 }  // namespace evenstep
+
+#include <evenstep/core/restore_macros.inc>

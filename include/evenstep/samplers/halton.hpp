@@ -10,6 +10,8 @@
 #include <evenstep/samplers/radical_inverse.hpp>
 #include <evenstep/samplers/sampler.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep {
 
 struct HaltonOptions {
@@ -81,3 +83,5 @@ class Halton : public detail::SamplerBase<Halton> {
 };
 
 }  // namespace evenstep
+
+#include <evenstep/core/restore_macros.inc>

@@ -9,6 +9,8 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/samplers/sampler.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep {
 
 struct MersenneTwisterOptions {};
@@ -57,10 +59,10 @@ class MersenneTwister : public detail::SamplerBase<MersenneTwister> {
     return word ^ (word >> 43U);
   }
 
-  static std::uint64_t recur(std::uint64_t word, std::uint64_t next, std::uint64_t far) {
+  static std::uint64_t recur(std::uint64_t word, std::uint64_t next, std::uint64_t distant) {
     constexpr std::uint64_t low_bits = 0x7fffffffU;
     const std::uint64_t joined = (word & ~low_bits) | (next & low_bits);
-    return far ^ (joined >> 1U) ^ ((0 - (joined & 1U)) & 0xb5026f5aa96619e9U);
+    return distant ^ (joined >> 1U) ^ ((0 - (joined & 1U)) & 0xb5026f5aa96619e9U);
   }
 
   void twist() {
@@ -77,3 +79,5 @@ class MersenneTwister : public detail::SamplerBase<MersenneTwister> {
 };
 
 }  // namespace evenstep
+
+#include <evenstep/core/restore_macros.inc>

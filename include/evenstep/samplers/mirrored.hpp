@@ -4,8 +4,11 @@
 #include <span>
 
 #include <evenstep/core/archive.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/samplers/sampler.hpp>
 #include <evenstep/samplers/source.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep {
 
@@ -40,7 +43,7 @@ class Mirrored : public detail::SamplerBase<Mirrored<S>> {
   void fill_uniform(std::span<double> numbers) { fill_pairs(this->as_points(numbers), Kind::uniform); }
   void fill_normal(std::span<double> numbers) { fill_pairs(this->as_points(numbers), Kind::normal); }
 
-  void fill_pairs(Eigen::Map<Eigen::MatrixXd> points, Kind kind) {
+  void fill_pairs(Eigen::Map<detail::Matrix> points, Kind kind) {
     if (points.cols() == 0) return;
     const Eigen::Index first = pending_ == kind ? 1 : 0;
     if (first == 1) points.col(0) = mirror_;
@@ -80,3 +83,5 @@ class Mirrored : public detail::SamplerBase<Mirrored<S>> {
 };
 
 }  // namespace evenstep
+
+#include <evenstep/core/restore_macros.inc>

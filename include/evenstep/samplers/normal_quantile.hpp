@@ -8,6 +8,8 @@
 #include <cstdint>
 #include <span>
 
+#include <evenstep/core/hide_macros.inc>
+
 /// The inverse of the normal distribution function, by Wichura's algorithm AS 241 (Applied Statistics 37,
 /// 1988), which is good to about 1e-16. It works on a block at a time, so that it runs on vector
 /// instructions.
@@ -108,3 +110,5 @@ inline void normal_quantiles(std::span<double> numbers) {
 }
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

@@ -7,6 +7,7 @@
 #include <span>
 
 #include <evenstep/core/archive.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/samplers/sampler.hpp>
 #include <evenstep/samplers/source.hpp>
 
@@ -25,7 +26,7 @@ class Orthogonal : public detail::SamplerBase<Orthogonal<S>> {
 
   explicit Orthogonal(Count dimension, Seed seed = 0, const Options& options = {})
       : Base("Orthogonal", dimension),
-        group_(Eigen::MatrixXd::Zero(this->dimension(), group_size(this->dimension()))),
+        group_(detail::Matrix::Zero(this->dimension(), group_size(this->dimension()))),
         source_(group_.size(), seed, options) {}
 
   void state(detail::Archive& archive) {
@@ -45,7 +46,7 @@ class Orthogonal : public detail::SamplerBase<Orthogonal<S>> {
   }
 
   void fill_normal(std::span<double> numbers) {
-    Eigen::Map<Eigen::MatrixXd> points = this->as_points(numbers);
+    Eigen::Map<detail::Matrix> points = this->as_points(numbers);
     for (Eigen::Index i = 0; i < points.cols(); ++i) {
       if (next_ == 0) source_.normal(Eigen::Map<Eigen::VectorXd>(group_.data(), group_.size()));
       points.col(i) = group_.col(next_);
@@ -67,7 +68,7 @@ class Orthogonal : public detail::SamplerBase<Orthogonal<S>> {
     }
   }
 
-  Eigen::MatrixXd group_;
+  detail::Matrix group_;
   detail::Source<S> source_;
   Eigen::Index next_ = 0;
 };

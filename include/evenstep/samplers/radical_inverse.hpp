@@ -10,6 +10,8 @@
 #include <evenstep/core/integers.hpp>
 #include <evenstep/samplers/sampler.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep {
 
 /// The three scrambles that Kimura and Matsumura (2006) compare, and none.
@@ -163,3 +165,5 @@ class RadicalInverse {
 
 }  // namespace detail
 }  // namespace evenstep
+
+#include <evenstep/core/restore_macros.inc>

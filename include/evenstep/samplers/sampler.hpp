@@ -15,8 +15,11 @@
 #include <evenstep/core/errors.hpp>
 #include <evenstep/core/integers.hpp>
 #include <evenstep/core/limits.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/core/vector_argument.hpp>
 #include <evenstep/samplers/normal_quantile.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep {
 
@@ -81,12 +84,12 @@ class SamplerBase {
 
  protected:
   SamplerBase(std::string_view name, Count dimension)
-      : dimension_(checked_count(name, "dimension", dimension, 0, 1, max_dimension)) {}
+      : dimension_(checked_size(name, "dimension", dimension, 0, 1, max_dimension)) {}
 
   [[nodiscard]] std::size_t size() const { return static_cast<std::size_t>(dimension_); }
 
   /// The points of a span, as the columns of a matrix.
-  [[nodiscard]] Eigen::Map<Eigen::MatrixXd> as_points(std::span<double> numbers) const {
+  [[nodiscard]] Eigen::Map<Matrix> as_points(std::span<double> numbers) const {
     return {numbers.data(), dimension_, static_cast<Eigen::Index>(numbers.size()) / dimension_};
   }
 
@@ -109,16 +112,15 @@ class SamplerBase {
         return;
       }
     }
-    std::array<double, 512> small;  // NOLINT(*-member-init): only what is written is read
-    const bool fits = size() <= small.size();
+    std::array<double, 512> local;  // NOLINT(*-member-init): only what is written is read
+    const bool fits = size() <= local.size();
     if (!fits) large_.resize(dimension_);
-    double* scratch = fits ? small.data() : large_.data();
-    const Eigen::Index width = fits ? std::ssize(small) / dimension_ : 1;
+    double* scratch = fits ? local.data() : large_.data();
+    const Eigen::Index width = fits ? std::ssize(local) / dimension_ : 1;
     for (Eigen::Index first = 0; first < block.cols(); first += width) {
       const Eigen::Index count = std::min(width, block.cols() - first);
       (self.*source)({scratch, static_cast<std::size_t>(count * dimension_)});
-      block.middleCols(first, count) =
-          Eigen::Map<Eigen::MatrixXd>(scratch, dimension_, count).template cast<Scalar>();
+      block.middleCols(first, count) = Eigen::Map<Matrix>(scratch, dimension_, count).template cast<Scalar>();
     }
   }
 
@@ -133,3 +135,5 @@ template <Sampler S>
 using SamplerOptions = typename detail::OptionsOf<S>::type;
 
 }  // namespace evenstep
+
+#include <evenstep/core/restore_macros.inc>

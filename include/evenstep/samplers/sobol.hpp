@@ -10,7 +10,10 @@
 #include <span>
 
 #include <evenstep/core/archive.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/samplers/sampler.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep {
 
@@ -37,7 +40,7 @@ class Sobol : public detail::SamplerBase<Sobol> {
         seed_(seed),
         scramble_(options.scramble),
         index_(scramble_ == Scramble::none ? 1 : 0),
-        point_(std::min<Eigen::Index>(dimension, Table::max_dimension)),
+        point_(std::min<Eigen::Index>(this->dimension(), Table::max_dimension)),
         directions_(point_.size(), digits) {
     seek();
   }
@@ -78,7 +81,7 @@ class Sobol : public detail::SamplerBase<Sobol> {
   /// The digit in which the Gray code of an index differs from that of the next.
   static int changing_digit(std::uint64_t index) { return std::min(std::countr_one(index), digits - 1); }
 
-  void fill_by_points(Eigen::Map<Eigen::MatrixXd> points, double offset) {
+  void fill_by_points(Eigen::Map<detail::Matrix> points, double offset) {
     const Eigen::Index n = point_.size();
     std::uint64_t* point = point_.data();
     for (Eigen::Index k = 0; k < points.cols(); ++k) {
@@ -93,7 +96,7 @@ class Sobol : public detail::SamplerBase<Sobol> {
   }
 
   /// Points too short for a vector register go faster this way, with the coordinate kept out of memory.
-  void fill_by_coordinates(Eigen::Map<Eigen::MatrixXd> points, double offset) {
+  void fill_by_coordinates(Eigen::Map<detail::Matrix> points, double offset) {
     const std::uint64_t first = index_;
     index_ += static_cast<std::uint64_t>(points.cols());
     directions(std::min(63 - std::countl_zero((first ^ index_) | 1U), digits - 1));
@@ -175,8 +178,10 @@ class Sobol : public detail::SamplerBase<Sobol> {
   Scramble scramble_;
   std::uint64_t index_;
   Eigen::VectorX<std::uint64_t> point_;
-  Eigen::MatrixX<std::uint64_t> directions_;
+  detail::MatrixOf<std::uint64_t> directions_;
   int ready_ = 0;
 };
 
 }  // namespace evenstep
+
+#include <evenstep/core/restore_macros.inc>

@@ -120,7 +120,7 @@ class Completed {
 
   S fresh_;
   S sampler_;
-  Eigen::MatrixXd block_;
+  Eigen::MatrixXd block_;  // In the program's own storage order, which is what its sampler takes.
   std::vector<Draws> draws_;
 };
 

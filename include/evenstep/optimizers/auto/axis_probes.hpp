@@ -7,7 +7,10 @@
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/limits.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/core/ranking.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
@@ -53,7 +56,7 @@ class AxisProbes {
   [[nodiscard]] Eigen::Index size() const { return std::ssize(probes_); }
   [[nodiscard]] const Probe& operator[](Eigen::Index k) const { return probes_[static_cast<std::size_t>(k)]; }
 
-  void propose(const Eigen::VectorXd& base, Eigen::MatrixXd& points) const {
+  void propose(const Eigen::VectorXd& base, Matrix& points) const {
     points = base.replicate(1, std::min(most_, size() - told_));
     for (Eigen::Index k = 0; k < points.cols(); ++k)
       points((*this)[told_ + k].axis, k) = (*this)[told_ + k].place;
@@ -79,3 +82,5 @@ class AxisProbes {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

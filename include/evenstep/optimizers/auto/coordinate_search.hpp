@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/core/space.hpp>
 #include <evenstep/optimizers/auto/line_profile.hpp>
 #include <evenstep/optimizers/auto/stencil.hpp>
@@ -36,7 +37,7 @@ class CoordinateSearch {
     if (joined_.x == stencil.corner().x || joined_.x == best_.x) start_sweep();
   }
 
-  void propose(Eigen::MatrixXd& points) const {
+  void propose(Matrix& points) const {
     if (probes_.done()) {
       points = joined_.x;
     } else {

@@ -6,6 +6,7 @@
 #include <optional>
 #include <variant>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/core/space.hpp>
 #include <evenstep/optimizers/auto/coordinate_search.hpp>
 #include <evenstep/optimizers/auto/quasi_newton.hpp>
@@ -31,12 +32,12 @@ class Descent {
         stencil_(start, radius, batch),
         best_{start} {}
 
-  void propose(Eigen::MatrixXd& points) {
+  void propose(Matrix& points) {
     if (!method_) return stencil_.propose(points);
     std::visit([&](const auto& method) { method.propose(points); }, *method_);
   }
 
-  void update(const Space& space, const Eigen::MatrixXd& points, const Ranking& ranking) {
+  void update(const Space& space, const Matrix& points, const Ranking& ranking) {
     best_.keep_better(points.col(ranking[0]), ranking.best());
     evaluations_ += ranking.size();
     if (method_) {
@@ -59,7 +60,7 @@ class Descent {
   }
 
   [[nodiscard]] bool done() const {
-    if (!(best_.x.cwiseAbs().maxCoeff() < Termination::far)) return true;
+    if (!(best_.x.cwiseAbs().maxCoeff() < Termination::horizon)) return true;
     return method_ ? std::visit([](const auto& method) { return method.done(); }, *method_) : stencil_.done();
   }
 

@@ -5,6 +5,7 @@
 #include <optional>
 #include <variant>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/auto/options.hpp>
 #include <evenstep/optimizers/auto/surrogate_cma.hpp>
 #include <evenstep/optimizers/cma/dense.hpp>
@@ -26,7 +27,7 @@ class GlobalSearch {
   GlobalSearch(const Space& space, const AutoOptions& options, Model model, Eigen::Index population)
       : search_(make(space, options, model, population)) {}
 
-  void propose(Eigen::MatrixXd& points) {
+  void propose(Matrix& points) {
     std::visit([&](auto& search) { points = search.propose(); }, search_);
   }
   void update(const Ranking& ranking) {
@@ -69,7 +70,7 @@ class GlobalSearch {
     if (model == Model::full) {
       return Full(space, {.seed = options.seed,
                           .population = population,
-                          .optimizer = {.batch = options.batch.value_or(1),
+                          .optimizer = {.batch = static_cast<Eigen::Index>(options.batch.value_or(1)),
                                         .surrogate = options.surrogate,
                                         .noisy = options.noisy}});
     }

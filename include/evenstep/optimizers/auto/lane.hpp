@@ -5,13 +5,16 @@
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/limits.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/core/ranking.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
 /// The points of one search on their way through batches that it shares with others.
 struct Lane {
-  Eigen::MatrixXd points;
+  Matrix points;
   Eigen::VectorXd values;
   Eigen::Index told = 0;
   Eigen::Index lent = 0;  ///< How many points are in the current batch.
@@ -47,3 +50,5 @@ struct Lane {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

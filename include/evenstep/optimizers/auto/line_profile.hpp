@@ -9,6 +9,8 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/limits.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep::detail {
 
 /// Global search along one line by Brent-STEP (Baudiš and Pošík 2015): a parabolic step into any dip that
@@ -159,3 +161,5 @@ class LineProfile {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

@@ -7,6 +7,7 @@
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/limits.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/cma/dense.hpp>
 
 namespace evenstep::detail {
@@ -21,19 +22,18 @@ template <Deferred = void>
 class LocalModel {
  public:
   Eigen::VectorXd gradient;
-  Eigen::MatrixXd hessian;
+  Matrix hessian;
 
-  explicit LocalModel(Eigen::Index n)
-      : gradient(Eigen::VectorXd::Zero(n)), hessian(Eigen::MatrixXd::Zero(n, n)) {}
+  explicit LocalModel(Eigen::Index n) : gradient(Eigen::VectorXd::Zero(n)), hessian(Matrix::Zero(n, n)) {}
 
   [[nodiscard]] double operator()(const Eigen::VectorXd& s) const {
     return s.dot(gradient + product(hessian, s) / 2);
   }
 
   /// Takes points, in columns, with their heights above the origin.
-  void fit(const Eigen::MatrixXd& points, const Eigen::VectorXd& heights) {
+  void fit(const Matrix& points, const Eigen::VectorXd& heights) {
     const Eigen::VectorXd bowl = points.cwiseProduct(product(hessian, points)).colwise().sum() / 2;
-    const Eigen::MatrixXd rows = points.transpose();
+    const Matrix rows = points.transpose();
     const Eigen::VectorXd misfit = heights - bowl - product(rows, gradient);
     const double scale =
         gradient.norm() + hessian.norm() / std::sqrt(static_cast<double>(points.rows())) + 1e-300;
@@ -63,9 +63,9 @@ class LocalModel {
   }
 
   /// The covariance of the gradient after the fit to these points, in units of that of a Hessian's entry.
-  [[nodiscard]] Eigen::MatrixXd doubt(const Eigen::MatrixXd& points) const {
-    const Eigen::MatrixXd known = slope_variance * solve_lower(kernel_, points.transpose());
-    return slope_variance * Eigen::MatrixXd::Identity(points.rows(), points.rows()) -
+  [[nodiscard]] Matrix doubt(const Matrix& points) const {
+    const Matrix known = slope_variance * solve_lower(kernel_, points.transpose());
+    return slope_variance * Matrix::Identity(points.rows(), points.rows()) -
            product(known.transpose(), known);
   }
 
@@ -80,7 +80,7 @@ class LocalModel {
   static constexpr double bowl_deviation = 0.6;
 
   struct Evidence {
-    Eigen::MatrixXd products;
+    Matrix products;
     Eigen::VectorXd bowl;      // The old Hessian may be off by a common factor.
     Eigen::VectorXd outliers;  // A height far beyond the model's scale says little.
     Eigen::VectorXd misfit;
@@ -88,9 +88,9 @@ class LocalModel {
 
   /// Leaves the Cholesky factor of the points' covariance in `kernel`. Returns minus the log of the
   /// likelihood.
-  static double factor(const Evidence& evidence, double roughness, Eigen::MatrixXd& kernel) {
+  static double factor(const Evidence& evidence, double roughness, Matrix& kernel) {
     const Eigen::Index count = evidence.misfit.size();
-    Eigen::MatrixXd covariance = Eigen::MatrixXd::Zero(count, count);
+    Matrix covariance = Matrix::Zero(count, count);
     for (Eigen::Index j = 0; j < count; ++j) {
       const auto d = evidence.products.col(j).tail(count - j).array();
       covariance.col(j).tail(count - j) =
@@ -109,8 +109,8 @@ class LocalModel {
   double roughness_ = 0.004;  // The variance of the cubic terms over that of the quadratic ones.
   double roughness_step_ = 2;
   std::int64_t fits_ = 0;
-  Eigen::MatrixXd kernel_;
-  Eigen::MatrixXd trial_;
+  Matrix kernel_;
+  Matrix trial_;
 };
 
 }  // namespace evenstep::detail

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <utility>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/auto/descent.hpp>
 #include <evenstep/optimizers/auto/options.hpp>
 #include <evenstep/optimizers/cma/dense.hpp>
@@ -29,10 +30,10 @@ class LocalSearches {
         draws_(n_, derive_seed(options.seed, 1)),
         descent_(first_descent(space.start)) {}
 
-  void propose(Eigen::MatrixXd& points) { descent_.propose(points); }
+  void propose(Matrix& points) { descent_.propose(points); }
 
   /// `record` is the least value of the whole run, with this batch.
-  void update(const Space& space, const Eigen::MatrixXd& points, const Ranking& ranking, double record) {
+  void update(const Space& space, const Matrix& points, const Ranking& ranking, double record) {
     descent_.update(space, points, ranking);
     if (const auto* region = descent_.as<TrustRegion<>>();
         region && (!first_ || descent_.evaluations() > 100 * n_)) {
@@ -97,7 +98,7 @@ class LocalSearches {
   static constexpr std::size_t fresh = 0;
   static constexpr std::size_t hop = 1;
 
-  [[nodiscard]] Eigen::Index batch() const { return options_.batch.value_or(1); }
+  [[nodiscard]] Eigen::Index batch() const { return static_cast<Eigen::Index>(options_.batch.value_or(1)); }
 
   [[nodiscard]] Descent<> first_descent(const Eigen::VectorXd& start) const {
     const Model model = n_ <= TrustRegion<>::most_variables ? Model::quadratic : Model::gradient;

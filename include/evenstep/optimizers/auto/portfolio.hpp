@@ -7,11 +7,14 @@
 #include <optional>
 #include <vector>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/auto/global_search.hpp>
 #include <evenstep/optimizers/auto/lane.hpp>
 #include <evenstep/optimizers/auto/local_searches.hpp>
 #include <evenstep/optimizers/auto/options.hpp>
 #include <evenstep/optimizers/cma/dense.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
@@ -30,13 +33,13 @@ class Portfolio : public AlgorithmDefaults {
   Portfolio(const Space& space, const Options& options)
       : space_(space),
         options_(options),
-        batch_(checked_count("Auto", "batch", options.batch, 1, 1, max_population(space.dimension()) / 4)),
+        batch_(checked_size("Auto", "batch", options.batch, 1, 1, max_population(space.dimension()) / 4)),
         fillers_(space.dimension(), derive_seed(options.seed, 3)),
         best_{space.start} {
     arrange(options.noisy || (space.grid.array() != 0).any());
   }
 
-  const Eigen::MatrixXd& propose() {
+  const Matrix& propose() {
     if (!local_) {
       globals_[0].propose(batch_points_);
       return batch_points_;
@@ -82,7 +85,7 @@ class Portfolio : public AlgorithmDefaults {
   }
 
   [[nodiscard]] std::optional<StopReason> stop_reason() const {
-    if (!(best_.x.cwiseAbs().maxCoeff() < Termination::far)) return StopReason::diverged;
+    if (!(best_.x.cwiseAbs().maxCoeff() < Termination::horizon)) return StopReason::diverged;
     if (globals_.empty() || (local_ && local_->first() && open(local))) return std::nullopt;
     const std::optional<StopReason> reason = globals_[0].status().reason;
     // CMA-ES may see nothing but a plateau around a well that the local search has been down.
@@ -228,7 +231,7 @@ class Portfolio : public AlgorithmDefaults {
   /// How many points a lane must hold while it waits.
   Eigen::Index expected(std::size_t k) {
     if (k != local) return globals_.empty() ? 0 : globals_[k - 1].status().proposed;
-    Eigen::MatrixXd points;
+    Matrix points;
     local_->propose(points);
     return points.cols();
   }
@@ -260,8 +263,10 @@ class Portfolio : public AlgorithmDefaults {
   Sobol fillers_;  // For workers that no lane has a point for.
   Sample best_;
   double worst_ = -infinity;
-  Eigen::MatrixXd batch_points_;
+  Matrix batch_points_;
   Ranking ranking_;
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

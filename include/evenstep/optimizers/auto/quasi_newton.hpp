@@ -5,8 +5,11 @@
 #include <cmath>
 #include <cstdint>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/auto/stencil.hpp>
 #include <evenstep/optimizers/cma/dense.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
@@ -23,8 +26,7 @@ class QuasiNewton {
         probes_(stencil.dimension(), batch),
         gradient_(stencil.dimension()),
         curvature_(stencil.dimension()),
-        steps_(Eigen::MatrixXd::Zero(stencil.dimension(),
-                                     std::clamp<Eigen::Index>(3 * stencil.dimension(), 10, 60))),
+        steps_(Matrix::Zero(stencil.dimension(), std::clamp<Eigen::Index>(3 * stencil.dimension(), 10, 60))),
         changes_(steps_) {
     for (Eigen::Index i = 0; i < gradient_.size(); ++i) {
       gradient_[i] = stencil.slope(i) / radius_;
@@ -36,7 +38,7 @@ class QuasiNewton {
     direction_ = -gradient_.cwiseQuotient(curvature_);
   }
 
-  void propose(Eigen::MatrixXd& points) const {
+  void propose(Matrix& points) const {
     if (!probes_.done()) return probes_.propose(here_.x, points);
     points.resize(here_.x.size(), trials());
     for (Eigen::Index k = 0; k < trials(); ++k) points.col(k) = here_.x + length(k) * direction_;
@@ -62,6 +64,9 @@ class QuasiNewton {
   }
 
  private:
+  [[nodiscard]] Eigen::Index slot_of(std::int64_t pair) const {
+    return static_cast<Eigen::Index>(pair % steps_.cols());
+  }
   [[nodiscard]] Eigen::Index trials() const { return std::min<Eigen::Index>(batch_, 7); }
 
   /// Spare workers try 1/2, 2, 1/4, 4, ... times the step.
@@ -90,7 +95,7 @@ class QuasiNewton {
   }
 
   void advance() {
-    steps_.col(pairs_ % steps_.cols()) = best_.x - here_.x;
+    steps_.col(slot_of(pairs_)) = best_.x - here_.x;
     radius_ = (best_.x - here_.x).norm();
     const bool spent = here_.value - best_.value <= 1e-14 * std::abs(best_.value) || radius_ < 1e-13;
     here_ = best_;
@@ -99,7 +104,7 @@ class QuasiNewton {
   }
 
   void fail() {
-    steps_.col(pairs_ % steps_.cols()).setZero();
+    steps_.col(slot_of(pairs_)).setZero();
     done_ = central_;
     central_ = gradients_ > 0;
     ask_gradient();
@@ -119,7 +124,7 @@ class QuasiNewton {
   }
 
   void take_gradient() {
-    const Eigen::Index slot = pairs_ % steps_.cols();
+    const Eigen::Index slot = slot_of(pairs_);
     changes_.col(slot) = -gradient_;
     for (Eigen::Index i = 0; i < gradient_.size(); ++i) {
       const AxisProbes::Probe& up = probes_[central_ ? 2 * i : i];
@@ -142,9 +147,9 @@ class QuasiNewton {
 
   /// The two loops, on the stencil's curvatures. One column is kept free for the next pair.
   void choose_direction() {
-    const Eigen::Index count = std::min<Eigen::Index>(pairs_, steps_.cols() - 1);
-    const auto s = [&](Eigen::Index age) { return steps_.col((pairs_ - 1 - age) % steps_.cols()); };
-    const auto y = [&](Eigen::Index age) { return changes_.col((pairs_ - 1 - age) % steps_.cols()); };
+    const auto count = static_cast<Eigen::Index>(std::min<std::int64_t>(pairs_, steps_.cols() - 1));
+    const auto s = [&](Eigen::Index age) { return steps_.col(slot_of(pairs_ - 1 - age)); };
+    const auto y = [&](Eigen::Index age) { return changes_.col(slot_of(pairs_ - 1 - age)); };
     Eigen::VectorXd shares(count);
     direction_ = -gradient_;
     for (Eigen::Index age = 0; age < count; ++age) {
@@ -166,8 +171,8 @@ class QuasiNewton {
   Eigen::VectorXd gradient_;
   Eigen::VectorXd curvature_;
   Eigen::VectorXd direction_;
-  Eigen::MatrixXd steps_;
-  Eigen::MatrixXd changes_;
+  Matrix steps_;
+  Matrix changes_;
   double first_slope_ = 0;
   double length_ = 1;
   double reached_ = 0;
@@ -179,3 +184,5 @@ class QuasiNewton {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/auto/axis_probes.hpp>
 
 namespace evenstep::detail {
@@ -21,7 +22,7 @@ class Stencil {
     }
   }
 
-  void propose(Eigen::MatrixXd& points) {
+  void propose(Matrix& points) {
     if (!probes_.done()) return probes_.propose(centre_, points);
     for (Eigen::Index i = 0; i < dimension(); ++i) corner_.x[i] = better_side(i).place;
     points = corner_.x;

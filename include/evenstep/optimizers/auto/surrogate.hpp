@@ -3,10 +3,14 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 
 #include <evenstep/core/archive.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/core/ranking.hpp>
 #include <evenstep/optimizers/cma/dense.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
@@ -16,18 +20,20 @@ template <Deferred = void>
 class Surrogate {
  public:
   Surrogate(Eigen::Index n, Eigen::Index population)
-      : points_(Eigen::MatrixXd::Zero(n, std::max(population, 2 * full_terms(n)))),
+      : points_(Matrix::Zero(n, std::max(population, 2 * full_terms(n)))),
         values_(Eigen::VectorXd::Zero(points_.cols())) {}
 
   static Eigen::Index full_terms(Eigen::Index n) { return (n + 1) * (n + 2) / 2; }
 
   void add(const Eigen::Ref<const Eigen::VectorXd>& x, double value) {
     if (!std::isfinite(value)) return;
-    points_.col(added_ % points_.cols()) = x;
-    values_[added_++ % points_.cols()] = value;
+    points_.col(slot(added_)) = x;
+    values_[slot(added_++)] = value;
   }
 
-  [[nodiscard]] Eigen::Index size() const { return std::min(added_, points_.cols()); }
+  [[nodiscard]] Eigen::Index size() const {
+    return static_cast<Eigen::Index>(std::min<std::int64_t>(added_, points_.cols()));
+  }
   [[nodiscard]] bool ready() const { return size() > points_.rows() + 2; }
 
   /// About the nanoseconds that a fit takes.
@@ -44,10 +50,10 @@ class Surrogate {
 
   /// Fits in the coordinates root⁻¹·(x − mean), where root is lower triangular, and predicts for
   /// `candidates`.
-  [[nodiscard]] Forecast forecast(const Eigen::VectorXd& mean, const Eigen::MatrixXd& root,
-                                  const Eigen::MatrixXd& candidates, Eigen::Index latest) const {
+  [[nodiscard]] Forecast forecast(const Eigen::VectorXd& mean, const Matrix& root, const Matrix& candidates,
+                                  Eigen::Index latest) const {
     const Eigen::Index count = size();
-    const Eigen::MatrixXd known = features(points_.leftCols(count), mean, root);
+    const Matrix known = features(points_.leftCols(count), mean, root);
     Ranking order;
     order.assign(values_.data(), count);
     Eigen::VectorXd weights(count);
@@ -59,11 +65,11 @@ class Surrogate {
     }
     weights = weights.cwiseAbs2();
     const Eigen::Index p = known.rows();
-    Eigen::MatrixXd normal = Eigen::MatrixXd::Zero(p, p);
+    Matrix normal = Matrix::Zero(p, p);
     kernels::update_lower<Eigen::Dynamic>(p, p, 1.0, normal.data(), known.data(), count, weights.data());
     normal.diagonal() *= 1 + 1e-11;
     Forecast nothing{Eigen::VectorXd::Zero(candidates.cols()), 0};
-    Eigen::MatrixXd factor;
+    Matrix factor;
     if (!kernels::cholesky(normal, factor)) return nothing;
     const Eigen::VectorXd heights = values_.head(count).array() - order.best();
     const Eigen::VectorXd coefficients =
@@ -80,6 +86,10 @@ class Surrogate {
   }
 
  private:
+  [[nodiscard]] Eigen::Index slot(std::int64_t k) const {
+    return static_cast<Eigen::Index>(k % points_.cols());
+  }
+
   [[nodiscard]] Eigen::Index terms() const {
     const Eigen::Index n = points_.rows();
     return 10 * size() >= 11 * full_terms(n) + 10 ? full_terms(n)
@@ -87,11 +97,10 @@ class Surrogate {
                                                   : n + 1;
   }
 
-  [[nodiscard]] Eigen::MatrixXd features(const Eigen::MatrixXd& points, const Eigen::VectorXd& mean,
-                                         const Eigen::MatrixXd& root) const {
+  [[nodiscard]] Matrix features(const Matrix& points, const Eigen::VectorXd& mean, const Matrix& root) const {
     const Eigen::Index n = points.rows();
-    const Eigen::MatrixXd z = solve_lower(root, points.colwise() - mean);
-    Eigen::MatrixXd rows(terms(), z.cols());
+    const Matrix z = solve_lower(root, points.colwise() - mean);
+    Matrix rows(terms(), z.cols());
     rows.row(0).setOnes();
     rows.middleRows(1, n) = z;
     for (Eigen::Index gap = 0, row = n + 1; row < terms(); row += n - gap++) {
@@ -103,10 +112,10 @@ class Surrogate {
   [[nodiscard]] double kendall(const Eigen::VectorXd& fitted, Eigen::Index latest) const {
     double sum = 0;
     double pairs = 0;
-    for (Eigen::Index a = added_ - latest; a < added_; ++a) {
-      for (Eigen::Index b = a + 1; b < added_; ++b) {
-        const Eigen::Index i = a % points_.cols();
-        const Eigen::Index j = b % points_.cols();
+    for (std::int64_t a = added_ - latest; a < added_; ++a) {
+      for (std::int64_t b = a + 1; b < added_; ++b) {
+        const Eigen::Index i = slot(a);
+        const Eigen::Index j = slot(b);
         sum += (values_[i] < values_[j]) == (fitted[i] < fitted[j]) && values_[i] != values_[j] ? 1 : -1;
         pairs += 1;
       }
@@ -114,9 +123,11 @@ class Surrogate {
     return sum / pairs;
   }
 
-  Eigen::MatrixXd points_;
+  Matrix points_;
   Eigen::VectorXd values_;
-  Eigen::Index added_ = 0;
+  std::int64_t added_ = 0;
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

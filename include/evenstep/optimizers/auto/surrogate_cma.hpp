@@ -7,9 +7,12 @@
 #include <optional>
 #include <utility>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/auto/surrogate.hpp>
 #include <evenstep/optimizers/cma.hpp>
 #include <evenstep/optimizers/cma/dense.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
@@ -45,7 +48,7 @@ class SurrogateCma : public AlgorithmDefaults {
     queue_.setZero(cma_.population());
   }
 
-  const Eigen::MatrixXd& propose() {
+  const Matrix& propose() {
     if (!surrogate_) return cma_.propose();
     if (evaluated_ == 0) {
       offspring_ = cma_.propose();
@@ -129,13 +132,15 @@ class SurrogateCma : public AlgorithmDefaults {
   Eigen::Index batch_;
   double allowance_;  // In nanoseconds, roughly.
   std::optional<Surrogate<>> surrogate_;
-  Eigen::MatrixXd offspring_;
+  Matrix offspring_;
   Eigen::VectorXd values_;
   Eigen::VectorX<Eigen::Index> queue_;  // The offspring, in the order of their evaluation.
   Eigen::Index evaluated_ = 0;
   Eigen::Index part_ = 1;
-  Eigen::MatrixXd proposals_;
+  Matrix proposals_;
   Ranking ranking_;
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

@@ -6,9 +6,12 @@
 #include <cmath>
 #include <cstdint>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/auto/local_model.hpp>
 #include <evenstep/optimizers/auto/stencil.hpp>
 #include <evenstep/optimizers/cma/dense.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
@@ -28,12 +31,12 @@ class TrustRegion {
       : n_(stencil.dimension()),
         probes_(std::min(batch - 1, n_)),
         best_{stencil.centre(), stencil.value()},
-        points_(Eigen::MatrixXd::Zero(n_, capacity(n_))),
+        points_(Matrix::Zero(n_, capacity(n_))),
         values_(Eigen::VectorXd::Zero(points_.cols())),
-        frame_(stencil.radius() * Eigen::MatrixXd::Identity(n_, n_)),
-        inverse_frame_(Eigen::MatrixXd::Identity(n_, n_) / stencil.radius()),
+        frame_(stencil.radius() * Matrix::Identity(n_, n_)),
+        inverse_frame_(Matrix::Identity(n_, n_) / stencil.radius()),
         model_(n_),
-        proposals_(Eigen::MatrixXd::Zero(n_, 1 + probes_)) {
+        proposals_(Matrix::Zero(n_, 1 + probes_)) {
     for (Eigen::Index i = 0; i < n_; ++i) {
       model_.gradient[i] = stencil.slope(i);
       model_.hessian(i, i) = stencil.curvature(i);
@@ -54,7 +57,7 @@ class TrustRegion {
     return std::min<Eigen::Index>(3 * n * (n + 3) / 5 + 6, 260);
   }
 
-  void propose(Eigen::MatrixXd& points) const { points = proposals_; }
+  void propose(Matrix& points) const { points = proposals_; }
 
   void update(const Ranking& ranking) {
     const double agreement = (best_.value - ranking.value(0)) / predicted_;
@@ -92,9 +95,9 @@ class TrustRegion {
 
  private:
   static constexpr double probe_length = 0.63;
-  using Eigensystem = Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>;
+  using Eigensystem = Eigen::SelfAdjointEigenSolver<Matrix>;
 
-  [[nodiscard]] Eigen::MatrixXd local_points() const {
+  [[nodiscard]] Matrix local_points() const {
     return product(inverse_frame_, points_.leftCols(count_).colwise() - best_.x);
   }
 
@@ -122,9 +125,9 @@ class TrustRegion {
   }
 
   void plan() {
-    const Eigen::MatrixXd points = local_points();
+    const Matrix points = local_points();
     model_.fit(points, values_.head(count_).array() - best_.value);
-    Eigen::MatrixXd steps(n_, 1 + probes_);
+    Matrix steps(n_, 1 + probes_);
     probing_ = false;
     if (failed_ || probes_ > 0) {
       const Eigensystem doubt(model_.doubt(points));
@@ -180,7 +183,7 @@ class TrustRegion {
     logs -= logs.mean();
     const double rate = 0.21 / std::sqrt(static_cast<double>(n_));
     const Eigen::VectorXd factors = (-rate * logs.max(-3.5).min(3.5)).exp();
-    const Eigen::MatrixXd& axes = curvature.eigenvectors();
+    const Matrix& axes = curvature.eigenvectors();
     frame_ = product(frame_, axes) * factors.asDiagonal();
     inverse_frame_ = factors.cwiseInverse().asDiagonal() * product(axes.transpose(), inverse_frame_);
     model_.gradient = factors.cwiseProduct(product(axes.transpose(), model_.gradient));
@@ -190,13 +193,13 @@ class TrustRegion {
   Eigen::Index n_;
   Eigen::Index probes_;  // Spare workers probe the directions most in doubt, at every step.
   Sample best_;
-  Eigen::MatrixXd points_;
+  Matrix points_;
   Eigen::VectorXd values_;
   Eigen::Index count_ = 0;
-  Eigen::MatrixXd frame_;
-  Eigen::MatrixXd inverse_frame_;
+  Matrix frame_;
+  Matrix inverse_frame_;
   LocalModel<> model_;
-  Eigen::MatrixXd proposals_;
+  Matrix proposals_;
   double first_slope_ = 0;
   double predicted_ = 0;
   double length_ = 1;
@@ -208,3 +211,5 @@ class TrustRegion {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

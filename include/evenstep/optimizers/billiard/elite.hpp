@@ -6,6 +6,9 @@
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/limits.hpp>
+#include <evenstep/core/matrix.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
@@ -13,7 +16,7 @@ namespace evenstep::detail {
 class Elite {
  public:
   Elite(Eigen::Index dimension, Eigen::Index capacity)
-      : points_(Eigen::MatrixXd::Zero(dimension, capacity)), values_(Eigen::VectorXd::Zero(capacity)) {}
+      : points_(Matrix::Zero(dimension, capacity)), values_(Eigen::VectorXd::Zero(capacity)) {}
 
   /// Returns the point's rank. It goes before its equals, so that the search can drift across a plateau.
   Eigen::Index insert(const Eigen::Ref<const Eigen::VectorXd>& point, double value) {
@@ -37,7 +40,7 @@ class Elite {
   /// Whether the point of this rank is strictly worse than the one before it.
   [[nodiscard]] bool worse_than_last(Eigen::Index rank) const { return values_[rank - 1] < values_[rank]; }
   /// Each point minus the best. Absolute coordinates would lose half of the digits.
-  [[nodiscard]] Eigen::MatrixXd offsets() const { return points_.leftCols(size_).colwise() - points_.col(0); }
+  [[nodiscard]] Matrix offsets() const { return points_.leftCols(size_).colwise() - points_.col(0); }
 
   void state(Archive& archive) {
     archive(points_, values_);
@@ -46,9 +49,11 @@ class Elite {
   }
 
  private:
-  Eigen::MatrixXd points_;
+  Matrix points_;
   Eigen::VectorXd values_;
   Eigen::Index size_ = 0;
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

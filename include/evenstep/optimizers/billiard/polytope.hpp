@@ -7,7 +7,10 @@
 #include <optional>
 
 #include <evenstep/core/limits.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/core/vector_argument.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
@@ -16,7 +19,7 @@ template <Real Scalar>
 class Polytope {
  public:
   using Vector = Eigen::VectorX<Scalar>;
-  using Matrix = Eigen::MatrixX<Scalar>;
+  using Matrix = MatrixOf<Scalar>;
 
   /// The polytope seen from its analytic centre, in coordinates that make it round: θ = centre + U⁻¹ v.
   struct Rounded {
@@ -112,3 +115,5 @@ class Polytope {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

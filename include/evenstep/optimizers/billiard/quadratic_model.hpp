@@ -4,8 +4,10 @@
 #include <Eigen/Core>
 #include <Eigen/Eigenvalues>
 #include <cmath>
+#include <concepts>
 #include <string_view>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/core/space.hpp>
 #include <evenstep/optimizers/billiard/polytope.hpp>
 #include <evenstep/optimizers/shell/algorithm.hpp>
@@ -19,13 +21,16 @@ template <Real Scalar, bool Full>
 class QuadraticModel {
  public:
   using Vector = Eigen::VectorX<Scalar>;
-  using Matrix = Eigen::MatrixX<Scalar>;
+  using Matrix = MatrixOf<Scalar>;
   static constexpr std::string_view name = Full ? "Quadratics" : "DiagonalQuadratics";
   static constexpr BoundRule bounds = BoundRule::fold;
 
   explicit QuadraticModel(const Space& space) : n_(space.dimension()), frame_(Matrix::Identity(n_, n_)) {}
 
-  static Eigen::Index parameters(Eigen::Index n) { return 2 * n - 1 + (Full ? n * (n - 1) / 2 : 0); }
+  template <std::signed_integral Integer>
+  static Integer parameters(Integer n) {
+    return 2 * n - 1 + (Full ? n * (n - 1) / 2 : 0);
+  }
   static Eigen::Index window(Eigen::Index n) { return (Full ? 2 : 4) * parameters(n) + 4; }
   static Eigen::Index prior_faces(Eigen::Index n) { return 2 * parameters(n); }
   static Eigen::Index usual_bounces(Eigen::Index n) { return 2 * parameters(n) + 20; }

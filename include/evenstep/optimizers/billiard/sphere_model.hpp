@@ -2,11 +2,15 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <concepts>
 #include <string_view>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/core/space.hpp>
 #include <evenstep/optimizers/billiard/polytope.hpp>
 #include <evenstep/optimizers/shell/algorithm.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
@@ -16,7 +20,7 @@ template <Real Scalar>
 class SphereModel {
  public:
   using Vector = Eigen::VectorX<Scalar>;
-  using Matrix = Eigen::MatrixX<Scalar>;
+  using Matrix = MatrixOf<Scalar>;
   static constexpr std::string_view name = "Spheres";
   static constexpr BoundRule bounds = BoundRule::clip;
 
@@ -26,7 +30,10 @@ class SphereModel {
         prior_lower_(space.region_lower),
         prior_upper_(space.region_upper) {}
 
-  static Eigen::Index parameters(Eigen::Index n) { return n; }
+  template <std::signed_integral Integer>
+  static Integer parameters(Integer n) {
+    return n;
+  }
   /// Older points than these are so far off that their faces no longer touch the polytope.
   static Eigen::Index window(Eigen::Index n) { return 4 * n + 4; }
   static Eigen::Index prior_faces(Eigen::Index n) { return 2 * n; }
@@ -83,3 +90,5 @@ class SphereModel {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

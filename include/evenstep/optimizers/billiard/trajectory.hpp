@@ -6,6 +6,7 @@
 #include <limits>
 #include <numbers>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/billiard/polytope.hpp>
 
 namespace evenstep::detail {
@@ -17,7 +18,7 @@ class Trajectory {
  public:
   using Table = typename Polytope<Scalar>::Rounded;
   using Vector = Eigen::VectorX<Scalar>;
-  using Matrix = Eigen::MatrixX<Scalar>;
+  using Matrix = MatrixOf<Scalar>;
 
   Trajectory(const Table& table, Vector direction, Eigen::Index bounces)
       : corners_(Matrix::Zero(direction.size(), bounces + 1)), lengths_(Vector::Zero(bounces + 1)) {

@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep::detail {
 
 inline Eigen::Index default_population(Eigen::Index dimension) {
@@ -88,3 +90,5 @@ struct CmaConstants {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

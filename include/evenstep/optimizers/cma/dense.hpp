@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <concepts>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/cma/kernels.hpp>
 
 // Products and solves for the models of Auto. Each form that Eigen has of these adds seconds to the compile
@@ -15,15 +16,15 @@ template <typename T>
 concept Deferred = std::same_as<T, void>;
 
 template <Deferred = void>
-Eigen::MatrixXd product(const Eigen::MatrixXd& a, const Eigen::MatrixXd& b) {
-  Eigen::MatrixXd result(a.rows(), b.cols());
+Matrix product(const Matrix& a, const Matrix& b) {
+  Matrix result(a.rows(), b.cols());
   kernels::multiply(a.rows(), a.cols(), b.cols(), a.data(), b.data(), result.data());
   return result;
 }
 
 /// L⁻¹·b, for a lower triangular L.
 template <Deferred = void>
-Eigen::MatrixXd solve_lower(const Eigen::MatrixXd& lower, Eigen::MatrixXd b) {
+Matrix solve_lower(const Matrix& lower, Matrix b) {
   const Eigen::Index n = lower.rows();
   for (Eigen::Index j = 0; j < n; ++j) {
     for (Eigen::Index k = 0; k < b.cols(); ++k) {
@@ -35,7 +36,7 @@ Eigen::MatrixXd solve_lower(const Eigen::MatrixXd& lower, Eigen::MatrixXd b) {
 
 /// (L·Lᵀ)⁻¹·b.
 template <Deferred = void>
-Eigen::VectorXd solve_factored(const Eigen::MatrixXd& lower, const Eigen::VectorXd& b) {
+Eigen::VectorXd solve_factored(const Matrix& lower, const Eigen::VectorXd& b) {
   Eigen::VectorXd x = solve_lower(lower, b);
   for (Eigen::Index j = x.size(), below = 0; j-- > 0; ++below) {
     x[j] = (x[j] - lower.col(j).tail(below).dot(x.tail(below))) / lower(j, j);

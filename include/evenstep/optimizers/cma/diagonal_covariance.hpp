@@ -7,6 +7,8 @@
 #include <evenstep/optimizers/cma/constants.hpp>
 #include <evenstep/optimizers/cma/steps.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep::detail {
 
 /// A diagonal covariance (Ros and Hansen 2008). It has n parameters rather than n²/2, so it may learn faster.
@@ -56,3 +58,5 @@ class DiagonalCovariance {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

@@ -7,10 +7,13 @@
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/limits.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/cma/constants.hpp>
 #include <evenstep/optimizers/cma/dense.hpp>
 #include <evenstep/optimizers/cma/kernels.hpp>
 #include <evenstep/optimizers/cma/steps.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
@@ -20,7 +23,7 @@ template <Real ScalarType, int Dim>
 class FullCovariance {
  public:
   using Scalar = ScalarType;
-  using Square = Eigen::Matrix<Scalar, Dim, Dim>;
+  using Square = MatrixOf<Scalar, Dim, Dim>;
   using Vector = Eigen::Matrix<Scalar, Dim, 1>;
   static constexpr std::string_view name = "Cma";
   static constexpr int fixed_dimension = Dim;
@@ -67,14 +70,14 @@ class FullCovariance {
 
   [[nodiscard]] const Square& root() const { return a_; }
 
-  [[nodiscard]] Eigen::MatrixXd matrix() const {
-    return Eigen::MatrixXd(c_.template cast<double>()).template selfadjointView<Eigen::Lower>();
+  [[nodiscard]] Matrix matrix() const {
+    return Matrix(c_.template cast<double>()).template selfadjointView<Eigen::Lower>();
   }
 
   /// The ratio of the extreme singular values of A, by a few power iterations at each end.
   [[nodiscard]] double axis_ratio() const {
-    const Eigen::MatrixXd a = a_.template cast<double>();
-    const Eigen::MatrixXd transposed = a.transpose();
+    const Matrix a = a_.template cast<double>();
+    const Matrix transposed = a.transpose();
     Eigen::VectorXd longest = a.rowwise().squaredNorm().normalized();
     Eigen::VectorXd shortest = a.diagonal().cwiseAbs2().cwiseInverse().normalized();
     for (int i = 0; i < 12; ++i) {
@@ -107,3 +110,5 @@ class FullCovariance {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

@@ -11,6 +11,8 @@
 #include <evenstep/core/registers.hpp>
 #include <evenstep/optimizers/cma/panel.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 /// The operations in which CMA-ES spends its time. They are written on Eigen's vector registers, since
 /// Eigen's own triangular products are slower at these shapes, most of all at small ones (`evenstep-bench
 /// speed limit`). All matrices are stored by columns.
@@ -141,3 +143,5 @@ bool cholesky(const Square& c, Square& a) {
 }
 
 }  // namespace evenstep::detail::kernels
+
+#include <evenstep/core/restore_macros.inc>

@@ -7,8 +7,11 @@
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/limits.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/cma/constants.hpp>
 #include <evenstep/optimizers/cma/steps.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
@@ -20,7 +23,7 @@ class LowRankCovariance {
  public:
   using Scalar = ScalarType;
   using Vector = Eigen::VectorX<Scalar>;
-  using Matrix = Eigen::MatrixX<Scalar>;
+  using Matrix = MatrixOf<Scalar>;
   static constexpr std::string_view name = "LimitedMemoryCma";
   static constexpr int fixed_dimension = Eigen::Dynamic;
 
@@ -96,3 +99,5 @@ class LowRankCovariance {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

@@ -7,6 +7,8 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/ranking.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep::detail {
 
 /// Keeps a search going under noise. Each generation evaluates its mean a few times beside the offspring. The
@@ -59,3 +61,5 @@ class NoiseControl {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

@@ -9,6 +9,8 @@
 #include <evenstep/core/limits.hpp>
 #include <evenstep/core/ranking.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep::detail {
 
 /// Orders the offspring of a generation: plainly, by pairs, or one at a time (Brockhoff et al. 2010).
@@ -100,3 +102,5 @@ class Selection {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

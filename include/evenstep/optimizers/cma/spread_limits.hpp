@@ -10,6 +10,8 @@
 #include <evenstep/optimizers/shell/termination.hpp>
 #include <evenstep/samplers/normal_quantile.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep::detail {
 
 /// The range in which the standard deviation of each axis is held. Integers have a least one, so that they do
@@ -60,3 +62,5 @@ class SpreadLimits {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

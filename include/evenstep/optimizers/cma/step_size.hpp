@@ -7,6 +7,8 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/optimizers/cma/constants.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep::detail {
 
 /// Cumulative step-size adaptation: steps that add up to a longer path than chance would give were too short.
@@ -90,3 +92,5 @@ class CumulativeStepSize {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

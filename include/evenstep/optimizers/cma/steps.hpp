@@ -5,9 +5,12 @@
 #include <cmath>
 
 #include <evenstep/core/archive.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/core/vector_argument.hpp>
 #include <evenstep/optimizers/cma/constants.hpp>
 #include <evenstep/samplers/sampler.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
@@ -16,7 +19,7 @@ namespace evenstep::detail {
 template <Real Scalar, int Dim>
 struct Steps {
   using Vector = Eigen::Matrix<Scalar, Dim, 1>;
-  using Matrix = Eigen::Matrix<Scalar, Dim, Eigen::Dynamic>;
+  using Matrix = MatrixOf<Scalar, Dim>;
 
   Matrix z;  ///< Standard normal points, a generation after a generation.
   Matrix y;  ///< A·z, where C = A·Aᵀ. After them comes the evolution path of each generation.
@@ -67,3 +70,5 @@ struct Steps {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

@@ -8,6 +8,7 @@
 #include <optional>
 #include <string_view>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/cma/constants.hpp>
 #include <evenstep/optimizers/cma/kernels.hpp>
 #include <evenstep/optimizers/cma/noise_control.hpp>
@@ -19,6 +20,8 @@
 #include <evenstep/optimizers/shell/algorithm.hpp>
 #include <evenstep/optimizers/shell/termination.hpp>
 #include <evenstep/samplers/source.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
@@ -42,7 +45,7 @@ class CmaStrategy : public AlgorithmDefaults {
  public:
   using Options = CmaOptions<S>;
   using Mean = Eigen::Matrix<double, dim, 1>;  // Always double: a start may be far larger than its step.
-  using Proposals = Eigen::Matrix<double, dim, Eigen::Dynamic>;
+  using Proposals = MatrixOf<double, dim>;
   static constexpr Traits traits{
       .name = C::name, .integers = true, .constraints = true, .injection = true, .dimension = dim};
 
@@ -138,8 +141,8 @@ class CmaStrategy : public AlgorithmDefaults {
  private:
   static CmaConstants checked_constants(Eigen::Index n, const Options& options) {
     const Eigen::Index lambda =
-        checked_count(C::name, "population", options.population, default_population(n), 2, max_population(n));
-    const Eigen::Index mu = options.parents.value_or(options.sequential ? 1 : lambda / 2);
+        checked_size(C::name, "population", options.population, default_population(n), 2, max_population(n));
+    const std::int64_t mu = options.parents.value_or(options.sequential ? 1 : lambda / 2);
     require(mu >= 1 && mu < lambda, C::name, ": parents = ", mu,
             " must be at least 1 and below population = ", lambda);
     require(!options.sequential || mu == 1, C::name, ": parents = ", mu, " must be 1 with sequential = true");
@@ -147,7 +150,7 @@ class CmaStrategy : public AlgorithmDefaults {
             ": sequential = true cannot be used with noisy or bias_correction, which need whole generations");
     require(options.damping > 0 && options.damping <= 100, C::name, ": damping = ", options.damping,
             " must be above 0 and at most 100");
-    return constants(n, lambda, mu, options);
+    return constants(n, lambda, static_cast<Eigen::Index>(mu), options);
   }
 
   static CmaConstants constants(Eigen::Index n, Eigen::Index lambda, Eigen::Index mu,
@@ -262,7 +265,7 @@ class CmaStrategy : public AlgorithmDefaults {
     }
 
     if (continuous && !moving) termination_.stop(StopReason::converged_step);
-    if (spread > Termination::far) termination_.stop(StopReason::diverged);
+    if (spread > Termination::horizon) termination_.stop(StopReason::diverged);
     // A slope that does not follow an axis stretches C past what doubles hold before the spread is large.
     if (covariance_.degenerate())
       termination_.stop(spread > 1e9 ? StopReason::diverged : StopReason::ill_conditioned);
@@ -312,3 +315,5 @@ class CmaStrategy : public AlgorithmDefaults {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

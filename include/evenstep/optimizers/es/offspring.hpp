@@ -5,8 +5,11 @@
 #include <cstdint>
 
 #include <evenstep/core/archive.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/core/ranking.hpp>
 #include <evenstep/samplers/source.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
@@ -20,11 +23,11 @@ class Offspring {
       : lambda_(lambda),
         sequential_(sequential),
         sampler_(n, seed, options),
-        z_(Eigen::MatrixXd::Zero(n, sequential ? 1 : lambda)),
+        z_(Matrix::Zero(n, sequential ? 1 : lambda)),
         best_z_(Eigen::VectorXd::Zero(n)) {}
 
   /// The next steps to evaluate: all λ, or under sequential selection one.
-  const Eigen::MatrixXd& draw() {
+  const Matrix& draw() {
     if (complete()) evaluated_ = successes_ = 0;
     sampler_.normal(z_);
     return z_;
@@ -66,7 +69,7 @@ class Offspring {
   Eigen::Index lambda_;
   bool sequential_;
   Source<S> sampler_;
-  Eigen::MatrixXd z_;
+  Matrix z_;
   Eigen::VectorXd best_z_;
   double best_value_ = infinity;
   double worst_value_ = infinity;
@@ -76,3 +79,5 @@ class Offspring {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

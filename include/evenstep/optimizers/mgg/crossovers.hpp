@@ -67,7 +67,7 @@ struct Mating {
 };
 
 inline Mating mating(const Endx& endx, Eigen::Index n, std::optional<Count> parents) {
-  const Eigen::Index m = checked_count("Mgg", "parents", parents, n + 2, 2);
+  const Eigen::Index m = checked_size("Mgg", "parents", parents, n + 2, 2);
   // With one other parent there is no offset from their mean, so the second term goes.
   const bool others = m > 3;
   const double beta = others ? 0.35 / std::sqrt(static_cast<double>(m - 3)) : 0;
@@ -90,10 +90,10 @@ void cross(const Endx& /*endx*/, const Mating& with, Matrix& p, Matrix& draws, M
 }
 
 inline Mating mating(const Undx& undx, Eigen::Index n, std::optional<Count> parents) {
-  const Eigen::Index m = parents.value_or(3);
+  const std::int64_t m = parents.value_or(3);
   require(m == 3, "Mgg: parents = ", m, " must be 3 for Undx");
   return {
-      "Undx", m, 10 * n, n, true, undx.alpha, undx.beta.value_or(0.35 / std::sqrt(static_cast<double>(n)))};
+      "Undx", 3, 10 * n, n, true, undx.alpha, undx.beta.value_or(0.35 / std::sqrt(static_cast<double>(n)))};
 }
 
 /// Equations B.1 to B.6. The reflection that takes the first axis to the line of d supplies the basis e.
@@ -121,7 +121,7 @@ void cross(const Undx& /*undx*/, const Mating& with, Matrix& p, Matrix& draws, M
 }
 
 inline Mating mating(const Spx& spx, Eigen::Index n, std::optional<Count> parents) {
-  const Eigen::Index m = checked_count("Mgg", "parents", parents, n + 1, 2);
+  const Eigen::Index m = checked_size("Mgg", "parents", parents, n + 1, 2);
   return {"Spx", m, 20 * n, m - 1, false, spx.alpha.value_or(std::sqrt(static_cast<double>(m) + 1))};
 }
 

@@ -9,6 +9,8 @@
 #include <evenstep/core/ranking.hpp>
 #include <evenstep/core/stop_reason.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep::detail {
 
 /// Watches a series of searches, and says when another one would be of no use.
@@ -38,3 +40,5 @@ class Outlook {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

@@ -10,6 +10,8 @@
 #include <evenstep/core/limits.hpp>
 #include <evenstep/samplers/sampler.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep {
 
 enum class RestartStrategy {
@@ -27,7 +29,8 @@ class RestartSchedule {
       : strategy_(strategy),
         seed_(seed),
         first_(population),
-        most_(std::max(population, std::min(1024 * population, max_population(dimension) / 2))),
+        most_(std::max(population, static_cast<Eigen::Index>(std::min<std::int64_t>(
+                                       std::int64_t{1024} * population, max_population(dimension) / 2)))),
         large_(population),
         population_(population) {}
 
@@ -87,3 +90,5 @@ class RestartSchedule {
 
 }  // namespace detail
 }  // namespace evenstep
+
+#include <evenstep/core/restore_macros.inc>

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include <evenstep/core/archive.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/shell/held.hpp>
 #include <evenstep/optimizers/shell/incumbent.hpp>
 
@@ -49,9 +50,9 @@ class Batch {
   }
 
   void state(Archive& archive) {
-    Eigen::MatrixXd points = points_.leftCols(done() ? 0 : size_);
+    Matrix points = points_.leftCols(done() ? 0 : size_);
     Eigen::VectorXd values = values_.head(done() ? 0 : told_);
-    Eigen::MatrixXd constraints = ConstMatrixMap(constraints_.data(), constraints_.rows(), values.size());
+    Matrix constraints = ConstMatrixMap(constraints_.data(), constraints_.rows(), values.size());
     archive.resizable(points);
     archive.resizable(values);
     archive.resizable(constraints);
@@ -60,8 +61,8 @@ class Batch {
   }
 
  private:
-  void restore(const Archive& archive, const Eigen::MatrixXd& points, const Eigen::VectorXd& values,
-               const Eigen::MatrixXd& constraints) {
+  void restore(const Archive& archive, const Matrix& points, const Eigen::VectorXd& values,
+               const Matrix& constraints) {
     archive.check(points.rows() == points_.rows() && points.allFinite() && values.size() <= points.cols() &&
                   constraints.cols() == values.size());
     std::copy_n(points.data(), points.size(), open(points.cols()));
@@ -71,9 +72,9 @@ class Batch {
     }
   }
 
-  Eigen::MatrixXd points_;
+  Matrix points_;
   Eigen::VectorXd values_;
-  Eigen::MatrixXd constraints_;
+  Matrix constraints_;
   Eigen::Index size_ = 0;
   Eigen::Index told_ = 0;
   Held held_;

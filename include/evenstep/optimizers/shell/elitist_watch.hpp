@@ -6,6 +6,8 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/optimizers/shell/termination.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep::detail {
 
 /// Reports an elitist search to Termination. Only successes count as iterations there: a long run of failures
@@ -27,3 +29,5 @@ class ElitistWatch {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

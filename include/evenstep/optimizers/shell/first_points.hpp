@@ -2,13 +2,14 @@
 
 #include <Eigen/Core>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/core/space.hpp>
 
 namespace evenstep::detail {
 
 /// Turns points of the unit cube into a first population, spread over the start region. A start away from the
 /// region's centre is a guess that the user made, so it takes the place of the first point.
-inline void make_first_points(const Space& space, Eigen::Ref<Eigen::MatrixXd> points) {
+inline void make_first_points(const Space& space, Eigen::Ref<Matrix> points) {
   space.spread_over_region(points);
   Eigen::VectorXd centre = Eigen::VectorXd::Constant(space.dimension(), 0.5);
   space.spread_over_region(centre);

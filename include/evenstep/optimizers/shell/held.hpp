@@ -5,6 +5,7 @@
 #include <vector>
 
 #include <evenstep/core/archive.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/shell/incumbent.hpp>
 
 namespace evenstep::detail {
@@ -76,7 +77,7 @@ class Held {
 
   std::vector<Flag> known_;
   Eigen::VectorXd values_;
-  Eigen::MatrixXd constraints_;
+  Matrix constraints_;
   bool empty_ = true;
 };
 

@@ -8,12 +8,13 @@
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/limits.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/core/ranking.hpp>
 
 namespace evenstep::detail {
 
 using ConstVectorMap = Eigen::Map<const Eigen::VectorXd>;
-using ConstMatrixMap = Eigen::Map<const Eigen::MatrixXd>;
+using ConstMatrixMap = Eigen::Map<const Matrix>;
 
 /// The sum of the amounts by which constraints are broken. A NaN breaks one without limit.
 inline double violation(const Eigen::Ref<const Eigen::VectorXd>& constraints) {

@@ -5,8 +5,11 @@
 #include <cmath>
 
 #include <evenstep/core/archive.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/core/ranking.hpp>
 #include <evenstep/optimizers/shell/incumbent.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
@@ -110,8 +113,10 @@ class Lagrangian {
     penalty(k) = std::clamp(penalty(k) * std::exp(change), 1 / huge, huge);
   }
 
-  Eigen::MatrixXd terms_;
+  Matrix terms_;
   Eigen::VectorXd merits_;
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

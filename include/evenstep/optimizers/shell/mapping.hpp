@@ -9,9 +9,12 @@
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/domain.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/core/registers.hpp>
 #include <evenstep/core/space.hpp>
 #include <evenstep/optimizers/shell/algorithm.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
@@ -87,8 +90,8 @@ class Mapping {
   }
 
   /// A covariance of the space, in the domain, over unit()². Fixed variables get rows of zeros.
-  [[nodiscard]] Eigen::MatrixXd covariance_in_domain(const Eigen::MatrixXd& covariance) const {
-    Eigen::MatrixXd result = Eigen::MatrixXd::Zero(lower_.size(), lower_.size());
+  [[nodiscard]] Matrix covariance_in_domain(const Matrix& covariance) const {
+    Matrix result = Matrix::Zero(lower_.size(), lower_.size());
     const double longest = unit();
     for (Eigen::Index j = 0; longest > 0 && j < scale_.size(); ++j) {
       for (Eigen::Index i = 0; i < scale_.size(); ++i) {
@@ -224,3 +227,5 @@ class Mapping {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

@@ -11,6 +11,7 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/domain.hpp>
 #include <evenstep/core/iteration.hpp>
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/core/ranking.hpp>
 #include <evenstep/core/result.hpp>
 #include <evenstep/optimizers/shell/algorithm.hpp>
@@ -22,7 +23,7 @@
 namespace evenstep {
 
 /// A view of points, one in each column.
-using Points = Eigen::Map<const Eigen::MatrixXd>;
+using Points = Eigen::Map<const detail::Matrix>;
 
 namespace detail {
 
@@ -47,7 +48,7 @@ class Shell {
   }
 
   /// The same with constraints, one column for each point. A point is feasible where all of them are <= 0.
-  void tell(const VectorArgument& values, const Eigen::MatrixXd& constraints) {
+  void tell(const VectorArgument& values, const Matrix& constraints) {
     require(constraints.cols() == values.size(), name, ": tell got ", constraints.cols(),
             " columns of constraints for ", values.size(), " values; it needs one for each");
     if (constraints.rows() > 0) check_constraints_allowed();
@@ -139,7 +140,7 @@ class Shell {
     mapping_.check("inject: x", x);
   }
 
-  static void append_column(Eigen::MatrixXd& points, const VectorArgument& x) {
+  static void append_column(Matrix& points, const VectorArgument& x) {
     points.conservativeResize(x.size(), points.cols() + 1);
     std::copy_n(x.vector().data(), x.size(), points.col(points.cols() - 1).data());
   }
@@ -196,7 +197,7 @@ class Shell {
     mapping_.state(archive);
     archive(algorithm_, batch_, best_, lagrangian_, batch_is_injected_, recentre_);
     archive.counters(evaluations_, iterations_);
-    for (Eigen::MatrixXd* points : {&injected_, &offered_}) {
+    for (Matrix* points : {&injected_, &offered_}) {
       archive.resizable(*points);
       archive.check(points->cols() == 0 || points->rows() == domain().dimension());
     }
@@ -223,9 +224,9 @@ class Shell {
   Ranking ranking_;
   Incumbent best_;
   Lagrangian lagrangian_;
-  Eigen::MatrixXd injected_;
+  Matrix injected_;
   /// The points that came through a run's options, which a resumed run must not inject again.
-  Eigen::MatrixXd offered_;
+  Matrix offered_;
   bool batch_is_injected_ = false;
   bool recentre_ = false;
   std::int64_t evaluations_ = 0;

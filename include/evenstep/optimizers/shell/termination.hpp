@@ -12,6 +12,8 @@
 #include <evenstep/core/ranking.hpp>
 #include <evenstep/core/stop_reason.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep {
 
 /// When a search counts as converged. Both are relative, so the units of x and f do not matter. Zero turns
@@ -30,7 +32,7 @@ namespace detail {
 class Termination {
  public:
   /// A search has diverged once it has spread, or moved, this many first steps.
-  static constexpr double far = 1e30;
+  static constexpr double horizon = 1e30;
   /// Step sizes are held between these, so that a run that ignores its stop stays finite.
   static constexpr double least_step = 1e-290;
   static constexpr double most_step = 1e100;
@@ -108,7 +110,7 @@ class Termination {
     bool converged = true;
     for (Eigen::Index i = 0; i < centre.size(); ++i) {
       converged = converged && negligible(deviations[i], centre[i]);
-      if (!(deviations[i] < far && std::abs(centre[i]) < far)) stop(StopReason::diverged);
+      if (!(deviations[i] < horizon && std::abs(centre[i]) < horizon)) stop(StopReason::diverged);
     }
     if (converged) stop(StopReason::converged_step);
   }
@@ -138,3 +140,5 @@ class Termination {
 
 }  // namespace detail
 }  // namespace evenstep
+
+#include <evenstep/core/restore_macros.inc>

@@ -15,6 +15,8 @@
 
 #include <evenstep/core/archive.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep::detail {
 
 /// Waits between polls. MPI's own waits spin, which would take a core from those that evaluate.
@@ -124,3 +126,5 @@ class Channel {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>
