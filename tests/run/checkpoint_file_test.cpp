@@ -117,7 +117,7 @@ TEST_CASE("a file that does not belong is refused with the cause, and left alone
   const std::vector<std::pair<std::string, std::string>> cases{{"", "cut short"},
                                                                {"Dear diary, today", "not a checkpoint"},
                                                                {sound + "x", "more bytes"},
-                                                               {es::detail::sealed("", 2), "newer"}};
+                                                               {es::detail::sealed("", 3), "newer"}};
   for (const auto& [bytes, words] : cases) {
     folder.write(bytes);
     CHECK_THROWS_WITH(run(never, options), ContainsSubstring(words) && ContainsSubstring("run.ckpt"));
@@ -156,7 +156,7 @@ TEST_CASE("every truncation and every flipped byte is refused as damage") {
 TEST_CASE("the format is the documented one") {
   // 0xcbf43926 is the published CRC-32 of "123456789".
   const std::string bytes = es::detail::sealed("123456789");
-  CHECK(bytes.substr(0, 24) == std::string("evenstep\1\0\0\0\0\0\0\0\11\0\0\0\0\0\0\0", 24));
+  CHECK(bytes.substr(0, 24) == std::string("evenstep\2\0\0\0\0\0\0\0\11\0\0\0\0\0\0\0", 24));
   CHECK(bytes.substr(32) == std::string("123456789\x26\x39\xf4\xcb\0\0\0\0", 17));
 }
 

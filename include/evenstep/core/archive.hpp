@@ -61,6 +61,8 @@ class Archive {
   explicit Archive(std::string bytes) : bytes_(std::move(bytes)), loading_(true) {}
 
   [[nodiscard]] bool loading() const { return loading_; }
+  /// The version of the section that is being saved or loaded.
+  [[nodiscard]] std::uint64_t version() const { return version_; }
   [[nodiscard]] const std::string& bytes() const { return bytes_; }
   [[nodiscard]] std::size_t words_left() const { return (bytes_.size() - position_) / word_size; }
 
@@ -69,6 +71,51 @@ class Archive {
   void operator()(Fields&... fields) {
     (field(fields), ...);
   }
+
+  /// A field that came with this version of the section. From an older one it loads as empty, zero or false.
+  template <std::default_initializable Field>
+  void since(std::uint64_t version, Field& value) {
+    if (version_ >= version) {
+      field(value);
+    } else {
+      value = Field{};
+    }
+  }
+
+  /// A part with a name, a version and a length. `list` saves or loads its fields, in any version up to this.
+  template <std::invocable List>
+  void section(std::string_view name, std::uint64_t version, const List& list) {
+    std::string stored_name(name);
+    std::uint64_t stored_version = version;
+    std::size_t length = 0;
+    (*this)(stored_name, stored_version, length);
+    check(stored_name == name && stored_version > 0 && length <= bytes_.size() - position_);
+    if (stored_version > version) {
+      throw CheckpointError(text("the checkpoint is from a newer evenstep: its section \"", name,
+                                 "\" is version ", stored_version, ", and this one reads up to ", version));
+    }
+    const std::size_t begin = loading_ ? position_ : bytes_.size();
+    const std::uint64_t outer_version = std::exchange(version_, stored_version);
+    const std::size_t outer_end = std::exchange(end_, begin + length);
+    list();
+    check(position_ == end_);
+    version_ = outer_version;
+    end_ = outer_end;
+    if (!loading_) patch(begin - word_size, bytes_.size() - begin);
+  }
+
+  /// Whether a section of this name is the next to be loaded.
+  [[nodiscard]] bool next_is(std::string_view name) {
+    if (!loading_ || words_left() == 0) return false;
+    const std::size_t position = position_;
+    std::string stored_name;
+    field(stored_name);
+    position_ = position;
+    return stored_name == name;
+  }
+
+  /// Saves words that are already encoded.
+  void append(std::string_view words) { bytes_.append(words); }
 
   /// A matrix whose shape is part of the state. The caller must check the shape that it gets.
   template <Dense Matrix>
@@ -152,9 +199,19 @@ class Archive {
         bits |= std::uint64_t{static_cast<unsigned char>(part[i])} << (8 * i);
       }
     } else {
-      for (std::size_t i = 0; i < word_size; ++i) part[i] = static_cast<char>(bits >> (8 * i));
+      part = encoded(bits);
       bytes_.append(part.data(), word_size);
     }
+  }
+
+  static std::array<char, word_size> encoded(std::uint64_t bits) {
+    std::array<char, word_size> part{};
+    for (std::size_t i = 0; i < word_size; ++i) part[i] = static_cast<char>(bits >> (8 * i));
+    return part;
+  }
+
+  void patch(std::size_t place, std::uint64_t bits) {
+    bytes_.replace(place, word_size, encoded(bits).data(), word_size);
   }
 
   template <Word Value>
@@ -220,6 +277,8 @@ class Archive {
 
   std::string bytes_;
   std::size_t position_ = 0;
+  std::size_t end_ = 0;  // Of the section that is being loaded.
+  std::uint64_t version_ = 0;
   bool loading_ = false;
 };
 

@@ -15,7 +15,23 @@
 #include <evenstep/core/limits.hpp>
 #include <evenstep/core/vector_argument.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep {
+namespace detail {
+
+/// Where a search starts, and at what scale.
+struct Frame {
+  Eigen::VectorXd centre;
+  Eigen::VectorXd start;
+  Eigen::VectorXd step;
+
+  bool operator==(const Frame&) const = default;
+};
+
+struct DomainAccess;
+
+}  // namespace detail
 
 /// Where to search: a start, the scale of each variable, hard bounds, and which variables are integers.
 class Domain {
@@ -28,7 +44,8 @@ class Domain {
       detail::require(step[i] > 0 && std::isfinite(std::abs(centre[i]) + 2 * step[i]), "Domain: step[", i,
                       "] = ", step[i], " must be positive, and keep centre ± 2·step finite");
     }
-    domain.step_ = step.vector();
+    domain.written_.step = step.vector();
+    domain.settle();
     return domain;
   }
 
@@ -37,14 +54,16 @@ class Domain {
     return around(centre, Eigen::VectorXd::Constant(centre.size(), static_cast<double>(step)));
   }
 
-  /// Hard bounds. The start region is the box, so the step is a quarter of its width.
+  /// Hard bounds. The start region is the box, so the step is a quarter of its width. In a box so wide that
+  /// its bounds only mean "no limit", the step follows the size of the start instead.
   static Domain box(const VectorArgument& lower, const VectorArgument& upper) {
     Domain domain("lower", lower);
     domain.check_size("upper", upper);
     check_finite("upper", upper);
-    domain.centre_ = lower.vector() / 2 + upper.vector() / 2;
-    domain.start_ = domain.centre_;
-    domain.step_ = upper.vector() / 4 - lower.vector() / 4;
+    domain.written_.centre = lower.vector() / 2 + upper.vector() / 2;
+    domain.written_.start = domain.written_.centre;
+    domain.written_.step = upper.vector() / 4 - lower.vector() / 4;
+    domain.is_box_ = true;
     return domain.bounded(lower, upper);
   }
 
@@ -55,7 +74,7 @@ class Domain {
     Domain copy = *this;
     copy.lower_ = lower.vector();
     copy.upper_ = upper.vector();
-    copy.check_bounds();
+    copy.settle();
     return copy;
   }
 
@@ -64,8 +83,9 @@ class Domain {
     check_size("start", start);
     check_finite("start", start);
     Domain copy = *this;
-    copy.start_ = start.vector();
-    copy.check_bounds();
+    copy.written_.start = start.vector();
+    copy.has_start_ = true;
+    copy.settle();
     return copy;
   }
 
@@ -87,30 +107,57 @@ class Domain {
     return copy;
   }
 
-  [[nodiscard]] Eigen::Index dimension() const { return centre_.size(); }
-  [[nodiscard]] const Eigen::VectorXd& centre() const { return centre_; }
-  [[nodiscard]] const Eigen::VectorXd& start() const { return start_; }
-  [[nodiscard]] const Eigen::VectorXd& step() const { return step_; }
+  [[nodiscard]] Eigen::Index dimension() const { return lower_.size(); }
+  [[nodiscard]] const Eigen::VectorXd& centre() const { return frame_.centre; }
+  [[nodiscard]] const Eigen::VectorXd& start() const { return frame_.start; }
+  [[nodiscard]] const Eigen::VectorXd& step() const { return frame_.step; }
   [[nodiscard]] const Eigen::VectorXd& lower() const { return lower_; }
   [[nodiscard]] const Eigen::VectorXd& upper() const { return upper_; }
   /// The indices of the integer variables, in rising order.
   [[nodiscard]] const std::vector<Eigen::Index>& integers() const { return integers_; }
 
   /// The start region, cut to the bounds.
-  [[nodiscard]] Eigen::VectorXd region_lower() const { return cut(centre_ - 2 * step_); }
-  [[nodiscard]] Eigen::VectorXd region_upper() const { return cut(centre_ + 2 * step_); }
+  [[nodiscard]] Eigen::VectorXd region_lower() const { return cut(centre() - 2 * step()); }
+  [[nodiscard]] Eigen::VectorXd region_upper() const { return cut(centre() + 2 * step()); }
 
  private:
+  friend struct detail::DomainAccess;
+
+  // The least width of a box whose bounds may mean "no limit". Solvers commonly write infinity as 1e20; a
+  // start that the user gave is evidence of the scale, so then a narrower box can be doubted.
+  static constexpr double endless_width = 0.9e20;
+  static constexpr double endless_width_with_start = 0.9e10;
+  /// A step this many times the size of the start is absurd.
+  static constexpr double absurd_ratio = 1e6;
+
   Domain(std::string_view name, const VectorArgument& centre) {
     const Eigen::Index n = centre.size();
     detail::require(n > 0, "Domain: ", name, " is empty; it needs one value for each variable");
     detail::require(n <= detail::max_dimension, "Domain: ", name, " has ", n, " values; the limit is ",
                     detail::max_dimension);
     check_finite(name, centre);
-    centre_ = centre.vector();
-    start_ = centre_;
+    written_.centre = centre.vector();
+    written_.start = written_.centre;
     lower_.setConstant(n, -detail::infinity);
     upper_.setConstant(n, detail::infinity);
+  }
+
+  /// Works out the frame from what the user wrote, and checks it.
+  void settle() {
+    frame_ = written_;
+    for (Eigen::Index i = 0; is_box_ && i < dimension(); ++i) {
+      const double nearest_to_zero = std::min(std::max(0.0, lower_[i]), upper_[i]);
+      const double anchor = has_start_ ? written_.start[i] : nearest_to_zero;
+      const double size = std::max(std::abs(anchor), 1.0);
+      const bool endless = 4 * written_.step[i] >= (has_start_ ? endless_width_with_start : endless_width);
+      if (!endless || !(written_.step[i] > absurd_ratio * size)) continue;
+      // A start of our own choice keeps a step away from the bounds, where objectives are often singular.
+      const double room = std::min(size, upper_[i] / 2 - lower_[i] / 2);
+      const double inside = std::min(std::max(anchor, lower_[i] + room), upper_[i] - room);
+      frame_.centre[i] = frame_.start[i] = has_start_ ? anchor : inside;
+      frame_.step[i] = size;
+    }
+    check_bounds();
   }
 
   [[nodiscard]] Eigen::VectorXd cut(const Eigen::VectorXd& x) const {
@@ -142,11 +189,11 @@ class Domain {
       detail::require(!std::isnan(low), "Domain: lower[", i, "] = nan must be a number or infinite");
       detail::require(!std::isnan(high), "Domain: upper[", i, "] = nan must be a number or infinite");
       detail::require(low <= high, "Domain: lower[", i, "] = ", low, " is above upper[", i, "] = ", high);
-      detail::require(start_[i] >= low, "Domain: start[", i, "] = ", start_[i], " is below lower[", i,
+      detail::require(start()[i] >= low, "Domain: start[", i, "] = ", start()[i], " is below lower[", i,
                       "] = ", low);
-      detail::require(start_[i] <= high, "Domain: start[", i, "] = ", start_[i], " is above upper[", i,
+      detail::require(start()[i] <= high, "Domain: start[", i, "] = ", start()[i], " is above upper[", i,
                       "] = ", high);
-      detail::require(step_[i] > 0 || low == high, "Domain: step[", i,
+      detail::require(step()[i] > 0 || low == high, "Domain: step[", i,
                       "] = 0 must be positive, unless the bounds fix that variable");
     }
     for (const Eigen::Index i : integers_) {
@@ -156,12 +203,37 @@ class Domain {
     }
   }
 
-  Eigen::VectorXd centre_;
-  Eigen::VectorXd start_;
-  Eigen::VectorXd step_;
+  detail::Frame written_;
+  detail::Frame frame_;
+  bool is_box_ = false;
+  bool has_start_ = false;
   Eigen::VectorXd lower_;
   Eigen::VectorXd upper_;
   std::vector<Eigen::Index> integers_;
 };
 
+namespace detail {
+
+/// What mapping and saving need of a domain, beyond its public interface.
+struct DomainAccess {
+  /// The frame that the user's calls spell, which identifies a run, and the one that is searched.
+  static const Frame& written(const Domain& domain) { return domain.written_; }
+  static const Frame& frame(const Domain& domain) { return domain.frame_; }
+  static bool is_box(const Domain& domain) { return domain.is_box_; }
+  static bool has_start(const Domain& domain) { return domain.has_start_; }
+
+  /// A copy that is searched in this frame.
+  static Domain framed(Domain domain, const Frame& frame) {
+    Domain::check_finite("centre", frame.centre);
+    Domain::check_finite("start", frame.start);
+    Domain::check_finite("step", frame.step);
+    domain.frame_ = frame;
+    domain.check_bounds();
+    return domain;
+  }
+};
+
+}  // namespace detail
 }  // namespace evenstep
+
+#include <evenstep/core/restore_macros.inc>

@@ -34,10 +34,16 @@ enum class Action { proceed, stop };
 
 namespace detail {
 
+class Run;
+
 template <typename F>
 concept ObserverFunction = std::invocable<F&, const Iteration&> &&
     (std::is_void_v<std::invoke_result_t<F&, const Iteration&>> ||
      std::same_as<std::invoke_result_t<F&, const Iteration&>, Action>);
+
+/// The base of an observer that lets most iterations pass. It has `due()`, and is shown only those for which
+/// that holds, since an Iteration can cost more than a cheap objective.
+struct Occasional {};
 
 }  // namespace detail
 
@@ -48,23 +54,35 @@ class Observer {
 
   template <typename F>
   requires(!std::same_as<F, Observer> && detail::ObserverFunction<F>) Observer(F function) {
-    if constexpr (std::is_void_v<std::invoke_result_t<F&, const Iteration&>>) {
-      function_ = [watch = std::move(function)](const Iteration& iteration) mutable {
+    if constexpr (std::is_pointer_v<F> || std::same_as<F, std::function<Action(const Iteration&)>>) {
+      if (function == nullptr) return;
+    }
+    function_ = [watch = std::move(function)](const Maker& make) mutable {
+      if constexpr (std::derived_from<F, detail::Occasional>) {
+        if (!watch.due()) return Action::proceed;
+      }
+      const Iteration iteration = make();
+      if constexpr (std::is_void_v<std::invoke_result_t<F&, const Iteration&>>) {
         watch(iteration);
         return Action::proceed;
-      };
-    } else {
-      function_ = std::move(function);
-    }
+      } else {
+        return watch(iteration);
+      }
+    };
   }
 
   explicit operator bool() const { return static_cast<bool>(function_); }
   Action operator()(const Iteration& iteration) const {
-    return function_ ? function_(iteration) : Action::proceed;
+    return show([&] { return iteration; });
   }
 
  private:
-  std::function<Action(const Iteration&)> function_;
+  friend class detail::Run;
+  using Maker = std::function<Iteration()>;
+
+  [[nodiscard]] Action show(const Maker& make) const { return function_ ? function_(make) : Action::proceed; }
+
+  std::function<Action(const Maker&)> function_;
 };
 
 }  // namespace evenstep

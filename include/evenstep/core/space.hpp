@@ -33,8 +33,18 @@ struct Space {
   Eigen::VectorXd grid;
   /// Whether any bound is finite.
   bool bounded = false;
+  /// Whether the start is a guess that must itself be evaluated, so that the result cannot be worse.
+  bool guessed = false;
+  /// The length against which precision is measured near zero. Below 1 where the steps come from a wide box,
+  /// whose width says nothing about the precision that is wanted.
+  double resolution = 1;
 
   [[nodiscard]] Eigen::Index dimension() const { return start.size(); }
+
+  /// Whether coordinate i of a proposal is at the vertex of a fold, where the objective has no slope.
+  [[nodiscard]] bool at_vertex(Eigen::Index i, double u) const {
+    return margin[i] > 0 && (u == lower[i] - margin[i] || u == upper[i] + margin[i]);
+  }
 
   /// Coordinate i of the point between the bounds that a proposal stands for.
   [[nodiscard]] double fold(Eigen::Index i, double u) const {

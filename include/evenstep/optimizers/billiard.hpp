@@ -68,7 +68,7 @@ class BilliardAlgorithm : public AlgorithmDefaults {
         lambda_(checked_size(traits.name, "population", options.population, 1, 1, 4096)),
         bounces_(
             checked_size(traits.name, "bounces", options.bounces, usual_bounces(), 1, max_population(p_))),
-        termination_(traits.name, options.tolerances, n_, lambda_),
+        termination_(traits.name, options.tolerances, space, lambda_),
         sampler_(p_ + 1, derive_seed(seed_, 0), options.sampler),
         space_(space),
         model_(space),

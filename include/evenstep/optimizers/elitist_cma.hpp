@@ -35,7 +35,7 @@ class ElitistCmaAlgorithm : public AlgorithmDefaults {
   ElitistCmaAlgorithm(const Space& space, const Options& options)
       : seed_(options.seed),
         n_(checked_size(traits.name, "dimension", space.dimension(), 0, 1, max_full_dimension)),
-        termination_(traits.name, options.tolerances, n_, 1),
+        termination_(traits.name, options.tolerances, space, 1),
         sampler_(n_, options.seed, options.sampler),
         x_(space.start),
         sigma_(space.step),

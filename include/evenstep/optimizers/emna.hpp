@@ -69,7 +69,7 @@ class EmnaAlgorithm : public AlgorithmDefaults {
         n_(space.dimension()),
         lambda_(checked_population()),
         mu_(checked_parents()),
-        termination_(traits.name, options.tolerances, n_, lambda_),
+        termination_(traits.name, options.tolerances, space, lambda_),
         sampler_(n_, options.seed, options.sampler),
         y_(space.start),
         sigma_(Eigen::VectorXd::Constant(n_, space.step)),
@@ -91,6 +91,7 @@ class EmnaAlgorithm : public AlgorithmDefaults {
   const Matrix& propose() {
     sampler_.normal(g_);
     drop_mirror(sampler_);
+    if (space_.guessed && y_ == space_.start) g_.col(0).setZero();
     if (full()) points_.noalias() = factor_ * g_;
     points_ = (sigma_.asDiagonal() * (full() ? points_ : g_)).colwise() + y_;
     return points_;
@@ -114,7 +115,9 @@ class EmnaAlgorithm : public AlgorithmDefaults {
     termination_.watch_progress(ranking.best(), ranking.value_at_rank(lambda_ / 2));
     // Among equal values the parents are arbitrary, and so is the change of σ.
     if (ranking.best() < ranking.worst()) termination_.watch_spread(y_, sigma_);
-    if (options_.widen_on_slope) watch_slope(ranking);
+    if (!options_.widen_on_slope) return;
+    watch_slope(ranking);
+    if (space_.bounded && stop_reason()) confirm(ranking.best());
   }
 
   [[nodiscard]] Eigen::Index proposed() const { return lambda_; }
@@ -136,9 +139,17 @@ class EmnaAlgorithm : public AlgorithmDefaults {
     archive.expect("widen_on_slope", options_.widen_on_slope);
     archive(termination_, sampler_, y_, sigma_, origin_, last_pull_, factor_, g_);
     archive.counters(onward_steps_);
+    archive.since(2, ended_at_);
   }
 
  private:
+  /// With a full covariance, the least effective sample size of the weighted parents, as a share of them.
+  static constexpr double least_effective_share = 0.3;
+  /// In first steps: the spread with which an ended search is opened again, and the distance within which it
+  /// has ended at the same place.
+  static constexpr double confirming_step = 0.1;
+  static constexpr double same_place = 1e-6;
+
   [[nodiscard]] bool full() const { return options_.covariance == EmnaCovariance::full; }
 
   [[nodiscard]] Eigen::Index checked_population() const {
@@ -187,18 +198,23 @@ class EmnaAlgorithm : public AlgorithmDefaults {
   [[nodiscard]] std::pair<double, double> mirrors_around_mean(Eigen::Index i) const {
     const double low = space_.lower[i] - space_.margin[i];
     const double high = space_.upper[i] + space_.margin[i];
-    if (const double width = high - low; std::isfinite(width)) {
-      const double shift = width * std::floor((y_[i] - low) / width);
-      return {low + shift, high + shift};
-    }
-    if (y_[i] < low) return {-infinity, low};
-    if (y_[i] > high) return {high, infinity};
-    return {low, high};
+    const double width = high - low;
+    // Counted from the nearer mirror, which the width of a very wide box would swamp.
+    const double beyond = std::max(low - y_[i], y_[i] - high);
+    if (!(beyond > 0)) return {low, high};
+    const double skipped = beyond < width ? 0 : width * std::floor(beyond / width);
+    if (y_[i] < low) return {low - skipped - width, low - skipped};
+    return {high + skipped, high + skipped + width};
   }
 
   void weigh_parents() {
     if (options_.reweighting) {
       weights_ = ((weights_.array() - weights_.maxCoeff()) / 2).exp();
+      // A covariance that is fitted to a few heavy parents collapses, so the weights are tempered until
+      // enough count.
+      const double enough = full() ? least_effective_share * static_cast<double>(mu_) : 0;
+      while (weights_.sum() * weights_.sum() < enough * weights_.squaredNorm())
+        weights_ = weights_.array().pow(0.8);
     } else {
       weights_.setOnes();
     }
@@ -237,7 +253,8 @@ class EmnaAlgorithm : public AlgorithmDefaults {
   void watch_slope(const Ranking& ranking) {
     // Values that differ by rounding alone point nowhere.
     if (ranking.value_at_rank(lambda_ / 2) - ranking.best() > 1e-14 * std::abs(ranking.best())) {
-      const bool onward = pull_.dot(last_pull_) > 0 && pull_.norm() > 0.5;
+      // After a widening that overshot, the way back is one direction too, but it sets no record.
+      const bool onward = pull_.dot(last_pull_) > 0 && pull_.norm() > 0.5 && termination_.stalled() == 0;
       onward_steps_ = onward ? onward_steps_ + 1 : 0;
       last_pull_ = pull_;
     }
@@ -248,7 +265,22 @@ class EmnaAlgorithm : public AlgorithmDefaults {
     if (onward_steps_ < (widened ? 4 : converged ? 10 : 52)) return;
     const double covered = (y_ - origin_).template lpNorm<Eigen::Infinity>();
     // Contracting again is quick, so a long slope is followed with ever larger factors.
-    sigma_ = widest_.cwiseMin(std::max(std::max(3.0, covered) * covered, Termination::least_step));
+    widen(std::max(3.0, covered) * covered);
+  }
+
+  /// A fold bends valleys, and the fit can die out in a bend. So a search between bounds is opened again
+  /// where it ended, until that gains nothing.
+  void confirm(double value) {
+    if (stop_reason() == StopReason::diverged || stop_reason() == StopReason::flat) return;
+    const bool moved = (y_ - origin_).template lpNorm<Eigen::Infinity>() > same_place;
+    if (!(value < ended_at_.value_or(infinity)) || (ended_at_ && !moved)) return;
+    ended_at_ = value;
+    termination_.forget_records();
+    widen(confirming_step);
+  }
+
+  void widen(double step) {
+    sigma_ = widest_.cwiseMin(std::max(step, Termination::least_step));
     factor_.setIdentity();
     origin_ = y_;
     onward_steps_ = 0;
@@ -273,6 +305,7 @@ class EmnaAlgorithm : public AlgorithmDefaults {
   Eigen::VectorXd origin_;  // The mean when σ was last set.
   Eigen::VectorXd last_pull_;
   std::int64_t onward_steps_ = 0;
+  std::optional<double> ended_at_;  // The value at which the search last came to an end.
   Matrix factor_;
   Matrix g_;
   // Work space.

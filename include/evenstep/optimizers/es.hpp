@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/cma/step_size.hpp>
@@ -47,16 +48,17 @@ class EsAlgorithm : public AlgorithmDefaults {
         growth_(checked_growth(options)),
         offspring_(space.dimension(), checked_population(options, space.dimension()), options.sequential,
                    options.seed, options.sampler),
-        termination_(traits.name, options.tolerances, space.dimension(), population()),
+        termination_(traits.name, options.tolerances, space, population()),
         x_(space.start),
         sigma_(space.step),
         cumulative_(x_.size(), CmaConstants(x_.size(), population(), 1, false, 1), false),
         needs_parent_value_(options.plus || options.sequential),
+        tries_start_(space.guessed && !needs_parent_value_),
         points_(x_.size(), offspring_.batch()) {}
 
   Points propose() {
     if (needs_parent_value_) return {x_.data(), x_.size(), 1};
-    points_ = (sigma_ * offspring_.draw()).colwise() + x_;
+    points_ = (sigma_ * offspring_.draw(std::exchange(tries_start_, false))).colwise() + x_;
     return {points_.data(), points_.rows(), points_.cols()};
   }
 
@@ -72,12 +74,14 @@ class EsAlgorithm : public AlgorithmDefaults {
     const bool level = offspring_.best_value() == value_;
     watch_.watch(termination_, plus_ ? value_ : infinity, offspring_.best_value(), offspring_.worst_value(),
                  offspring_.evaluated());
-    if (!plus_ || offspring_.best_value() <= value_) {
+    // A parent that has a value is not given up for offspring that all failed.
+    const bool failed = offspring_.best_value() == infinity && value_ < infinity;
+    if (!failed && (!plus_ || offspring_.best_value() <= value_)) {
       x_ += sigma_ * offspring_.best_z();
       value_ = offspring_.best_value();
     }
-    sigma_ *=
-        std::exp(plus_ ? one_fifth_rule() : cumulative_.adapt(offspring_.best_z(), offspring_.best_z()));
+    sigma_ *= std::exp(plus_ || failed ? one_fifth_rule()
+                                       : cumulative_.adapt(offspring_.best_z(), offspring_.best_z()));
     sigma_ = std::clamp(sigma_, Termination::least_step, Termination::most_step);
 
     // On a plateau the step grows to find its edge, which is not divergence.
@@ -98,6 +102,7 @@ class EsAlgorithm : public AlgorithmDefaults {
     archive.expect("plus", plus_);
     archive.expect("growth", growth_.value_or(0));
     archive(offspring_, termination_, watch_, x_, value_, sigma_, cumulative_, needs_parent_value_);
+    archive.since(2, tries_start_);
   }
 
  private:
@@ -137,6 +142,7 @@ class EsAlgorithm : public AlgorithmDefaults {
   double sigma_;
   CumulativeStepSize<double, Eigen::Dynamic> cumulative_;  // For comma selection.
   bool needs_parent_value_;
+  bool tries_start_;  // The first offspring is to be the start itself.
   Matrix points_;
 };
 

@@ -33,7 +33,7 @@ class HookeJeevesAlgorithm : public AlgorithmDefaults {
       : shrink_(options.shrink),
         lower_(space.lower.cwiseMax(-Termination::most_step)),
         upper_(space.upper.cwiseMin(Termination::most_step)),
-        termination_(traits.name, options.tolerances, space.dimension(), 1),
+        termination_(traits.name, options.tolerances, space, 1),
         step_(space.step),
         base_(space.start),
         point_(base_),

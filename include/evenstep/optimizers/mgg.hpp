@@ -53,7 +53,7 @@ class MggAlgorithm : public AlgorithmDefaults {
         size_(checked_population(options)),
         brood_(checked_size(traits.name, "children", options.children, 0, 1,
                             max_population(std::max(n_, mating_.coordinates)))),
-        termination_(traits.name, options.tolerances, n_, brood_),
+        termination_(traits.name, options.tolerances, space, brood_),
         sampler_(mating_.coordinates, derive_seed(seed_, 0), options.sampler),
         individuals_(n_, size_),
         values_(Eigen::VectorXd::Zero(size_)),

@@ -34,7 +34,7 @@ class RandomSearchAlgorithm : public AlgorithmDefaults {
         space_(space),
         points_(space.dimension(), checked_size(traits.name, "population", options.population, 16, 1,
                                                 max_population(space.dimension()))),
-        termination_(traits.name, {.step = 0, .value = 0}, space.dimension(), population()),
+        termination_(traits.name, {.step = 0, .value = 0}, space, population()),
         sampler_(space.dimension(), options.seed, options.sampler) {}
 
   const Matrix& propose() {

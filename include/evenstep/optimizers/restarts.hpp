@@ -77,8 +77,8 @@ class RestartedSearch : public AlgorithmDefaults {
     start_run();
   }
 
-  void recentre(const Eigen::VectorXd& point, double value) {
-    run_.recentre(point, value);
+  void recentre(const Eigen::VectorXd& point, double value, double step) {
+    run_.recentre(point, value, step);
     reason_.reset();
   }
 
@@ -127,6 +127,7 @@ class RestartedSearch : public AlgorithmDefaults {
       }
     }
     space_.step = schedule_.step();
+    space_.guessed = space_.guessed && schedule_.restarts() == 0;
     try {
       run_ = Inner(space_, options);
     } catch (const std::invalid_argument&) {

@@ -19,7 +19,7 @@ namespace detail {
 
 // The format is described in docs/checkpoints.md.
 inline constexpr std::string_view checkpoint_magic = "evenstep";
-inline constexpr std::uint64_t checkpoint_version = 1;
+inline constexpr std::uint64_t checkpoint_version = 2;
 
 inline std::string stored_word(std::uint64_t word) {
   Archive archive;
@@ -54,7 +54,7 @@ inline std::string read_bytes(std::istream& in, std::uint64_t count) {
   return bytes;
 }
 
-/// The payload of the checkpoint that comes next in the stream.
+/// The payload of the checkpoint that comes next in the stream. That of version 1 becomes one section.
 inline std::string unsealed(std::istream& in) {
   const std::string magic = read_bytes(in, checkpoint_magic.size());
   if (magic != checkpoint_magic)
@@ -75,14 +75,16 @@ inline std::string unsealed(std::istream& in) {
   if (read_bytes(in, 8) != checksum(payload)) {
     throw CheckpointError("the checkpoint is damaged: its checksum is wrong");
   }
-  return payload;
+  if (version > 1) return payload;
+  Archive wrapped;
+  wrapped.section(version_1_section, 1, [&] { wrapped.append(payload); });
+  return wrapped.bytes();
 }
 
 template <Algorithm A>
 std::string payload_of(Shell<A>& shell, std::string_view label) {
   Archive archive;
-  archive.expect("label", label);
-  Access::state(shell, archive);
+  Access::state(shell, archive, label);
   return archive.bytes();
 }
 
@@ -90,10 +92,9 @@ std::string payload_of(Shell<A>& shell, std::string_view label) {
 template <Algorithm A>
 Shell<A> restored(const Shell<A>& shell, std::string payload, std::string_view label) {
   Archive archive(std::move(payload));
-  archive.expect("label", label);
   Shell<A> copy = shell;
   try {
-    Access::state(copy, archive);
+    Access::state(copy, archive, label);
   } catch (const std::invalid_argument& error) {
     throw CheckpointError(text("the checkpoint is damaged: ", error.what()));
   }

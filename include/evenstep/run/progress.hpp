@@ -12,15 +12,18 @@ namespace evenstep {
 
 /// An observer that prints a line after the first iteration, and then at most one in each `interval`:
 /// `minimize(f, domain, {.observer = Progress()})`. The stream must outlive the run.
-class Progress {
+class Progress : public detail::Occasional {
  public:
   explicit Progress(std::ostream& out = std::cerr,
                     std::chrono::duration<double> interval = std::chrono::seconds(1))
       : out_(&out), interval_(interval) {}
 
+  /// Whether it would print now.
+  [[nodiscard]] bool due() const { return !last_ || Clock::now() - *last_ >= interval_; }
+
   void operator()(const Iteration& iteration) {
+    if (!due()) return;
     const Clock::time_point now = Clock::now();
-    if (last_ && now - *last_ < interval_) return;
     std::ostringstream line;  // Leaves the format of the user's stream alone.
     if (!last_)
       line << "iteration  evaluations  restarts        best value      sigma  axis ratio   seconds\n";

@@ -112,7 +112,7 @@ class Run {
     }
     if (end == span.first) error_place_ = end;
     const bool iterated = end > span.first && optimizer_.tell_held(end - span.first);
-    if (iterated && observer_ && observer_(optimizer_.iteration()) == Action::stop)
+    if (iterated && observer_ && observer_.show([&] { return optimizer_.iteration(); }) == Action::stop)
       return StopReason::observer;
     return std::nullopt;
   }

@@ -44,7 +44,7 @@ class Descent {
       std::visit([&](auto& method) { method.update(ranking); }, *method_);
     } else {
       stencil_.update(ranking);
-      if (stencil_.done() && stencil_.informative()) choose_method(space);
+      if (stencil_.done() && !leave_vertices(space) && stencil_.informative()) choose_method(space);
     }
     if (const auto* search = as<CoordinateSearch>(); search && search->refuted() && model_ != Model::none) {
       start_over(model_, stencil_.radius() / 2);
@@ -97,6 +97,18 @@ class Descent {
 
  private:
   using Method = std::variant<CoordinateSearch, TrustRegion<>, QuasiNewton<>>;
+
+  /// A fold has no slope at its vertex, so a centre on a bound moves a little inside. Says whether it did.
+  bool leave_vertices(const Space& space) {
+    Eigen::VectorXd centre = stencil_.centre();
+    for (Eigen::Index i = 0; i < centre.size(); ++i) {
+      if (space.at_vertex(i, centre[i]))
+        centre[i] += (centre[i] < space.lower[i] ? 0.5 : -0.5) * space.margin[i];
+    }
+    if (centre == stencil_.centre()) return false;
+    stencil_ = Stencil(centre, stencil_.radius(), batch_);
+    return true;
+  }
 
   void choose_method(const Space& space) {
     if (coordinates_ && stencil_.separable()) {

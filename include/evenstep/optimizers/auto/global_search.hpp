@@ -33,8 +33,8 @@ class GlobalSearch {
   void update(const Ranking& ranking) {
     std::visit([&](auto& search) { search.update(ranking); }, search_);
   }
-  void recentre(const Eigen::VectorXd& point, double value) {
-    std::visit([&](auto& search) { search.recentre(point, value); }, search_);
+  void recentre(const Eigen::VectorXd& point, double value, double step) {
+    std::visit([&](auto& search) { search.recentre(point, value, step); }, search_);
   }
 
   /// All that the portfolio needs to know of it.

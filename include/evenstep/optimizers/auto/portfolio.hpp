@@ -76,8 +76,9 @@ class Portfolio : public AlgorithmDefaults {
     }
   }
 
-  void recentre(const Eigen::VectorXd& point, double value) {
-    if (!local_) return globals_[0].recentre(point, value);
+  void recentre(const Eigen::VectorXd& point, double value, double step) {
+    if (!local_) return globals_[0].recentre(point, value, step);
+    if (step < 1) return;  // A descent has been there.
     best_ = {point, value};
     local_->start_at(best_);
     globals_.clear();
@@ -180,8 +181,12 @@ class Portfolio : public AlgorithmDefaults {
   void start_globals() {
     Space space = space_;
     space.start = best_.x;
+    space.guessed = false;
     globals_.emplace_back(space, options_, main_model(), first_population());
     if (large()) globals_.emplace_back(space, options_, Model::low_rank, first_population());
+    for (GlobalSearch<>& search : globals_) {
+      if (best_.value < infinity) search.recentre(best_.x, best_.value, 1);
+    }
   }
 
   [[nodiscard]] bool open(std::size_t lane) const { return lane != local || !local_->ended(); }

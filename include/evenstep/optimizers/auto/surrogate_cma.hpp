@@ -68,12 +68,15 @@ class SurrogateCma : public AlgorithmDefaults {
     if (!surrogate_) return cma_.update(ranking);
     for (Eigen::Index k = 0; k < part_; ++k, ++evaluated_) {
       values_[queue_[evaluated_]] = ranking.value(k);
+      since_failure_ = ranking.value(k) < infinity ? since_failure_ + 1 : 0;
       surrogate_->add(offspring_.col(queue_[evaluated_]), ranking.value(k));
     }
     allowance_ += 500 * static_cast<double>(part_);
     if (evaluated_ < population()) {
       const Surrogate<>::Forecast model = forecast();
-      if (!(model.agreement >= 0.85) || ranking.worst() == infinity) return set_part((evaluated_ + 1) / 2);
+      // The model knows nothing of where the objective fails, so near a failure it ranks no point.
+      if (!(model.agreement >= 0.85) || since_failure_ < 3 * population())
+        return set_part((evaluated_ + 1) / 2);
       // Shifted to the best true value, so that the stopping rules see the objective and not the model.
       double best = infinity;
       for (const Eigen::Index k : queue_.head(evaluated_)) best = std::min(best, values_[k]);
@@ -84,8 +87,8 @@ class SurrogateCma : public AlgorithmDefaults {
     evaluated_ = 0;
   }
 
-  void recentre(const Eigen::VectorXd& point, double value) {
-    if (evaluated_ == 0) cma_.recentre(point, value);
+  void recentre(const Eigen::VectorXd& point, double value, double step) {
+    if (evaluated_ == 0) cma_.recentre(point, value, step);
   }
 
   [[nodiscard]] std::optional<StopReason> stop_reason() const { return cma_.stop_reason(); }
@@ -101,6 +104,7 @@ class SurrogateCma : public AlgorithmDefaults {
     archive(*surrogate_, allowance_, offspring_, values_, queue_);
     archive.within(evaluated_, 0, population() - 1);
     archive.within(part_, 1, evaluated_ == 0 ? population() : population() - evaluated_);
+    archive.since(2, since_failure_);
     archive.check(queue_.minCoeff() >= 0 && queue_.maxCoeff() < population());
   }
 
@@ -137,6 +141,7 @@ class SurrogateCma : public AlgorithmDefaults {
   Eigen::VectorX<Eigen::Index> queue_;  // The offspring, in the order of their evaluation.
   Eigen::Index evaluated_ = 0;
   Eigen::Index part_ = 1;
+  std::int64_t since_failure_ = std::int64_t{1} << 40;
   Matrix proposals_;
   Ranking ranking_;
 };

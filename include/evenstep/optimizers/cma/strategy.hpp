@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <optional>
 #include <string_view>
+#include <utility>
 
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/cma/constants.hpp>
@@ -57,14 +58,16 @@ class CmaStrategy : public AlgorithmDefaults {
         sampler_(space.dimension(), options.seed, options.sampler),
         selection_(k_.lambda, options.sequential, checked_pairwise(options)),
         mean_(space.start),
+        refuge_(Mean::Constant(mean_.size(), not_a_number)),
         sigma_(space.step),
+        tries_start_(space.guessed && !options.noisy),
         path_(Vector::Zero(mean_.size())),
         axes_(path_),
         covariance_(mean_.size(), k_),
         steps_(mean_.size(), k_, C::lag(mean_.size(), k_)),
         step_size_(mean_.size(), k_, options.bias_correction),
         limits_(space),
-        termination_(C::name, options.tolerances, mean_.size(), k_.lambda) {
+        termination_(C::name, options.tolerances, space, k_.lambda) {
     if (options.noisy) noise_.emplace(mean_.size(), k_.lambda);
     proposals_.resize(mean_.size(), proposed());
     hold_spread();
@@ -87,17 +90,36 @@ class CmaStrategy : public AlgorithmDefaults {
 
   void update(const Ranking& ranking) {
     if (!selection_.take(ranking, repeats())) return;
-    recombine();
-    move_mean();
-    adapt_step_size(ranking);
-    weigh_steps();
+    if (selection_.best() < infinity || !refuge_.allFinite()) {
+      if (selection_.best() < infinity)
+        refuge_ = mean_ + sigma_ * steps_.y.col(first_step() + selection_[0]).template cast<double>();
+      recombine();
+      move_mean();
+      adapt_step_size(ranking);
+      weigh_steps();
+    } else {
+      retreat();
+    }
     if (++generation_ == steps_.generations()) adapt_covariance();
     if (selection_.sequential()) drop_mirror(sampler_);
     watch(ranking);
   }
 
-  void recentre(const Eigen::VectorXd& point, double value) {
-    mean_ = point;
+  void recentre(const Eigen::VectorXd& point, double value, double step) {
+    covariance_.deviations(axes_);
+    const double spread = sigma_ * static_cast<double>(axes_.maxCoeff());
+    const double distance = (point - mean_).template lpNorm<Eigen::Infinity>();
+    const bool outside =
+        ((point - mean_).array().abs() > reach * sigma_ * axes_.array().template cast<double>()).any();
+    refuge_ = mean_ = point;
+    if (outside) {
+      // What was learnt about the old place says nothing about this one.
+      sigma_ = std::min(step, std::max(spread, distance));
+      covariance_ = C(mean_.size(), k_);
+      resize(k_.lambda);
+      generation_ = 0;
+      hold_spread();
+    }
     path_.setZero();
     step_size_.forget();
     selection_.set_parent(value);
@@ -136,9 +158,17 @@ class CmaStrategy : public AlgorithmDefaults {
     archive(sampler_, selection_, mean_, sigma_, path_, covariance_, steps_, step_size_, limits_,
             termination_);
     archive.within(generation_, 0, steps_.generations() - 1);
+    archive.since(2, tries_start_);
+    if (archive.version() >= 2) archive(refuge_);
   }
 
  private:
+  /// The standard deviations within which a point belongs to the distribution.
+  static constexpr double reach = 10;
+  /// On the step after a generation of failures. Smaller finds a narrow valid region sooner, but random
+  /// failures then starve the step.
+  static constexpr double retreat_factor = 0.7;
+
   static CmaConstants checked_constants(Eigen::Index n, const Options& options) {
     const Eigen::Index lambda =
         checked_size(C::name, "population", options.population, default_population(n), 2, max_population(n));
@@ -182,6 +212,7 @@ class CmaStrategy : public AlgorithmDefaults {
     } else {
       steps_.draw(sampler_);
     }
+    if (std::exchange(tries_start_, false)) steps_.z.col(first).setZero();
     covariance_.transform(steps_, first, count);
   }
 
@@ -203,6 +234,12 @@ class CmaStrategy : public AlgorithmDefaults {
       steps_.mean_y[i] = 0;
     }
     mean_ += sigma_ * steps_.mean_y.template cast<double>();
+  }
+
+  /// A generation in which every point failed has no ranking to learn from.
+  void retreat() {
+    mean_ = refuge_;
+    sigma_ = std::max(retreat_factor * sigma_, Termination::least_step);
   }
 
   void adapt_step_size(const Ranking& ranking) {
@@ -301,9 +338,11 @@ class CmaStrategy : public AlgorithmDefaults {
   Source<S> sampler_;
   Selection selection_;
   Mean mean_;
+  Mean refuge_;  // The best offspring of the last generation that had a finite value.
   double sigma_;
-  Vector path_;  // p_c
-  Vector axes_;  // Scratch.
+  bool tries_start_;  // The first offspring is to be the start itself.
+  Vector path_;       // p_c
+  Vector axes_;       // Scratch.
   C covariance_;
   Steps<Scalar, dim> steps_;
   Eigen::Index generation_ = 0;  // Among those of steps_.

@@ -26,10 +26,11 @@ class Offspring {
         z_(Matrix::Zero(n, sequential ? 1 : lambda)),
         best_z_(Eigen::VectorXd::Zero(n)) {}
 
-  /// The next steps to evaluate: all λ, or under sequential selection one.
-  const Matrix& draw() {
+  /// The next steps to evaluate: all λ, or under sequential selection one. The first may be the parent.
+  const Matrix& draw(bool with_parent = false) {
     if (complete()) evaluated_ = successes_ = 0;
     sampler_.normal(z_);
+    if (with_parent) z_.col(0).setZero();
     return z_;
   }
 

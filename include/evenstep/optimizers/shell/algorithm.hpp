@@ -28,7 +28,8 @@ struct Traits {
   bool integers = false;
   /// Whether it compares values only within a batch, which lets the shell adapt a merit for constraints.
   bool constraints = false;
-  /// Whether it has `recentre(point, value)`, to go on from an injected point that is the best so far.
+  /// Whether it has `recentre(point, value, step)`, to go on from the best point so far. If that lies outside
+  /// of the search, it begins there anew, with at most this step.
   bool injection = false;
   /// The number of variables, if that is set at compile time.
   int dimension = Eigen::Dynamic;

@@ -14,7 +14,7 @@ inline void make_first_points(const Space& space, Eigen::Ref<Matrix> points) {
   Eigen::VectorXd centre = Eigen::VectorXd::Constant(space.dimension(), 0.5);
   space.spread_over_region(centre);
   const auto rounding = 1e-9 + 1e-15 * centre.array().abs();
-  if (((space.start - centre).array().abs() > rounding).any()) points.col(0) = space.start;
+  if (space.guessed || ((space.start - centre).array().abs() > rounding).any()) points.col(0) = space.start;
 }
 
 }  // namespace evenstep::detail

@@ -75,6 +75,13 @@ class Incumbent {
     estimated_ = true;
   }
 
+  /// Takes another's estimate if that is better, and says whether it was.
+  bool adopt(const Incumbent& other) {
+    if (!other.estimated_ || (estimated_ && !(other.value_ < value_))) return false;
+    *this = other;
+    return true;
+  }
+
   /// Says that values are noisy, so that no single one reaches a target.
   void distrust() { error_ = estimated_ ? error_ : infinity; }
 

@@ -52,6 +52,8 @@ class Mapping {
       set_axis(axis++, i);
     }
     space_.unfold(space_.start);
+    space_.guessed = DomainAccess::has_start(domain) || !domain.integers().empty();
+    if (DomainAccess::is_box(domain)) space_.resolution = std::min(1.0, coarsest_unit / unit());
     only_scaled_ = free == n;
   }
 
@@ -70,6 +72,16 @@ class Mapping {
     }
     for (const Eigen::Index i : domain_.integers()) {
       for (double* x = points + i; x < points + count * n; x += n) *x = std::round(*x) + 0.0;  // Never -0.
+    }
+  }
+
+  /// Scaling and folding round, so a proposal that is the start is given the user's own numbers again.
+  void restore_start(const double* proposals, Eigen::Index count, double* points) const {
+    for (Eigen::Index j = 0; j < count; ++j) {
+      if (!std::equal(space_.start.begin(), space_.start.end(), proposals + j * scale_.size())) continue;
+      Eigen::Map<Eigen::VectorXd> x(points + j * lower_.size(), lower_.size());
+      x = domain_.start().cwiseMax(lower_).cwiseMin(upper_);
+      for (const Eigen::Index i : domain_.integers()) x[i] = std::round(x[i]) + 0.0;
     }
   }
 
@@ -121,14 +133,16 @@ class Mapping {
     }
   }
 
-  void state(Archive& archive) const {
+  /// What the user wrote, which a checkpoint must agree with.
+  void identify(Archive& archive) const {
+    const Frame& written = DomainAccess::written(domain_);
     archive.expect("domain's dimension", domain_.dimension());
     for (Eigen::Index i = 0; i < domain_.dimension(); ++i) {
       archive.expect("domain's lower bound", domain_.lower()[i]);
       archive.expect("domain's upper bound", domain_.upper()[i]);
-      archive.expect("domain's centre", domain_.centre()[i]);
-      archive.expect("domain's step", domain_.step()[i]);
-      archive.expect("domain's start", domain_.start()[i]);
+      archive.expect("domain's centre", written.centre[i]);
+      archive.expect("domain's step", written.step[i]);
+      archive.expect("domain's start", written.start[i]);
     }
     archive.expect("domain's number of integers", domain_.integers().size());
     for (const Eigen::Index i : domain_.integers()) archive.expect("domain's integer variable", i);
@@ -138,6 +152,8 @@ class Mapping {
   static constexpr double largest = std::numeric_limits<double>::max();
   // A wider margin bends more of the interior; a narrower one makes an active bound a stiffer direction.
   static constexpr double margin = 0.2;
+  // However wide a box, a value near zero is resolved as it would be with a step of this length.
+  static constexpr double coarsest_unit = 1e3;
 
   [[nodiscard]] Eigen::Index variable(Eigen::Index axis) const {
     return variables_.empty() ? axis : variables_[static_cast<std::size_t>(axis)];

@@ -17,6 +17,7 @@
 #include <evenstep/optimizers/shell/algorithm.hpp>
 #include <evenstep/optimizers/shell/batch.hpp>
 #include <evenstep/optimizers/shell/incumbent.hpp>
+#include <evenstep/optimizers/shell/injections.hpp>
 #include <evenstep/optimizers/shell/lagrangian.hpp>
 #include <evenstep/optimizers/shell/mapping.hpp>
 
@@ -26,6 +27,9 @@ namespace evenstep {
 using Points = Eigen::Map<const detail::Matrix>;
 
 namespace detail {
+
+/// The one section in which the payload of a version 1 checkpoint is loaded.
+inline constexpr std::string_view version_1_section = "version 1";
 
 /// Makes an optimizer of an algorithm. All that optimizers have in common happens here, once: the domain,
 /// batches that are told in parts, NaN, constraints, injected points, the counts and the result.
@@ -60,14 +64,14 @@ class Shell {
   /// after the next batch, the search goes on from there.
   void inject(const VectorArgument& x) {
     check_injected(x);
-    append_column(injected_, x);
+    injections_.add(x, algorithm_.repeats() > 0);
   }
 
   /// Why going on is of no use, if it is not. Asking and telling stay safe after that.
   [[nodiscard]] std::optional<StopReason> stop_reason() const {
     if (best_.value() == -infinity && violation(best_.constraints()) == 0) return StopReason::diverged;
     if (!mapping_.has_free_variable() && evaluations_ > 0) return explained(StopReason::no_free_variable);
-    if (recentre_ || injected_.cols() > 0 || (batch_is_injected_ && !batch_.done())) return std::nullopt;
+    if (injections_.under_way() || (batch_is_injected_ && !batch_.done())) return std::nullopt;
     if (const std::optional<StopReason> reason = algorithm_.stop_reason()) return explained(*reason);
     return std::nullopt;
   }
@@ -94,10 +98,12 @@ class Shell {
 
  protected:
   Shell(const Domain& domain, const Options& options)
-      : mapping_(domain, A::traits),
+      : options_(options),
+        mapping_(domain, A::traits),
         algorithm_(mapping_.space(), options),
         batch_(domain.dimension(), algorithm_.population()),
-        best_(domain.start()) {
+        best_(domain.start()),
+        injections_(domain.start(), mapping_.space().guessed) {
     ranking_.reserve(algorithm_.population());
     if (algorithm_.repeats() > 0) best_.distrust();
   }
@@ -110,14 +116,14 @@ class Shell {
   static constexpr std::string_view name = A::traits.name;
 
   void next_batch() {
-    batch_is_injected_ = injected_.cols() > 0;
+    batch_is_injected_ = injections_.waiting().cols() > 0;
     if (batch_is_injected_) {
-      std::copy_n(injected_.data(), injected_.size(), batch_.open(injected_.cols()));
-      injected_.resize(0, 0);
+      injections_.hand_over(batch_);
     } else {
       const auto& proposals = algorithm_.propose();
-      mapping_.template to_domain<A::traits.dimension>(proposals.data(), proposals.cols(),
-                                                       batch_.open(proposals.cols()));
+      double* const points = batch_.open(proposals.cols());
+      mapping_.template to_domain<A::traits.dimension>(proposals.data(), proposals.cols(), points);
+      if (iterations_ == 0) mapping_.restore_start(proposals.data(), proposals.cols(), points);
     }
   }
 
@@ -140,24 +146,18 @@ class Shell {
     mapping_.check("inject: x", x);
   }
 
-  static void append_column(Matrix& points, const VectorArgument& x) {
-    points.conservativeResize(x.size(), points.cols() + 1);
-    std::copy_n(x.vector().data(), x.size(), points.col(points.cols() - 1).data());
-  }
-
   void inject_once(const Eigen::VectorXd& x) {
-    for (Eigen::Index i = 0; i < offered_.cols(); ++i) {
-      if (std::equal(x.data(), x.data() + x.size(), offered_.col(i).data())) return;
-    }
-    inject(x);
-    append_column(offered_, x);
+    check_injected(x);
+    if (injections_.offer(x)) inject(x);
   }
 
   void take(const ConstVectorMap& values, const ConstMatrixMap& constraints) {
-    if (best_.consider(batch_.rest().data(), values, constraints)) recentre_ = batch_is_injected_;
+    if (best_.consider(batch_.rest().data(), values, constraints)) injections_.note_best(batch_is_injected_);
     evaluations_ += values.size();
     batch_.add(values, constraints);
-    if (batch_.done() && !batch_is_injected_) learn();
+    if (!batch_.done()) return;
+    if (!batch_is_injected_) return learn();
+    if (algorithm_.repeats() > 0) injections_.average(batch_, algorithm_.restarts());
   }
 
   void learn() {
@@ -176,13 +176,19 @@ class Shell {
     if (!algorithm_.mid_iteration()) ++iterations_;
     if (algorithm_.restarts() != restarts) lagrangian_.reset();
     if constexpr (A::traits.injection) {
-      if (recentre_) algorithm_.recentre(mapping_.to_space(best_.x()), comparable(best_.value()));
+      const Injections::Search search{.noisy = algorithm_.repeats() > 0,
+                                      .stopped = algorithm_.stop_reason().has_value(),
+                                      .restarted = algorithm_.restarts() != restarts};
+      if (const std::optional<double> step = injections_.redirect(best_, batch_, search)) {
+        algorithm_.recentre(mapping_.to_space(best_.x()), comparable(best_.value()), *step);
+        lagrangian_.reset();
+      }
     }
-    recentre_ = false;
   }
 
   /// A run that has no answer says why, rather than what ended it.
   [[nodiscard]] StopReason explained(StopReason reason) const {
+    if (best_.usable() && reason == StopReason::no_finite_value) return StopReason::stagnated;
     if (best_.usable() || evaluations_ == 0 || reason == StopReason::running) return reason;
     if (comparable(best_.value()) == infinity) return StopReason::no_finite_value;
     return violation(best_.constraints()) > 0 ? StopReason::no_feasible_point : StopReason::diverged;
@@ -192,24 +198,50 @@ class Shell {
     return {best_.x(), best_.value(), evaluations_, iterations_, explained(reason), best_.constraints()};
   }
 
-  void state(Archive& archive) {
-    archive.expect("optimizer", name);
-    mapping_.state(archive);
-    archive(algorithm_, batch_, best_, lagrangian_, batch_is_injected_, recentre_);
-    archive.counters(evaluations_, iterations_);
-    for (Matrix* points : {&injected_, &offered_}) {
-      archive.resizable(*points);
-      archive.check(points->cols() == 0 || points->rows() == domain().dimension());
+  void state(Archive& archive, std::string_view label) {
+    if (archive.next_is(version_1_section)) {
+      archive.section(version_1_section, 1, [&] { load_version_1(archive, label); });
+    } else {
+      archive.section("identity", 1, [&] { identify(archive, label); });
+      archive.section("frame", 1, [&] {
+        Frame frame = DomainAccess::frame(domain());
+        archive(frame.centre, frame.start, frame.step);
+        search_in(frame);
+      });
+      archive.section("counts", 1, [&] { archive.counters(evaluations_, iterations_); });
+      archive.section("result", 1, [&] { archive(best_); });
+      archive.section("pending", 1, [&] { archive(batch_, batch_is_injected_, injections_); });
+      archive.section("algorithm", 2, [&] { archive(algorithm_, lagrangian_); });
     }
     archive.check(evaluations_ > 0 || (batch_.told() == 0 && batch_.constraints().rows() == 0));
     if (archive.loading()) check_loaded_points(archive);
     archive.check(batch_.done() || batch_is_injected_ || batch_.values().size() == algorithm_.proposed());
   }
 
+  void load_version_1(Archive& archive, std::string_view label) {
+    identify(archive, label);
+    search_in(DomainAccess::written(domain()));
+    bool injected_is_best = false;
+    archive(algorithm_, batch_, best_, lagrangian_, batch_is_injected_, injected_is_best);
+    archive.counters(evaluations_, iterations_);
+    injections_.load_version_1(archive, injected_is_best);
+  }
+
+  void identify(Archive& archive, std::string_view label) const {
+    archive.expect("label", label);
+    archive.expect("optimizer", name);
+    mapping_.identify(archive);
+  }
+
+  /// An algorithm's state is in the units of the frame that its run began with, so a run keeps that.
+  void search_in(const Frame& frame) {
+    if (frame != DomainAccess::frame(domain()))
+      *this = Shell(DomainAccess::framed(domain(), frame), options_);
+  }
+
   /// Points that came from a file go to the objective, which is promised that they are within the bounds.
   void check_loaded_points(const Archive& archive) const {
-    for (const Points& points :
-         {batch_.rest(), Points(injected_.data(), injected_.rows(), injected_.cols())}) {
+    for (const Points& points : {batch_.rest(), injections_.waiting()}) {
       for (Eigen::Index i = 0; i < points.size(); ++i) {
         const double x = points.data()[i];
         const Eigen::Index variable = i % points.rows();
@@ -218,17 +250,15 @@ class Shell {
     }
   }
 
+  Options options_;
   Mapping mapping_;
   A algorithm_;
   Batch batch_;
   Ranking ranking_;
   Incumbent best_;
   Lagrangian lagrangian_;
-  Matrix injected_;
-  /// The points that came through a run's options, which a resumed run must not inject again.
-  Matrix offered_;
+  Injections injections_;
   bool batch_is_injected_ = false;
-  bool recentre_ = false;
   std::int64_t evaluations_ = 0;
   std::int64_t iterations_ = 0;
 };
@@ -294,8 +324,8 @@ struct Access {
   }
 
   template <Algorithm A>
-  static void state(Shell<A>& shell, Archive& archive) {
-    shell.state(archive);
+  static void state(Shell<A>& shell, Archive& archive, std::string_view label = {}) {
+    shell.state(archive, label);
   }
 };
 

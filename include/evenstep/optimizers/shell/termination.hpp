@@ -10,6 +10,7 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/limits.hpp>
 #include <evenstep/core/ranking.hpp>
+#include <evenstep/core/space.hpp>
 #include <evenstep/core/stop_reason.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -37,14 +38,16 @@ class Termination {
   static constexpr double least_step = 1e-290;
   static constexpr double most_step = 1e100;
 
-  Termination(std::string_view owner, const Tolerances& tolerances, Eigen::Index dimension,
+  Termination(std::string_view owner, const Tolerances& tolerances, const Space& space,
               Eigen::Index population)
-      : tolerances_(tolerances), patience_(10 + (30 * dimension + population - 1) / population) {
+      : tolerances_(tolerances),
+        resolution_(space.resolution),
+        patience_(10 + (30 * space.dimension() + population - 1) / population) {
     require(tolerances.step >= 0 && tolerances.step < 1, owner, ": tolerances.step = ", tolerances.step,
             " must be at least 0 and below 1");
     require(tolerances.value >= 0 && tolerances.value < 1, owner, ": tolerances.value = ", tolerances.value,
             " must be at least 0 and below 1");
-    const auto n = static_cast<double>(dimension);
+    const auto n = static_cast<double>(space.dimension());
     stall_limit_ = 100 + static_cast<std::int64_t>(100 * n * std::sqrt(n) / static_cast<double>(population));
   }
 
@@ -61,6 +64,9 @@ class Termination {
     reason_.reset();
     settled_ = level_ = stalled_ = 0;
   }
+
+  /// Lets watch_progress measure a new search against itself alone.
+  void forget_records() { least_best_ = least_median_ = infinity; }
 
   /// Call once an iteration, with the least and the greatest of its `count` values. Finds flat,
   /// converged_value and no_finite_value.
@@ -100,7 +106,9 @@ class Termination {
 
   /// Whether a standard deviation is below the tolerance, or too small to change its coordinate.
   [[nodiscard]] bool negligible(double deviation, double coordinate) const {
-    return deviation <= std::max({tolerances_.step, 0x1p-52 * std::abs(coordinate), 1e3 * least_step});
+    const double size = std::abs(coordinate);
+    return deviation <= std::max({tolerances_.step * std::clamp(size, resolution_, 1.0), 0x1p-52 * size,
+                                  1e3 * least_step});
   }
 
   /// Finds converged_step and diverged, from the centre of the search and its standard deviation on each
@@ -124,6 +132,7 @@ class Termination {
 
  private:
   Tolerances tolerances_;
+  double resolution_;
   std::int64_t patience_;
   std::int64_t stall_limit_ = 0;
   std::optional<StopReason> reason_;

@@ -1,0 +1,137 @@
+// Ordinary input on which an optimizer can give a wrong answer that looks usable.
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cfloat>
+#include <cmath>
+#include <fstream>
+#include <vector>
+
+#include <evenstep/evenstep.hpp>
+
+#include "support/catch.hpp"
+#include "support/contract.hpp"
+#include "support/problems.hpp"
+#include "support/stored_phases.hpp"
+
+namespace hard_inputs_test {
+using namespace evenstep;
+using Eigen::VectorXd;
+using support::Function;
+using Constraint = std::function<VectorXd(const VectorXd&)>;
+
+VectorXd all(Eigen::Index n, double value) { return VectorXd::Constant(n, value); }
+
+TEMPLATE_TEST_CASE("A minimum on the edge of a region of NaN is reached", "", Cma<>, Auto) {
+  const Function f = [](const VectorXd& x) {
+    return x[0] < 1 ? detail::not_a_number : x.squaredNorm() + std::pow(x[1] + x[2] + x[3] - x[4], 2);
+  };
+  std::vector<std::int64_t> costs;
+  for (int seed = 0; seed < 7; ++seed) {
+    TestType optimizer(Domain::around(all(5, 3), 1), {.seed = seed});
+    const Result result = minimize(f, optimizer, {.max_evaluations = 5000, .target = 1 + 1e-6});
+    CHECK(result.reason == StopReason::target_reached);
+    costs.push_back(result.evaluations);
+  }
+  std::sort(costs.begin(), costs.end());
+  CHECK(costs[3] < 1800);
+}
+
+TEMPLATE_TEST_CASE("Bounds that only mean no limit cost no precision", "", Cma<>, Auto, ElitistCma<>, Es<>,
+                   Iemna<>, HookeJeeves) {
+  for (const double upper : {1e9, 1e12, 1e38, DBL_MAX}) {
+    CAPTURE(upper);
+    TestType optimizer(Domain::box({1e-12}, {upper}).starting_at({1500}));
+    CHECK(optimizer.ask()(0, 0) == 1500);
+    const Function f = [](const VectorXd& x) { return x[0] + 1 / x[0]; };
+    CHECK(minimize(f, optimizer, {.max_evaluations = 50'000}).value == Approx(2).epsilon(1e-11));
+
+    TestType unstarted(Domain::box({-upper, -upper}, {upper, upper}));
+    const Function bowl = [](const VectorXd& x) { return (x - Eigen::Vector2d(1.25, -3.1)).squaredNorm(); };
+    CHECK(minimize(bowl, unstarted, {.max_evaluations = 100'000, .target = 1e-16}).value <= 1e-16);
+  }
+}
+
+TEST_CASE("A box keeps its step unless that is absurd for the start") {
+  CHECK(Domain::box({-1e15}, {1e15}).step()[0] == 5e14);
+  CHECK(Domain::box({1e15}, {1e21}).starting_at({1e17}).step()[0] == Approx(2.5e20).epsilon(1e-5));
+  CHECK(Domain::box({0}, {2e9}).starting_at({0}).step()[0] == 5e8);
+  CHECK(Domain::around({0}, 1e30).bounded({-1e38}, {1e38}).starting_at({1}).step()[0] == 1e30);
+
+  const Domain wide = Domain::box({1e-12, -DBL_MAX, -1e38}, {DBL_MAX, DBL_MAX, -7});
+  CHECK(wide.start() == Eigen::Vector3d(1 + 1e-12, 0, -14));
+  CHECK(wide.step() == Eigen::Vector3d(1, 1, 7));
+  CHECK(wide.starting_at({1500, 0.5, -1e37}).step() == Eigen::Vector3d(1500, 1, 2.5e37));
+  CHECK(wide.bounded({0, 0, -20}, {9, 9, -10}).start() == Eigen::Vector3d(1, 1, -15));
+}
+
+TEST_CASE("A version 1 file of a run in a very wide box goes on with the step that it was made with") {
+  Cma cma(Domain::box({-1e12, -1e12}, {1e12, 1e12}).starting_at({3, 4}));
+  std::ifstream in(EVENSTEP_TESTS_DIR "/run/version-1/cma-no-limit.ckpt", std::ios::binary);
+  load(in, cma);
+  CHECK((cma.evaluations() == 200 && cma.result().value == 25520852365947.137));
+  CHECK(cma.sigma() == Approx(741674483.15107238).epsilon(1e-14));
+  CHECK(cma.mean()[0] == Approx(1778142.98191924).epsilon(1e-14));
+  cma = support::reloaded(cma, {});
+  CHECK(minimize(stored_phases::chain, cma).value < 1e-16);
+}
+
+TEST_CASE("A start on the bounds costs about as much as one just inside") {
+  const Eigen::Index n = GENERATE(8, 30);
+  const Function f = [&](const VectorXd& x) {
+    return (x.array() - 0.5).square().sum() + 5 * (x.head(n - 1) - x.tail(n - 1)).squaredNorm();
+  };
+  const auto cost = [&](double start) {
+    return minimize(f, Domain::box(all(n, 0), all(n, 10)).starting_at(all(n, start)), {.target = 1e-8})
+        .evaluations;
+  };
+  CHECK(cost(0) <= 2 * cost(0.01));
+  CHECK(cost(0) <= 2 * 666);
+}
+
+TEMPLATE_TEST_CASE("The result is never worse than the start", "", Cma<>, SeparableCma<>, Restarts<Cma<>>,
+                   Auto, RandomSearch<>) {
+  const Function f = [](const VectorXd& x) { return (x - VectorXd::Unit(8, 2)).squaredNorm(); };
+  const Constraint g = [](const VectorXd& x) { return VectorXd{{x.squaredNorm() - 1.5}}; };
+  const Domain box = Domain::box(all(8, -50), all(8, 50));
+  for (const Domain& domain : {box.with_integers({0, 1, 2, 3, 4, 5, 6, 7}), box.starting_at(all(8, 0.1))}) {
+    TestType plain(domain);
+    CHECK(minimize(f, plain, {.max_evaluations = 200}).value <= f(domain.start()));
+    TestType walled(domain);
+    const Result result = minimize(constrained(f, g), walled, {.max_evaluations = 200});
+    CHECK((result.usable() && result.value <= f(domain.start())));
+  }
+}
+
+TEMPLATE_TEST_CASE("A search that has converged opens up again for an injected point", "", Cma<>,
+                   SeparableCma<>, LimitedMemoryCma<>, Restarts<Cma<>>, Auto) {
+  const Function f = [](const VectorXd& x) {
+    return std::min(x.squaredNorm(), (x.array() - 50).square().sum() - 100);
+  };
+  TestType optimizer(Domain::around(all(5, 1), 1));
+  CHECK(minimize(f, optimizer, {.max_evaluations = 4000}).value < 1e-20);
+  optimizer.inject(all(5, 53));
+  CHECK(minimize(f, optimizer, {.max_evaluations = 8000}).value == Approx(-100).epsilon(1e-9));
+}
+
+TEMPLATE_TEST_CASE("Under noise the search goes on from an injected point that is better", "", Cma<>, Auto) {
+  const Function f = [](const VectorXd& x) {
+    return std::min(10 + x.squaredNorm(), (x.array() - 50).square().sum());
+  };
+  for (const int before : {0, 300}) {
+    TestType optimizer(Domain::around({1, 1}, 0.1), {.noisy = true});
+    if (before > 0) minimize(f, optimizer, {.max_evaluations = before});
+    CHECK(minimize(f, optimizer, {.max_evaluations = 3000, .inject = {{50.1, 50.2}}}).value < 1e-3);
+    CHECK(minimize(f, optimizer, {.max_evaluations = 3100, .inject = {{2, 2}}}).value < 1e-3);
+  }
+}
+
+TEMPLATE_TEST_CASE("A narrow well around an injected point is followed to its bottom", "", Cma<>, Auto) {
+  const Function f = [](const VectorXd& x) {
+    return std::min(1 + x.squaredNorm(), 1e4 * (x.array() - 1).square().sum());
+  };
+  TestType optimizer(Domain::around({0, 0, 0}, 2));
+  CHECK(minimize(f, optimizer, {.max_evaluations = 8000, .inject = {{1.003, 1, 0.998}}}).value < 1e-10);
+}
+
+}  // namespace hard_inputs_test

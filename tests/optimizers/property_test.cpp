@@ -1,0 +1,130 @@
+// Problems that combine features at random. EVENSTEP_CASES=5000 draws more of them.
+
+#include <Eigen/Core>
+#include <cstdlib>
+#include <map>
+#include <mutex>
+#include <sstream>
+#include <vector>
+
+#include <evenstep/evenstep.hpp>
+
+#include "support/catch.hpp"
+#include "support/random_case.hpp"
+
+namespace property_test {
+using namespace evenstep;
+using Eigen::VectorXd;
+using support::RandomCase;
+
+int cases(int usual) {
+  const char* const wanted = std::getenv("EVENSTEP_CASES");
+  return wanted != nullptr ? std::stoi(wanted) : usual;
+}
+
+/// The objective of a case, which keeps what it was asked and what it answered.
+struct Witness {
+  const RandomCase& problem;
+  std::map<std::vector<double>, std::uint64_t> calls{};
+  std::int64_t count = 0;
+  bool all_allowed = true;
+  double least_feasible = detail::infinity;
+  std::mutex mutex{};
+
+  double operator()(const VectorXd& x) {
+    const std::lock_guard lock(mutex);
+    const double value = problem.value(x, problem.noisy ? calls[{x.begin(), x.end()}]++ : 0);
+    ++count;
+    all_allowed = all_allowed && problem.allows(x);
+    if ((problem.constraints(x).array() <= 0).all() && value < least_feasible) least_feasible = value;
+    return value;
+  }
+};
+
+template <typename O>
+Result run(Witness& f, O& optimizer, std::int64_t budget, double target) {
+  const RandomCase& problem = f.problem;
+  RunOptions options{.max_evaluations = budget, .target = target, .threads = problem.threads};
+  if (problem.injected) options.inject.push_back(*problem.injected);
+  const auto g = [&](const VectorXd& x) { return problem.constraints(x); };
+  return problem.constrained() ? minimize(constrained(f, g), optimizer, options)
+                               : minimize(f, optimizer, options);
+}
+
+template <typename O>
+void check(const RandomCase& problem, const O& fresh, std::int64_t budget_per_variable) {
+  const std::int64_t budget = budget_per_variable * problem.optimum.size();
+  const double target = problem.noisy ? -detail::infinity : problem.least + 1e-6;
+  Witness f{problem};
+  O optimizer = fresh;
+  if (problem.cut > 0) {
+    run(f, optimizer, problem.cut, target);
+    std::stringstream file;
+    save(file, optimizer);
+    optimizer = fresh;
+    load(file, optimizer);
+  }
+  const Result result = run(f, optimizer, budget, target);
+  const double error = problem.true_value(result.x) - problem.least;
+  INFO(result << "error := " << std::scientific << error);
+
+  CHECK((f.all_allowed && problem.allows(result.x)));
+  CHECK((f.count <= budget && result.evaluations <= f.count));
+  if (problem.threads == 1) CHECK(result.evaluations == f.count);
+  if (problem.threads == 1 && !problem.noisy && result.usable()) CHECK(result.value == f.least_feasible);
+  if (!problem.noisy && result.usable()) CHECK(result.value == problem.true_value(result.x));
+  if (result.usable() && !problem.noisy) CHECK((problem.constraints(result.x).array() <= 0).all());
+
+  if (problem.cut > 0) {
+    Witness again{problem};
+    O unbroken = fresh;
+    const Result expected = run(again, unbroken, budget, target);
+    CHECK((result.x == expected.x && result.evaluations == expected.evaluations));
+  }
+
+  // Two known limits. Along a wall, an integer can change only together with other variables; and a search
+  // that closes in on a constraint from outside may end without a feasible point, which it then says.
+  if (problem.has_active_wall() && !problem.integers.empty()) return;
+  if (problem.has_active_wall() && result.reason == StopReason::no_feasible_point) return;
+  CHECK((result.usable() && error <= (problem.noisy ? 5 * RandomCase::noise : 1.001e-6)));
+}
+
+TEST_CASE("Auto keeps the contract and finds the minimum, whatever features meet", "[property]") {
+  for (int seed = 0; seed < cases(60); ++seed) {
+    const RandomCase problem(static_cast<std::uint64_t>(seed), RandomCase::Features::all);
+    CAPTURE(seed, problem.names);
+    check(problem, Auto(problem.domain(), {.seed = seed, .batch = problem.batch, .noisy = problem.noisy}),
+          4000);
+  }
+}
+
+TEST_CASE("Cma keeps the contract and finds the minimum, whatever features meet", "[property]") {
+  for (int seed = 0; seed < cases(60); ++seed) {
+    const RandomCase problem(static_cast<std::uint64_t>(seed), RandomCase::Features::all);
+    CAPTURE(seed, problem.names);
+    check(problem, Cma(problem.domain(), {.seed = seed, .noisy = problem.noisy}), 4000);
+  }
+}
+
+TEST_CASE("Emna, Iemna and ElitistCma find the minimum within any bounds", "[property][slow]") {
+  for (int seed = 0; seed < cases(12); ++seed) {
+    const RandomCase problem(static_cast<std::uint64_t>(seed), RandomCase::Features::bounds_only);
+    CAPTURE(seed, problem.names);
+    const Domain domain = problem.domain();
+    for (const EmnaCovariance covariance : {EmnaCovariance::diagonal, EmnaCovariance::full}) {
+      CAPTURE(covariance);
+      {
+        INFO("Emna");
+        check(problem, Emna(domain, {.seed = seed, .covariance = covariance}), 100'000);
+      }
+      {
+        INFO("Iemna");
+        check(problem, Iemna(domain, {.seed = seed, .covariance = covariance}), 100'000);
+      }
+    }
+    INFO("ElitistCma");
+    check(problem, ElitistCma(domain, {.seed = seed}), 4000);
+  }
+}
+
+}  // namespace property_test

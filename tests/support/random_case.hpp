@@ -1,0 +1,177 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <random>
+#include <string>
+#include <vector>
+
+#include <evenstep/core/domain.hpp>
+
+namespace support {
+
+/// A problem that combines features at random, and how to run it. The objective is a convex quadratic whose
+/// slope at `optimum` is balanced by the limits that are active there, so by the Karush-Kuhn-Tucker
+/// conditions its least value is `least`.
+class RandomCase {
+  using VectorXd = Eigen::VectorXd;
+  std::mt19937_64 random_;
+
+ public:
+  /// The features that an optimizer can honour.
+  enum class Features { bounds_only, all };
+
+  RandomCase(std::uint64_t seed, Features features) : random_(seed), all_(features == Features::all) {
+    const Eigen::Index n = 1 + pick(6) + (pick(8) == 0 ? 5 : 0);
+    for (VectorXd* vector : {&optimum, &start, &lower, &upper, &unit_, &slope_}) vector->setZero(n);
+    const bool integral = has("integers", all_ && pick(4) == 0);
+    const bool scaled = has("scaled", pick(3) == 0);
+    const Eigen::Index style = pick(4);
+    for (Eigen::Index i = 0; i < n; ++i) draw_variable(i, integral && pick(2) == 0, scaled, style);
+    root_ = Eigen::MatrixXd::Identity(n, n);
+    if (has("coupled", pick(4) > 0)) {
+      for (double& entry : root_.reshaped()) entry += uniform(-0.7, 0.7) / std::sqrt(static_cast<double>(n));
+    }
+    least = pick(2) == 0 ? 0 : uniform(-10, 10);
+    if (has("constraints", all_ && pick(4) == 0)) {
+      for (Eigen::Index k = 1 + pick(2); k > 0; --k) walls_.push_back(draw_wall("active", false));
+    }
+    if (has("nan", all_ && pick(4) == 0)) failing_ = draw_wall("nan-edge", true);
+    noisy = has("noisy", all_ && pick(8) == 0);
+    if (has("injected", all_ && pick(5) == 0)) injected = pick(2) == 0 ? optimum : start;
+    if (has("batch", pick(4) == 0)) batch = 2 + pick(7);
+    if (has("threads", pick(8) == 0)) threads = 3;
+    if (has("cut", pick(3) == 0)) cut = 1 + pick(150);
+    names += " n=" + std::to_string(n);
+  }
+
+  [[nodiscard]] evenstep::Domain domain() const {
+    using evenstep::Domain;
+    const bool finite = lower.allFinite() && upper.allFinite();
+    const Domain plain = finite ? Domain::box(lower, upper).starting_at(start)
+                                : Domain::around(start, unit_).bounded(lower, upper);
+    return plain.with_integers(integers);
+  }
+
+  [[nodiscard]] double true_value(const VectorXd& x) const {
+    const VectorXd z = offset(x);
+    return least + slope_.dot(z) + root_.lazyProduct(z).squaredNorm();
+  }
+
+  /// The noise comes from the point and the count of its earlier calls, so that threads cannot change it.
+  [[nodiscard]] double value(const VectorXd& x, std::uint64_t earlier_calls) const {
+    if (failing_ && height(*failing_, x) > 0) return std::numeric_limits<double>::quiet_NaN();
+    if (!noisy) return true_value(x);
+    std::uint64_t bits = earlier_calls;
+    for (const double coordinate : x)
+      bits = evenstep::detail::derive_seed(bits, std::hash<double>()(coordinate));
+    return true_value(x) + noise * (static_cast<double>(bits >> 11U) * 0x1p-52 - 1);
+  }
+
+  /// Whether a constraint, or the edge of the region of NaN, passes through the optimum.
+  [[nodiscard]] bool has_active_wall() const {
+    return (failing_ && failing_->room == 0) ||
+           std::any_of(walls_.begin(), walls_.end(), [](const Wall& wall) { return wall.room == 0; });
+  }
+
+  [[nodiscard]] bool constrained() const { return !walls_.empty(); }
+
+  [[nodiscard]] VectorXd constraints(const VectorXd& x) const {
+    VectorXd g(std::ssize(walls_));
+    for (Eigen::Index k = 0; const Wall& wall : walls_) g[k++] = height(wall, x);
+    return g;
+  }
+
+  [[nodiscard]] bool allows(const VectorXd& x) const {
+    return x.allFinite() && (x.array() >= lower.array()).all() && (x.array() <= upper.array()).all() &&
+           std::all_of(integers.begin(), integers.end(),
+                       [&](Eigen::Index i) { return x[i] == std::round(x[i]); });
+  }
+
+  static constexpr double noise = 0.01;
+
+  std::string names;
+  VectorXd optimum;
+  double least = 0;
+  VectorXd start;
+  VectorXd lower;
+  VectorXd upper;
+  std::vector<Eigen::Index> integers;
+  bool noisy = false;
+  std::optional<VectorXd> injected;
+  Eigen::Index batch = 1;
+  int threads = 1;
+  /// The evaluations after which the run is saved, and loaded into a new optimizer; 0 for never.
+  std::int64_t cut = 0;
+
+ private:
+  /// The half-space normal·z <= room.
+  struct Wall {
+    VectorXd normal;
+    double room;
+  };
+
+  Eigen::Index pick(std::uint64_t count) { return static_cast<Eigen::Index>(random_() % count); }
+  double uniform(double low, double high) {
+    return low + (high - low) * static_cast<double>(random_() >> 11U) * 0x1p-53;
+  }
+
+  bool has(const std::string& name, bool present) {
+    if (present && names.find(name) == std::string::npos) names += " " + name;
+    return present;
+  }
+
+  [[nodiscard]] VectorXd offset(const VectorXd& x) const { return (x - optimum).cwiseQuotient(unit_); }
+  [[nodiscard]] double height(const Wall& wall, const VectorXd& x) const {
+    return wall.normal.dot(offset(x)) - wall.room;
+  }
+
+  /// The distance from the optimum to a bound, in units. Styles 0 to 3 are: no bounds, a box, a box with
+  /// sides that mean no limit, and any of these.
+  double draw_reach(Eigen::Index style) {
+    constexpr double endless = std::numeric_limits<double>::infinity();
+    if (style == 0 || (style == 3 && has("one-sided", pick(3) == 0))) return endless;
+    if (style >= 2 && has("wide", pick(2) == 0)) return std::pow(10.0, pick(2) == 0 ? uniform(12, 40) : 300);
+    if (has("on-bound", pick(5) == 0)) return 0;
+    return has("narrow", pick(8) == 0) ? uniform(1e-3, 1e-2) : uniform(0.5, 5);
+  }
+
+  void draw_variable(Eigen::Index i, bool integer, bool scaled, Eigen::Index style) {
+    const auto rounded = [&](double x) { return integer ? std::round(x) : x; };
+    unit_[i] = integer ? 1 + static_cast<double>(pick(3)) : scaled ? std::pow(10.0, uniform(-3, 3)) : 1;
+    optimum[i] = rounded(unit_[i] * uniform(-3, 3));
+    lower[i] = rounded(optimum[i] - unit_[i] * draw_reach(style));
+    upper[i] = rounded(optimum[i] + unit_[i] * draw_reach(style));
+    if (style > 0 && has("fixed", pick(12) == 0)) lower[i] = upper[i] = optimum[i];
+    if (lower[i] == optimum[i]) slope_[i] += uniform(0, 2);
+    if (upper[i] == optimum[i]) slope_[i] -= uniform(0, 2);
+    start[i] = std::clamp(rounded(optimum[i] + unit_[i] * uniform(-4, 4)), lower[i], upper[i]);
+    if (lower[i] < upper[i]) has("start-on-bound", start[i] == lower[i] || start[i] == upper[i]);
+    if (integer) integers.push_back(i);
+  }
+
+  Wall draw_wall(const std::string& name_if_active, bool start_inside) {
+    Wall wall{optimum, 0};
+    for (double& entry : wall.normal) entry = uniform(-1, 1);
+    if (start_inside && height(wall, start) > 0) wall.normal *= -1;
+    if (has(name_if_active, pick(2) == 0)) {
+      slope_ -= uniform(0.2, 2) * wall.normal;
+    } else {
+      wall.room = uniform(0.05, 1);
+    }
+    return wall;
+  }
+
+  bool all_;
+  VectorXd unit_;
+  VectorXd slope_;
+  Eigen::MatrixXd root_;
+  std::vector<Wall> walls_;
+  std::optional<Wall> failing_;
+};
+
+}  // namespace support
