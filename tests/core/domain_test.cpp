@@ -1,4 +1,7 @@
 #include <Eigen/Core>
+#include <cstddef>
+#include <functional>
+#include <initializer_list>
 #include <limits>
 #include <vector>
 
@@ -18,6 +21,23 @@ TEST_CASE("A braced list holds values, never a size") {
   CHECK(Domain::around({0}, 1).dimension() == 1);
   CHECK(Domain::box({0, 0}, {4, 4}).upper() == Vector2d(4, 4));
   CHECK(Domain::around({4, 4}, {1, 2}).step() == Vector2d(1, 2));
+}
+
+TEST_CASE("A braced list takes variables of any number type, also mixed") {
+  int i = 3;
+  std::size_t j = 4;
+  float f = 0.5;
+  double x = 1.5;
+  CHECK(Domain::around({i, i}, 1).centre() == Vector2d(3, 3));
+  CHECK(Domain::around({i}, {j}).step() == Eigen::VectorXd::Constant(1, 4));
+  const Domain box = Domain::box({f, -i}, {j, x}).starting_at({i, 0.25});
+  CHECK((box.lower() == Vector2d(0.5, -3) && box.upper() == Vector2d(4, 1.5) &&
+         box.start() == Vector2d(3, 0.25)));
+  const Eigen::VectorXd v = Vector2d(1, 2);
+  CHECK(Domain::around({std::ref(x), v.transpose() * v}, 1).centre() == Vector2d(1.5, 5));
+  CHECK(Domain::around({v}, 1).centre() == v);
+  const std::initializer_list<double> named{1, 2};
+  CHECK(evenstep::VectorArgument(named).vector().data() == named.begin());
 }
 
 TEST_CASE("Every form of vector is taken") {
@@ -50,6 +70,7 @@ TEST_CASE("A wrong domain is refused with the argument and the index") {
   CHECK_THROWS_WITH(Domain::box({0}, {inf}), ContainsSubstring("upper[0] = inf"));
   CHECK_THROWS_WITH(plain.bounded({nan, 0}, {1, 1}), ContainsSubstring("lower[0] = nan"));
   CHECK_THROWS_WITH(plain.with_integers({2}), ContainsSubstring("index 2"));
+  CHECK_THROWS_WITH(plain.with_integers({1LL << 32}), ContainsSubstring("index 4294967296"));
   CHECK_THROWS_WITH(Domain::box({0.2}, {0.8}).with_integers({0}), ContainsSubstring("none lies between"));
 }
 

@@ -5,6 +5,7 @@
 #include <initializer_list>
 #include <span>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 #include <evenstep/core/errors.hpp>
@@ -21,13 +22,35 @@ concept Dense = requires(const std::remove_cvref_t<T>& expression) {
 template <typename T>
 concept Real = std::same_as<T, double> || std::same_as<T, float>;
 
+/// One value of a braced list. Braces refuse to turn an integer variable into a double, but not into this.
+struct ListEntry {
+  template <Number Value>
+  ListEntry(Value number) : value(static_cast<double>(number)) {}
+
+  template <std::convertible_to<double> Value>
+  requires(!Number<std::remove_cvref_t<Value>>) ListEntry(Value&& number)
+      : value(static_cast<double>(std::forward<Value>(number))) {}
+
+  double value;
+};
+
 }  // namespace detail
 
 /// The type of every vector parameter: it takes an Eigen vector, a std::vector<double>, a span or a braced
-/// list of values. It refers to its argument where it can, so it must not outlive the call.
+/// list of numbers of any types. It refers to its argument where it can, so it must not outlive the call.
 class VectorArgument {
  public:
-  VectorArgument(std::initializer_list<double> values) : VectorArgument(std::span(values)) {}
+  /// A template, so that it takes only a list in which all are doubles, and leaves the others to the next.
+  template <std::same_as<double> Value>
+  VectorArgument(std::initializer_list<Value> values)
+      : VectorArgument(std::span(values.begin(), values.size())) {}
+
+  VectorArgument(std::initializer_list<detail::ListEntry> values)
+      : copy_(static_cast<Eigen::Index>(values.size())), data_(copy_.data()), size_(copy_.size()) {
+    Eigen::Index i = 0;
+    for (const detail::ListEntry& entry : values) copy_[i++] = entry.value;
+  }
+
   VectorArgument(const std::vector<double>& values) : VectorArgument(std::span(values)) {}
   VectorArgument(std::span<const double> values)
       : data_(values.data()), size_(static_cast<Eigen::Index>(values.size())) {}
