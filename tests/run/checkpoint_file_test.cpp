@@ -1,5 +1,7 @@
+#ifndef _WIN32
 #include <sys/resource.h>
 #include <sys/wait.h>
+#endif
 #include <unistd.h>
 
 #include <atomic>
@@ -168,6 +170,57 @@ TEST_CASE("a forged count of a user's draws is refused, not replayed") {
   CHECK_THROWS_AS(es::detail::Source<support::OwnSampler>(2, 0).state(archive), es::CheckpointError);
 }
 
+TEST_CASE("a path beyond ASCII is written, resumed from, and named in errors") {
+  const Folder folder;
+  const fs::path file = folder.root / u8"läuft-最適化.ckpt";
+  run(sphere, {.max_evaluations = 9, .checkpoint = file});
+  CHECK(fs::directory_iterator(folder.root)->path().filename() == file.filename());
+  CHECK(run(never, {.max_evaluations = 9, .checkpoint = file}).evaluations == 9);
+  CHECK_THROWS_WITH(run(never, {.checkpoint = file, .checkpoint_label = "other"}),
+                    ContainsSubstring("läuft-最適化.ckpt"));
+}
+
+TEST_CASE("a file is created only once, appended to byte for byte, and replaced") {
+  using es::detail::OutputFile;
+  const Folder folder;
+  const std::string bytes("a\n\r\n\x1a\0b", 7);
+  for (const OutputFile::Mode mode : {OutputFile::Mode::create, OutputFile::Mode::append}) {
+    OutputFile file(folder.file, mode);
+    file.write(bytes);
+    file.flush_to_disk();
+    CHECK(!file.error());
+  }
+  CHECK(OutputFile(folder.file, OutputFile::Mode::create).error() == std::errc::file_exists);
+  CHECK(es::detail::replace_file(folder.root / "missing", folder.file));
+  CHECK(folder.read() == bytes + bytes);
+  OutputFile(folder.root / "draft", OutputFile::Mode::create).write("new");
+  CHECK(!es::detail::replace_file(folder.root / "draft", folder.file));
+  CHECK((folder.read() == "new" && !fs::exists(folder.root / "draft")));
+}
+
+TEST_CASE("a stored number that does not fit its field is refused, not wrapped") {
+  es::detail::Archive archive(es::detail::stored_word((1ULL << 32U) + 1));
+  std::int32_t index = 0;
+  CHECK_THROWS_AS(archive.within(index, 0, 5), es::CheckpointError);
+}
+
+#ifdef _WIN32
+
+TEST_CASE("a reader that holds the file open costs neither the result nor the last good file") {
+  const Folder folder;
+  std::ifstream reader;
+  const auto f = [&](const VectorXd& x) {
+    if (!reader.is_open()) reader.open(folder.file);
+    return sphere(x);
+  };
+  const es::Result result = run(f, {.max_evaluations = 9, .checkpoint = folder.file});
+  reader.close();
+  CHECK_THAT(result.checkpoint_error, ContainsSubstring("cannot be written"));
+  CHECK(same(result, run(sphere, {.max_evaluations = 9, .checkpoint = folder.file})));
+}
+
+#else
+
 TEST_CASE("a full disk costs neither the result nor the last good file") {
   const Folder folder;
   rlimit usual{};
@@ -217,5 +270,7 @@ TEST_CASE("a run that is killed at 100 random moments ends as an unbroken one", 
     if (kills == 99) CHECK(calls < 900);
   }
 }
+
+#endif
 
 }  // namespace checkpoint_file_test

@@ -1,0 +1,142 @@
+#pragma once
+
+// All that differs between operating systems in writing a file that must survive a crash.
+
+#include <fcntl.h>
+
+#include <cerrno>
+#include <cstddef>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <utility>
+
+#ifdef _WIN32
+#include <io.h>
+#include <share.h>
+#include <sys/stat.h>
+
+#include <chrono>
+#include <thread>
+#else
+#include <unistd.h>
+#endif
+
+namespace evenstep::detail {
+
+#ifdef _WIN32
+// As in <windows.h>, whose macros a program should not get from us.
+extern "C" __declspec(dllimport) int __stdcall MoveFileExW(const wchar_t*, const wchar_t*, unsigned long);
+extern "C" __declspec(dllimport) unsigned long __stdcall GetLastError();
+#endif
+
+/// A path in UTF-8, for a message. On Windows, path::string may throw for what the code page cannot hold.
+inline std::string path_text(const std::filesystem::path& path) {
+  const auto letters = path.u8string();
+  return {letters.begin(), letters.end()};
+}
+
+/// A file that takes bytes as they are, without a buffer. Child processes do not inherit it. After a failure
+/// it does nothing more, and `error` says what failed first.
+class OutputFile {
+ public:
+  enum class Mode {
+    create,  ///< The file must not be there yet.
+    append,  ///< The file is made if it is not there.
+  };
+
+  OutputFile(const std::filesystem::path& path, Mode mode) {
+    const int flags = O_WRONLY | O_CREAT | (mode == Mode::create ? O_EXCL : O_APPEND);
+#ifdef _WIN32
+    note(::_wsopen_s(&descriptor_, path.c_str(), flags | _O_BINARY | _O_NOINHERIT, _SH_DENYNO,
+                     _S_IREAD | _S_IWRITE));
+#else
+    descriptor_ = ::open(path.c_str(), flags | O_CLOEXEC, 0666);
+    if (descriptor_ < 0) note(errno);
+#endif
+  }
+
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+  ~OutputFile() { close(); }
+
+  [[nodiscard]] std::error_code error() const { return error_; }
+
+  void write(std::string_view bytes) {
+    while (!error_ && !bytes.empty()) {
+      const std::string_view piece = bytes.substr(0, std::size_t{1} << 30U);
+#ifdef _WIN32
+      const int written = ::_write(descriptor_, piece.data(), static_cast<unsigned>(piece.size()));
+#else
+      const ::ssize_t written = ::write(descriptor_, piece.data(), piece.size());
+#endif
+      if (written > 0) {
+        bytes.remove_prefix(static_cast<std::size_t>(written));
+      } else if (written == 0 || errno != EINTR) {
+        note(written == 0 ? EIO : errno);
+      }
+    }
+  }
+
+  void flush_to_disk() {
+    if (error_) return;
+#ifdef _WIN32
+    if (::_commit(descriptor_) != 0) note(errno);
+#else
+    // EINVAL says that this file system has no such thing as a flush.
+    if (::fsync(descriptor_) != 0 && errno != EINVAL) note(errno);
+#endif
+  }
+
+  void close() {
+    if (descriptor_ < 0) return;
+#ifdef _WIN32
+    if (::_close(std::exchange(descriptor_, -1)) != 0) note(errno);
+#else
+    if (::close(std::exchange(descriptor_, -1)) != 0) note(errno);
+#endif
+  }
+
+ private:
+  void note(int number) {
+    if (!error_) error_.assign(number, std::generic_category());
+  }
+
+  int descriptor_ = -1;
+  std::error_code error_;
+};
+
+/// Renames a closed file over `target` in one step, and has the new name written to disk.
+inline std::error_code replace_file(const std::filesystem::path& draft, const std::filesystem::path& target) {
+#ifdef _WIN32
+  constexpr unsigned long replace_existing = 1;
+  constexpr unsigned long write_through = 8;
+  constexpr unsigned long access_denied = 5;
+  constexpr unsigned long sharing_violation = 32;
+  // Windows refuses while either file is open, and virus scanners open each new file for a moment.
+  constexpr int most_tries = 20;
+  constexpr std::chrono::milliseconds pause(10);
+  for (int tries = 1; MoveFileExW(draft.c_str(), target.c_str(), replace_existing | write_through) == 0;
+       ++tries) {
+    const unsigned long error = GetLastError();
+    const bool in_use = error == access_denied || error == sharing_violation;
+    if (!in_use || tries == most_tries) return {static_cast<int>(error), std::system_category()};
+    std::this_thread::sleep_for(pause);
+  }
+  return {};
+#else
+  std::error_code error;
+  std::filesystem::rename(draft, target, error);
+  if (error) return error;
+  // The new name lasts once the folder is on disk. Not every file system can be asked for that.
+  const std::filesystem::path folder = target.has_parent_path() ? target.parent_path() : ".";
+  if (const int descriptor = ::open(folder.c_str(), O_RDONLY | O_CLOEXEC); descriptor >= 0) {
+    ::fsync(descriptor);
+    ::close(descriptor);
+  }
+  return {};
+#endif
+}
+
+}  // namespace evenstep::detail
