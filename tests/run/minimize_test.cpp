@@ -201,7 +201,7 @@ TEST_CASE("with threads, the exception that a serial run would meet comes throug
 
 TEST_CASE("another thread or the time stops a run, which can go on", "[threads]") {
   for (const int threads : {1, 3}) {
-    std::stop_source source;
+    es::StopSource source;
     std::atomic<int> calls = 0;
     const auto f = [&](const VectorXd& x) {
       const int call = ++calls;

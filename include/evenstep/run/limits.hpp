@@ -5,7 +5,6 @@
 #include <cmath>
 #include <cstdint>
 #include <optional>
-#include <stop_token>
 
 #include <evenstep/core/stop_reason.hpp>
 #include <evenstep/optimizers/shell/incumbent.hpp>
@@ -51,7 +50,7 @@ class Limits {
   double target_;
   double enough_;
   double seconds_;
-  std::stop_token token_;
+  StopToken token_;
   Clock::time_point began_ = Clock::now();
 };
 

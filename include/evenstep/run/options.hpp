@@ -5,7 +5,6 @@
 #include <filesystem>
 #include <initializer_list>
 #include <optional>
-#include <stop_token>
 #include <string>
 #include <utility>
 #include <vector>
@@ -13,6 +12,7 @@
 #include <evenstep/core/integers.hpp>
 #include <evenstep/core/iteration.hpp>
 #include <evenstep/core/vector_argument.hpp>
+#include <evenstep/run/stop_token.hpp>
 
 namespace evenstep {
 
@@ -53,8 +53,9 @@ struct RunOptions {
   std::string checkpoint_label{};
   /// Sees the run after each iteration, on the calling thread, and may stop it.
   Observer observer{};
-  /// Lets another thread stop the run. Evaluations that have begun are finished.
-  std::stop_token stop_token{};
+  /// Lets another thread stop the run. Evaluations that have begun are finished. It is a std::stop_token
+  /// wherever the standard library has one.
+  StopToken stop_token{};
   /// Known good points, to be evaluated first. One that an earlier call gave this run is passed over.
   PointList inject{};
 };
