@@ -15,7 +15,7 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
 TEMPLATE_TEST_CASE("The triangular kernels agree with Eigen at every shape of panel", "", double, float) {
-  using Matrix = Eigen::MatrixX<TestType>;
+  using Matrix = detail::MatrixOf<TestType>;
   namespace kernels = detail::kernels;
   for (Eigen::Index n = 1; n < 300; n += 1 + n / 50 * 105) {
     CAPTURE(n);

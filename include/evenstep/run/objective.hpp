@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/core/vector_argument.hpp>
 
 namespace evenstep {
@@ -169,21 +170,21 @@ concept NotAProblem = !Problem<F>;
 /// A problem without its type. It has one of the two functions, which refer to the problem.
 struct Task {
   std::function<double(Caller& caller, const double* x)> point{};
-  std::function<void(const Eigen::MatrixXd& points, Eigen::VectorXd& values, Eigen::MatrixXd& constraints)>
-      batch{};
+  std::function<void(const Matrix& points, Eigen::VectorXd& values, Matrix& constraints)> batch{};
   bool constrained = false;
 };
 
 template <Problem P>
 Task task_of(P& problem) {
   if constexpr (BatchedProblem<P>) {
-    return {
-        .batch =
-            [&problem](const Eigen::MatrixXd& points, Eigen::VectorXd& values, Eigen::MatrixXd& constraints) {
-              copy_into(values, problem.objective(points));
-              constraints = problem.constraints(points);
-            },
-        .constrained = !std::same_as<decltype(problem.constraints), NoConstraints>};
+    return {.batch =
+                [&problem](const Matrix& columns, Eigen::VectorXd& values, Matrix& constraints) {
+                  const Eigen::MatrixXd& points =
+                      columns;  // A copy only if the program's matrices are row-major.
+                  copy_into(values, problem.objective(points));
+                  constraints = problem.constraints(points);
+                },
+            .constrained = !std::same_as<decltype(problem.constraints), NoConstraints>};
   } else {
     return {.point = [&problem](Caller& caller, const double* x) { return caller.evaluate(problem, x); },
             .constrained = ConstrainedProblem<P>};

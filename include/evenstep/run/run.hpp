@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include <evenstep/core/matrix.hpp>
 #include <evenstep/run/limits.hpp>
 #include <evenstep/run/objective.hpp>
 #include <evenstep/run/runnable.hpp>
@@ -229,9 +230,9 @@ class Run {
   std::exception_ptr error_;
   Eigen::Index error_place_ = 0;
   std::vector<Eigen::Index> missing_;
-  Eigen::MatrixXd points_;
+  Matrix points_;
   Eigen::VectorXd values_;
-  Eigen::MatrixXd constraints_;
+  Matrix constraints_;
 };
 
 }  // namespace evenstep::detail

@@ -121,7 +121,8 @@ class RadicalInverse {
     std::uint64_t x = digit;
     do {
       for (int round = 0; round < 4; ++round) {
-        x = ((x + std::rotr(key, 16 * round)) * (std::rotr(key, 16 * round + 7) | 1U)) & mask;
+        const auto turn = static_cast<std::uint8_t>(16 * round);  // Fits int, and the unsigned of libc++ 14.
+        x = ((x + std::rotr(key, turn)) * (std::rotr(std::rotr(key, turn), 7) | 1U)) & mask;
         x ^= x >> ((bits + 1) / 2);
       }
     } while (x >= base_);

@@ -116,7 +116,7 @@ class SamplerBase {
     const bool fits = size() <= local.size();
     if (!fits) large_.resize(dimension_);
     double* scratch = fits ? local.data() : large_.data();
-    const Eigen::Index width = fits ? std::ssize(local) / dimension_ : 1;
+    const Eigen::Index width = fits ? static_cast<Eigen::Index>(local.size()) / dimension_ : 1;
     for (Eigen::Index first = 0; first < block.cols(); first += width) {
       const Eigen::Index count = std::min(width, block.cols() - first);
       (self.*source)({scratch, static_cast<std::size_t>(count * dimension_)});
