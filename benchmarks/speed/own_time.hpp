@@ -3,8 +3,8 @@
 #include <Eigen/Core>
 #include <cstdint>
 
-#include <evenstep/optimizers/shell/shell.hpp>
 #include <evenstep/samplers/mersenne_twister.hpp>
+#include <evenstep/shell/shell.hpp>
 
 #include "speed/probes.hpp"
 #include "speed/stopwatch.hpp"

@@ -14,7 +14,6 @@
 #include <evenstep/optimizers/random_search.hpp>
 #include <evenstep/optimizers/restarts.hpp>
 #include <evenstep/optimizers/separable_cma.hpp>
-#include <evenstep/run/checkpoint.hpp>
 #include <evenstep/run/minimize.hpp>
 #include <evenstep/run/minimize_auto.hpp>
 #include <evenstep/run/progress.hpp>
@@ -26,3 +25,4 @@
 #include <evenstep/samplers/mirrored.hpp>
 #include <evenstep/samplers/orthogonal.hpp>
 #include <evenstep/samplers/sobol.hpp>
+#include <evenstep/storage/checkpoint.hpp>

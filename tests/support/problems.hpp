@@ -5,8 +5,8 @@
 #include <numbers>
 
 #include <evenstep/core/domain.hpp>
-#include <evenstep/optimizers/shell/shell.hpp>
 #include <evenstep/samplers/mersenne_twister.hpp>
+#include <evenstep/shell/shell.hpp>
 
 namespace support {
 

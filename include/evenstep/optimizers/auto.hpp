@@ -2,7 +2,7 @@
 
 #include <evenstep/optimizers/auto/options.hpp>
 #include <evenstep/optimizers/auto/portfolio.hpp>
-#include <evenstep/optimizers/shell/shell.hpp>
+#include <evenstep/shell/shell.hpp>
 
 namespace evenstep {
 

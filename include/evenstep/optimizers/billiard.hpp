@@ -10,12 +10,12 @@
 #include <evenstep/optimizers/billiard/elite.hpp>
 #include <evenstep/optimizers/billiard/families.hpp>
 #include <evenstep/optimizers/billiard/trajectory.hpp>
-#include <evenstep/optimizers/shell/elitist_watch.hpp>
-#include <evenstep/optimizers/shell/first_points.hpp>
-#include <evenstep/optimizers/shell/shell.hpp>
-#include <evenstep/optimizers/shell/termination.hpp>
 #include <evenstep/samplers/sobol.hpp>
 #include <evenstep/samplers/source.hpp>
+#include <evenstep/shell/elitist_watch.hpp>
+#include <evenstep/shell/first_points.hpp>
+#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/termination.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 

@@ -7,11 +7,11 @@
 #include <utility>
 
 #include <evenstep/core/matrix.hpp>
-#include <evenstep/optimizers/shell/elitist_watch.hpp>
-#include <evenstep/optimizers/shell/shell.hpp>
-#include <evenstep/optimizers/shell/termination.hpp>
 #include <evenstep/samplers/sobol.hpp>
 #include <evenstep/samplers/source.hpp>
+#include <evenstep/shell/elitist_watch.hpp>
+#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/termination.hpp>
 
 namespace evenstep {
 

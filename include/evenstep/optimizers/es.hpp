@@ -9,10 +9,10 @@
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/cma/step_size.hpp>
 #include <evenstep/optimizers/es/offspring.hpp>
-#include <evenstep/optimizers/shell/elitist_watch.hpp>
-#include <evenstep/optimizers/shell/shell.hpp>
-#include <evenstep/optimizers/shell/termination.hpp>
 #include <evenstep/samplers/sobol.hpp>
+#include <evenstep/shell/elitist_watch.hpp>
+#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/termination.hpp>
 
 namespace evenstep {
 

@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <optional>
 
-#include <evenstep/optimizers/shell/shell.hpp>
-#include <evenstep/optimizers/shell/termination.hpp>
+#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/termination.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 

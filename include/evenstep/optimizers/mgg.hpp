@@ -10,11 +10,11 @@
 
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/mgg/crossovers.hpp>
-#include <evenstep/optimizers/shell/first_points.hpp>
-#include <evenstep/optimizers/shell/shell.hpp>
-#include <evenstep/optimizers/shell/termination.hpp>
 #include <evenstep/samplers/halton.hpp>
 #include <evenstep/samplers/source.hpp>
+#include <evenstep/shell/first_points.hpp>
+#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/termination.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 

@@ -4,11 +4,11 @@
 #include <optional>
 
 #include <evenstep/core/matrix.hpp>
-#include <evenstep/optimizers/shell/first_points.hpp>
-#include <evenstep/optimizers/shell/shell.hpp>
-#include <evenstep/optimizers/shell/termination.hpp>
 #include <evenstep/samplers/sobol.hpp>
 #include <evenstep/samplers/source.hpp>
+#include <evenstep/shell/first_points.hpp>
+#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/termination.hpp>
 
 namespace evenstep {
 

@@ -9,8 +9,8 @@
 
 #include <evenstep/optimizers/restarts/outlook.hpp>
 #include <evenstep/optimizers/restarts/schedule.hpp>
-#include <evenstep/optimizers/shell/shell.hpp>
 #include <evenstep/samplers/sobol.hpp>
+#include <evenstep/shell/shell.hpp>
 
 namespace evenstep {
 

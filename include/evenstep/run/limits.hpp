@@ -7,8 +7,8 @@
 #include <optional>
 
 #include <evenstep/core/stop_reason.hpp>
-#include <evenstep/optimizers/shell/incumbent.hpp>
 #include <evenstep/run/options.hpp>
+#include <evenstep/shell/incumbent.hpp>
 
 namespace evenstep::detail {
 

@@ -3,10 +3,10 @@
 // `minimize` with an optimizer of your choice. The form that takes a domain is in minimize_auto.hpp.
 
 #include <evenstep/core/result.hpp>
-#include <evenstep/optimizers/shell/shell.hpp>
 #include <evenstep/run/objective.hpp>
 #include <evenstep/run/options.hpp>
 #include <evenstep/run/run.hpp>
+#include <evenstep/shell/shell.hpp>
 
 namespace evenstep {
 

@@ -6,8 +6,8 @@
 #include <utility>
 
 #include <evenstep/optimizers/auto.hpp>
-#include <evenstep/run/checkpoint_file.hpp>
 #include <evenstep/run/minimize.hpp>
+#include <evenstep/storage/checkpoint_file.hpp>
 
 namespace evenstep {
 namespace detail {

@@ -7,8 +7,8 @@
 #include <string_view>
 #include <utility>
 
-#include <evenstep/optimizers/shell/shell.hpp>
-#include <evenstep/run/checkpoint.hpp>
+#include <evenstep/shell/shell.hpp>
+#include <evenstep/storage/checkpoint.hpp>
 
 namespace evenstep::detail {
 

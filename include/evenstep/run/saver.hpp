@@ -8,9 +8,9 @@
 #include <string>
 #include <utility>
 
-#include <evenstep/run/checkpoint_file.hpp>
 #include <evenstep/run/options.hpp>
 #include <evenstep/run/runnable.hpp>
+#include <evenstep/storage/checkpoint_file.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 

@@ -8,13 +8,13 @@
 
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/core/space.hpp>
+#include <evenstep/linalg/dense.hpp>
 #include <evenstep/optimizers/auto/coordinate_search.hpp>
 #include <evenstep/optimizers/auto/quasi_newton.hpp>
 #include <evenstep/optimizers/auto/stencil.hpp>
 #include <evenstep/optimizers/auto/trust_region.hpp>
-#include <evenstep/optimizers/cma/dense.hpp>
-#include <evenstep/optimizers/shell/algorithm.hpp>
-#include <evenstep/optimizers/shell/termination.hpp>
+#include <evenstep/shell/algorithm.hpp>
+#include <evenstep/shell/termination.hpp>
 
 namespace evenstep::detail {
 

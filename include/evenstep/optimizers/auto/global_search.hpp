@@ -6,9 +6,9 @@
 #include <variant>
 
 #include <evenstep/core/matrix.hpp>
+#include <evenstep/linalg/dense.hpp>
 #include <evenstep/optimizers/auto/options.hpp>
 #include <evenstep/optimizers/auto/surrogate_cma.hpp>
-#include <evenstep/optimizers/cma/dense.hpp>
 #include <evenstep/optimizers/limited_memory_cma.hpp>
 #include <evenstep/optimizers/restarts.hpp>
 #include <evenstep/optimizers/separable_cma.hpp>

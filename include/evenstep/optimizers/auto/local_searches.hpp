@@ -9,9 +9,9 @@
 #include <utility>
 
 #include <evenstep/core/matrix.hpp>
+#include <evenstep/linalg/dense.hpp>
 #include <evenstep/optimizers/auto/descent.hpp>
 #include <evenstep/optimizers/auto/options.hpp>
-#include <evenstep/optimizers/cma/dense.hpp>
 #include <evenstep/samplers/sobol.hpp>
 
 namespace evenstep::detail {

@@ -8,11 +8,11 @@
 #include <vector>
 
 #include <evenstep/core/matrix.hpp>
+#include <evenstep/linalg/dense.hpp>
 #include <evenstep/optimizers/auto/global_search.hpp>
 #include <evenstep/optimizers/auto/lane.hpp>
 #include <evenstep/optimizers/auto/local_searches.hpp>
 #include <evenstep/optimizers/auto/options.hpp>
-#include <evenstep/optimizers/cma/dense.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 

@@ -8,7 +8,7 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/core/ranking.hpp>
-#include <evenstep/optimizers/cma/dense.hpp>
+#include <evenstep/linalg/dense.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 

@@ -8,9 +8,9 @@
 #include <utility>
 
 #include <evenstep/core/matrix.hpp>
+#include <evenstep/linalg/dense.hpp>
 #include <evenstep/optimizers/auto/surrogate.hpp>
 #include <evenstep/optimizers/cma.hpp>
-#include <evenstep/optimizers/cma/dense.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 

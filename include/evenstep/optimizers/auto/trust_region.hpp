@@ -7,9 +7,9 @@
 #include <cstdint>
 
 #include <evenstep/core/matrix.hpp>
+#include <evenstep/linalg/dense.hpp>
 #include <evenstep/optimizers/auto/local_model.hpp>
 #include <evenstep/optimizers/auto/stencil.hpp>
-#include <evenstep/optimizers/cma/dense.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 

@@ -10,7 +10,7 @@
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/core/space.hpp>
 #include <evenstep/optimizers/billiard/polytope.hpp>
-#include <evenstep/optimizers/shell/algorithm.hpp>
+#include <evenstep/shell/algorithm.hpp>
 
 namespace evenstep::detail {
 

@@ -8,9 +8,9 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/limits.hpp>
 #include <evenstep/core/matrix.hpp>
+#include <evenstep/linalg/dense.hpp>
+#include <evenstep/linalg/kernels.hpp>
 #include <evenstep/optimizers/cma/constants.hpp>
-#include <evenstep/optimizers/cma/dense.hpp>
-#include <evenstep/optimizers/cma/kernels.hpp>
 #include <evenstep/optimizers/cma/steps.hpp>
 
 #include <evenstep/core/hide_macros.inc>

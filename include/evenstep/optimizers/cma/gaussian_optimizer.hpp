@@ -3,7 +3,7 @@
 #include <Eigen/Core>
 
 #include <evenstep/optimizers/cma/strategy.hpp>
-#include <evenstep/optimizers/shell/shell.hpp>
+#include <evenstep/shell/shell.hpp>
 
 namespace evenstep::detail {
 

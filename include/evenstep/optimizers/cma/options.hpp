@@ -3,8 +3,8 @@
 #include <optional>
 
 #include <evenstep/core/integers.hpp>
-#include <evenstep/optimizers/shell/termination.hpp>
 #include <evenstep/samplers/sampler.hpp>
+#include <evenstep/shell/termination.hpp>
 
 namespace evenstep {
 

@@ -7,8 +7,8 @@
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/space.hpp>
-#include <evenstep/optimizers/shell/termination.hpp>
 #include <evenstep/samplers/normal_quantile.hpp>
+#include <evenstep/shell/termination.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 

@@ -10,17 +10,17 @@
 #include <utility>
 
 #include <evenstep/core/matrix.hpp>
+#include <evenstep/linalg/kernels.hpp>
 #include <evenstep/optimizers/cma/constants.hpp>
-#include <evenstep/optimizers/cma/kernels.hpp>
 #include <evenstep/optimizers/cma/noise_control.hpp>
 #include <evenstep/optimizers/cma/options.hpp>
 #include <evenstep/optimizers/cma/selection.hpp>
 #include <evenstep/optimizers/cma/spread_limits.hpp>
 #include <evenstep/optimizers/cma/step_size.hpp>
 #include <evenstep/optimizers/cma/steps.hpp>
-#include <evenstep/optimizers/shell/algorithm.hpp>
-#include <evenstep/optimizers/shell/termination.hpp>
 #include <evenstep/samplers/source.hpp>
+#include <evenstep/shell/algorithm.hpp>
+#include <evenstep/shell/termination.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 

@@ -8,8 +8,8 @@
 #include <limits>
 #include <type_traits>
 
-#include <evenstep/core/registers.hpp>
-#include <evenstep/optimizers/cma/panel.hpp>
+#include <evenstep/linalg/panel.hpp>
+#include <evenstep/linalg/registers.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 

@@ -6,7 +6,7 @@
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/matrix.hpp>
-#include <evenstep/optimizers/shell/incumbent.hpp>
+#include <evenstep/shell/incumbent.hpp>
 
 namespace evenstep::detail {
 

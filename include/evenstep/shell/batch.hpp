@@ -5,8 +5,8 @@
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/matrix.hpp>
-#include <evenstep/optimizers/shell/held.hpp>
-#include <evenstep/optimizers/shell/incumbent.hpp>
+#include <evenstep/shell/held.hpp>
+#include <evenstep/shell/incumbent.hpp>
 
 namespace evenstep::detail {
 

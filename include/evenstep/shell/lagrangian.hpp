@@ -7,7 +7,7 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/core/ranking.hpp>
-#include <evenstep/optimizers/shell/incumbent.hpp>
+#include <evenstep/shell/incumbent.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 

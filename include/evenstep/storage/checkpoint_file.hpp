@@ -8,8 +8,8 @@
 #include <string_view>
 #include <system_error>
 
-#include <evenstep/run/checkpoint.hpp>
-#include <evenstep/run/files.hpp>
+#include <evenstep/storage/checkpoint.hpp>
+#include <evenstep/storage/files.hpp>
 
 namespace evenstep::detail {
 

@@ -10,8 +10,8 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/core/vector_argument.hpp>
-#include <evenstep/optimizers/shell/batch.hpp>
-#include <evenstep/optimizers/shell/incumbent.hpp>
+#include <evenstep/shell/batch.hpp>
+#include <evenstep/shell/incumbent.hpp>
 
 namespace evenstep::detail {
 

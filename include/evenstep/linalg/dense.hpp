@@ -4,7 +4,7 @@
 #include <concepts>
 
 #include <evenstep/core/matrix.hpp>
-#include <evenstep/optimizers/cma/kernels.hpp>
+#include <evenstep/linalg/kernels.hpp>
 
 // Products and solves for the models of Auto. Each form that Eigen has of these adds seconds to the compile
 // time of every program that calls minimize, so the models share a few that are built on the kernels of

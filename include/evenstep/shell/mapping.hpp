@@ -10,9 +10,9 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/domain.hpp>
 #include <evenstep/core/matrix.hpp>
-#include <evenstep/core/registers.hpp>
 #include <evenstep/core/space.hpp>
-#include <evenstep/optimizers/shell/algorithm.hpp>
+#include <evenstep/linalg/scaling.hpp>
+#include <evenstep/shell/algorithm.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -67,7 +67,8 @@ class Mapping {
   template <int Dim = Eigen::Dynamic>
   void to_domain(const double* proposals, Eigen::Index count, double* points) const {
     const Eigen::Index n = Dim == Eigen::Dynamic ? lower_.size() : Dim;
-    if (!only_scaled_ || !scale_plainly(proposals, n, count, points)) {
+    if (!only_scaled_ || !kernels::scale_within(n, count, proposals, scale_.data(), inner_lower_.data(),
+                                                inner_upper_.data(), points)) {
       for (Eigen::Index j = 0; j < count; ++j) map_each(proposals + j * scale_.size(), points + j * n);
     }
     for (const Eigen::Index i : domain_.integers()) {
@@ -190,30 +191,6 @@ class Mapping {
     inner_upper_[axis] =
         std::min(upper, limit) - space_.margin[axis] - 1e-15 * std::min(std::abs(upper), limit);
     space_.bounded = space_.bounded || std::isfinite(lower) || std::isfinite(upper);
-  }
-
-  /// The usual case, without a branch for each number. Returns false if a point needs more than scaling.
-  [[gnu::flatten]] EIGEN_ALWAYS_INLINE bool scale_plainly(const double* proposals, Eigen::Index n,
-                                                          Eigen::Index count, double* points) const {
-    bool inside = true;
-    // A few columns at a time, so that they stay in the cache from one row to the next.
-    for (Eigen::Index first = 0; first < count; first += 24) {
-      const Eigen::Index end = std::min(count, first + 24) * n;
-      for_each_register<double>(0, n, [&]<std::destructible R>(R, Eigen::Index i) {
-        using Packet = typename R::Packet;
-        const auto scale = simd::ploadu<Packet>(&scale_[i]);
-        const auto low = simd::ploadu<Packet>(&inner_lower_[i]);
-        const auto high = simd::ploadu<Packet>(&inner_upper_[i]);
-        auto excess = simd::pset1<Packet>(0);  // A NaN, too, shows in it.
-        for (Eigen::Index k = first * n + i; k < end; k += n) {
-          const auto u = simd::ploadu<Packet>(proposals + k);
-          simd::pstoreu(points + k, simd::pmul(u, scale));
-          excess = simd::padd(excess, simd::psub(simd::pmax(u, low), simd::pmin(u, high)));
-        }
-        inside = inside && simd::predux(excess) == 0;
-      });
-    }
-    return inside;
   }
 
   void map_each(const double* proposal, double* point) const {

@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include <evenstep/core/archive.hpp>
-#include <evenstep/optimizers/shell/termination.hpp>
+#include <evenstep/shell/termination.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 

@@ -4,7 +4,7 @@
 #include <concepts>
 #include <type_traits>
 
-#include <evenstep/core/registers.hpp>
+#include <evenstep/linalg/registers.hpp>
 
 /// The inner loop of the matrix kernels.
 namespace evenstep::detail::kernels {
