@@ -62,7 +62,7 @@ TEST_CASE("A box keeps its step unless that is absurd for the start") {
   CHECK(wide.start() == Eigen::Vector3d(1 + 1e-12, 0, -14));
   CHECK(wide.step() == Eigen::Vector3d(1, 1, 7));
   CHECK(wide.starting_at({1500, 0.5, -1e37}).step() == Eigen::Vector3d(1500, 1, 2.5e37));
-  CHECK(wide.bounded({0, 0, -20}, {9, 9, -10}).start() == Eigen::Vector3d(1, 1, -15));
+  CHECK(Domain::box({-1e30}, {1e30}).bounded({0}, {1e6}).step()[0] == 5e29);
 }
 
 TEST_CASE("A version 1 file of a run in a very wide box goes on with the step that it was made with") {

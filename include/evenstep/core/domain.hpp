@@ -123,10 +123,9 @@ class Domain {
  private:
   friend struct detail::DomainAccess;
 
-  // The least width of a box whose bounds may mean "no limit". Solvers commonly write infinity as 1e20; a
-  // start that the user gave is evidence of the scale, so then a narrower box can be doubted.
+  /// The least width of a box whose bounds may mean "no limit". Solvers commonly write infinity as 1e20, and
+  /// the other bound may take a little from that.
   static constexpr double endless_width = 0.9e20;
-  static constexpr double endless_width_with_start = 0.9e10;
   /// A step this many times the size of the start is absurd.
   static constexpr double absurd_ratio = 1e6;
 
@@ -149,11 +148,10 @@ class Domain {
       const double nearest_to_zero = std::min(std::max(0.0, lower_[i]), upper_[i]);
       const double anchor = has_start_ ? written_.start[i] : nearest_to_zero;
       const double size = std::max(std::abs(anchor), 1.0);
-      const bool endless = 4 * written_.step[i] >= (has_start_ ? endless_width_with_start : endless_width);
-      if (!endless || !(written_.step[i] > absurd_ratio * size)) continue;
+      const double step = std::min(written_.step[i], upper_[i] / 4 - lower_[i] / 4);
+      if (!(4 * step >= endless_width && step > absurd_ratio * size)) continue;
       // A start of our own choice keeps a step away from the bounds, where objectives are often singular.
-      const double room = std::min(size, upper_[i] / 2 - lower_[i] / 2);
-      const double inside = std::min(std::max(anchor, lower_[i] + room), upper_[i] - room);
+      const double inside = std::min(std::max(anchor, lower_[i] + size), upper_[i] - size);
       frame_.centre[i] = frame_.start[i] = has_start_ ? anchor : inside;
       frame_.step[i] = size;
     }

@@ -8,6 +8,8 @@ namespace evenstep::detail {
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
+inline constexpr double usual_equality_tolerance = 1e-6;
+
 /// The most variables that a domain or a sampler may have.
 inline constexpr Eigen::Index max_dimension = 1'000'000;
 

@@ -145,6 +145,8 @@ class EmnaAlgorithm : public AlgorithmDefaults {
  private:
   /// With a full covariance, the least effective sample size of the weighted parents, as a share of them.
   static constexpr double least_effective_share = 0.3;
+  /// The power to which the weights are raised, again and again, until they have it.
+  static constexpr double tempering = 0.8;
   /// In first steps: the spread with which an ended search is opened again, and the distance within which it
   /// has ended at the same place.
   static constexpr double confirming_step = 0.1;
@@ -214,7 +216,7 @@ class EmnaAlgorithm : public AlgorithmDefaults {
       // enough count.
       const double enough = full() ? least_effective_share * static_cast<double>(mu_) : 0;
       while (weights_.sum() * weights_.sum() < enough * weights_.squaredNorm())
-        weights_ = weights_.array().pow(0.8);
+        weights_ = weights_.array().pow(tempering);
     } else {
       weights_.setOnes();
     }
@@ -254,7 +256,8 @@ class EmnaAlgorithm : public AlgorithmDefaults {
     // Values that differ by rounding alone point nowhere.
     if (ranking.value_at_rank(lambda_ / 2) - ranking.best() > 1e-14 * std::abs(ranking.best())) {
       // After a widening that overshot, the way back is one direction too, but it sets no record.
-      const bool onward = pull_.dot(last_pull_) > 0 && pull_.norm() > 0.5 && termination_.stalled() == 0;
+      const bool overshot = sigma_.maxCoeff() > space_.step && termination_.stalled() > 0;
+      const bool onward = pull_.dot(last_pull_) > 0 && pull_.norm() > 0.5 && !overshot;
       onward_steps_ = onward ? onward_steps_ + 1 : 0;
       last_pull_ = pull_;
     }
@@ -268,12 +271,15 @@ class EmnaAlgorithm : public AlgorithmDefaults {
     widen(std::max(3.0, covered) * covered);
   }
 
-  /// A fold bends valleys, and the fit can die out in a bend. So a search between bounds is opened again
-  /// where it ended, until that gains nothing.
+  /// A fold bends valleys, and the fit can die out in a bend. So a search that ends in one, or stalls, is
+  /// opened again where it ended, until that gains nothing.
   void confirm(double value) {
     if (stop_reason() == StopReason::diverged || stop_reason() == StopReason::flat) return;
     const bool moved = (y_ - origin_).template lpNorm<Eigen::Infinity>() > same_place;
-    if (!(value < ended_at_.value_or(infinity)) || (ended_at_ && !moved)) return;
+    const bool gained = ended_at_ ? moved && value < *ended_at_ : value < infinity;
+    const bool in_a_bend = (y_.array() < (space_.lower + space_.margin).array()).any() ||
+                           (y_.array() > (space_.upper - space_.margin).array()).any();
+    if (!gained || !(in_a_bend || stop_reason() == StopReason::stagnated)) return;
     ended_at_ = value;
     termination_.forget_records();
     widen(confirming_step);

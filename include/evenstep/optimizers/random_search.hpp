@@ -18,6 +18,8 @@ struct RandomSearchOptions {
   /// The points in a batch. By default 16.
   std::optional<Count> population{};
   SamplerOptions<S> sampler{};
+  /// An equality of an Outcome is met where its size is at most this.
+  double equality_tolerance = detail::usual_equality_tolerance;
 };
 
 namespace detail {

@@ -77,8 +77,8 @@ class RestartedSearch : public AlgorithmDefaults {
     start_run();
   }
 
-  void recentre(const Eigen::VectorXd& point, double value, double step) {
-    run_.recentre(point, value, step);
+  void recentre(const Eigen::VectorXd& point, double value, Approach approach) {
+    run_.recentre(point, value, approach);
     reason_.reset();
   }
 

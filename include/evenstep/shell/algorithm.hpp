@@ -20,6 +20,15 @@ enum class BoundRule {
   clip,  ///< It moves to the nearest point inside. For algorithms that keep to the bounds themselves.
 };
 
+/// How a search is to go on from a point that the user gave.
+enum class Approach {
+  freely,   ///< With the step that it has, or a new one if that has collapsed.
+  closely,  ///< With `close_step`, since it has strayed from the point once.
+};
+
+/// In first steps. A step grows much more surely than it finds a narrow well.
+inline constexpr double close_step = 1e-4;
+
 /// What the shell must know of an algorithm before it builds one.
 struct Traits {
   std::string_view name;
@@ -28,8 +37,7 @@ struct Traits {
   bool integers = false;
   /// Whether it compares values only within a batch, which lets the shell adapt a merit for constraints.
   bool constraints = false;
-  /// Whether it has `recentre(point, value, step)`, to go on from the best point so far. If that lies outside
-  /// of the search, it begins there anew, with at most this step.
+  /// Whether it has `recentre(point, value, approach)`, to go on from the best point so far.
   bool injection = false;
   /// The number of variables, if that is set at compile time.
   int dimension = Eigen::Dynamic;

@@ -10,6 +10,7 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/core/vector_argument.hpp>
+#include <evenstep/shell/algorithm.hpp>
 #include <evenstep/shell/batch.hpp>
 #include <evenstep/shell/incumbent.hpp>
 
@@ -19,7 +20,8 @@ namespace evenstep::detail {
 class Injections {
  public:
   /// A start that the user `guessed` is such a point too.
-  Injections(const Eigen::VectorXd& start, bool guessed) : challenger_(start), may_return_(guessed) {}
+  Injections(const Eigen::VectorXd& start, bool guessed)
+      : challenger_(start), return_at_(guessed ? ReturnAt::stop : ReturnAt::never) {}
 
   void add(const VectorArgument& x, bool noisy) {
     for (Eigen::Index k = 0; k < (noisy ? noisy_repeats : 1); ++k) append_column(waiting_, x);
@@ -72,27 +74,34 @@ class Injections {
     bool restarted;
   };
 
-  /// The step with which the search is to go on from the best point, if it is to.
-  std::optional<double> redirect(Incumbent& best, const Batch& batch, const Search& search) {
-    bool follows = std::exchange(leads_, false);
-    if (search.noisy) {
-      follows = challenger_.usable() && best.adopt(std::exchange(challenger_, Incumbent(best.x())));
-    }
-    if (follows) {
-      may_return_ = followed_ = true;
-      return 1;
+  /// Under noise, once the search has an estimate of its own: makes the best injected point the result if it
+  /// is better.
+  void challenge(Incumbent& best) {
+    leads_ = challenger_.usable() && best.adopt(challenger_);
+    if (challenger_.usable()) challenger_ = Incumbent(best.x());
+  }
+
+  /// How the search is to go on from the best point, if it is to.
+  std::optional<Approach> redirect(const Incumbent& best, const Batch& batch, const Search& search) {
+    if (leads_) {
+      leads_ = false;
+      return_at_ = ReturnAt::restart;
+      return Approach::freely;
     }
     // A step that is too long for the well around a good point carries the search out of it, to end
     // elsewhere.
-    const bool ended = search.stopped || (search.restarted && followed_);
-    if (search.noisy || !ended || !std::exchange(may_return_, false) || !best.usable()) return std::nullopt;
-    const double clearly_worse = best.value() + 1e-9 * std::abs(best.value());
-    return (batch.values().array() <= clearly_worse).any() ? std::nullopt : std::optional(returning_step);
+    const bool due = (search.stopped && return_at_ != ReturnAt::never) ||
+                     (search.restarted && return_at_ == ReturnAt::restart);
+    if (!due) return std::nullopt;
+    return_at_ = ReturnAt::never;
+    const bool strayed =
+        !(batch.values().array() <= best.value() + same_value * std::abs(best.value())).any();
+    return strayed && best.usable() && !search.noisy ? std::optional(Approach::closely) : std::nullopt;
   }
 
   void state(Archive& archive) {
     points_state(archive);
-    archive(challenger_, leads_, may_return_, followed_);
+    archive(challenger_, leads_, return_at_);
   }
 
   void load_version_1(Archive& archive, bool leads) {
@@ -104,8 +113,11 @@ class Injections {
  private:
   /// How often a point is evaluated under noise, so that one lucky draw does not move the search.
   static constexpr Eigen::Index noisy_repeats = 4;
-  /// In first steps. A step grows much more surely than it finds a narrow well.
-  static constexpr double returning_step = 1e-4;
+  /// The relative difference within which a search has ended at the best value.
+  static constexpr double same_value = 1e-9;
+
+  /// When the search is next checked for having strayed: at its stop, or at a restart too.
+  enum class ReturnAt { never, stop, restart };
 
   static void append_column(Matrix& points, const VectorArgument& x) {
     points.conservativeResize(x.size(), points.cols() + 1);
@@ -122,9 +134,8 @@ class Injections {
   Matrix waiting_;
   Matrix offered_;
   Incumbent challenger_;  // Under noise, the best injected point, until the search's next estimate.
-  bool leads_ = false;
-  bool may_return_;
-  bool followed_ = false;
+  bool leads_ = false;    // The best point was injected, and the search has yet to follow it.
+  ReturnAt return_at_;
 };
 
 }  // namespace evenstep::detail

@@ -179,7 +179,8 @@ class Shell {
       const Injections::Search search{.noisy = algorithm_.repeats() > 0,
                                       .stopped = algorithm_.stop_reason().has_value(),
                                       .restarted = algorithm_.restarts() != restarts};
-      if (const std::optional<double> step = injections_.redirect(best_, batch_, search)) {
+      if (search.noisy) injections_.challenge(best_);
+      if (const std::optional<Approach> step = injections_.redirect(best_, batch_, search)) {
         algorithm_.recentre(mapping_.to_space(best_.x()), comparable(best_.value()), *step);
         lagrangian_.reset();
       }

@@ -33,7 +33,7 @@ class GlobalSearch {
   void update(const Ranking& ranking) {
     std::visit([&](auto& search) { search.update(ranking); }, search_);
   }
-  void recentre(const Eigen::VectorXd& point, double value, double step) {
+  void recentre(const Eigen::VectorXd& point, double value, Approach step) {
     std::visit([&](auto& search) { search.recentre(point, value, step); }, search_);
   }
 

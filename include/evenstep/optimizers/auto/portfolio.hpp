@@ -76,9 +76,9 @@ class Portfolio : public AlgorithmDefaults {
     }
   }
 
-  void recentre(const Eigen::VectorXd& point, double value, double step) {
+  void recentre(const Eigen::VectorXd& point, double value, Approach step) {
     if (!local_) return globals_[0].recentre(point, value, step);
-    if (step < 1) return;  // A descent has been there.
+    if (step == Approach::closely) return;  // A descent has been there.
     best_ = {point, value};
     local_->start_at(best_);
     globals_.clear();
@@ -185,7 +185,7 @@ class Portfolio : public AlgorithmDefaults {
     globals_.emplace_back(space, options_, main_model(), first_population());
     if (large()) globals_.emplace_back(space, options_, Model::low_rank, first_population());
     for (GlobalSearch<>& search : globals_) {
-      if (best_.value < infinity) search.recentre(best_.x, best_.value, 1);
+      if (best_.value < infinity) search.recentre(best_.x, best_.value, Approach::freely);
     }
   }
 

@@ -87,7 +87,7 @@ class SurrogateCma : public AlgorithmDefaults {
     evaluated_ = 0;
   }
 
-  void recentre(const Eigen::VectorXd& point, double value, double step) {
+  void recentre(const Eigen::VectorXd& point, double value, Approach step) {
     if (evaluated_ == 0) cma_.recentre(point, value, step);
   }
 

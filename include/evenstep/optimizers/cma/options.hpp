@@ -3,6 +3,7 @@
 #include <optional>
 
 #include <evenstep/core/integers.hpp>
+#include <evenstep/core/limits.hpp>
 #include <evenstep/samplers/sampler.hpp>
 #include <evenstep/shell/termination.hpp>
 
@@ -32,6 +33,8 @@ struct CmaOptions {
   bool noisy = false;
   Tolerances tolerances{};
   SamplerOptions<S> sampler{};
+  /// An equality of an Outcome is met where its size is at most this.
+  double equality_tolerance = detail::usual_equality_tolerance;
 };
 
 }  // namespace evenstep

@@ -93,6 +93,7 @@ class CmaStrategy : public AlgorithmDefaults {
     if (selection_.best() < infinity || !refuge_.allFinite()) {
       if (selection_.best() < infinity)
         refuge_ = mean_ + sigma_ * steps_.y.col(first_step() + selection_[0]).template cast<double>();
+      if (wary_for_ > 0) --wary_for_;
       recombine();
       move_mean();
       adapt_step_size(ranking);
@@ -105,16 +106,14 @@ class CmaStrategy : public AlgorithmDefaults {
     watch(ranking);
   }
 
-  void recentre(const Eigen::VectorXd& point, double value, double step) {
+  void recentre(const Eigen::VectorXd& point, double value, Approach approach) {
     covariance_.deviations(axes_);
     const double spread = sigma_ * static_cast<double>(axes_.maxCoeff());
     const double distance = (point - mean_).template lpNorm<Eigen::Infinity>();
-    const bool outside =
-        ((point - mean_).array().abs() > reach * sigma_ * axes_.array().template cast<double>()).any();
+    const bool collapsed = termination_.reason().has_value() || spread < collapsed_ratio * distance;
     refuge_ = mean_ = point;
-    if (outside) {
-      // What was learnt about the old place says nothing about this one.
-      sigma_ = std::min(step, std::max(spread, distance));
+    if (collapsed || approach == Approach::closely) {
+      sigma_ = approach == Approach::closely ? close_step : std::min(std::max(spread, distance), 1.0);
       covariance_ = C(mean_.size(), k_);
       resize(k_.lambda);
       generation_ = 0;
@@ -126,7 +125,11 @@ class CmaStrategy : public AlgorithmDefaults {
     termination_.resume();
   }
 
-  [[nodiscard]] std::optional<StopReason> stop_reason() const { return termination_.reason(); }
+  [[nodiscard]] std::optional<StopReason> stop_reason() const {
+    const std::optional<StopReason> reason = termination_.reason();
+    const bool converged = reason == StopReason::converged_step || reason == StopReason::converged_value;
+    return converged && wary_for_ > 0 ? StopReason::stagnated : reason;
+  }
   [[nodiscard]] Eigen::Index population() const { return k_.lambda; }
   [[nodiscard]] Eigen::Index repeats() const { return noise_ ? NoiseControl::repeats(k_.lambda) : 0; }
   [[nodiscard]] Eigen::Index proposed() const { return selection_.sequential() ? 1 : repeats() + k_.lambda; }
@@ -159,14 +162,17 @@ class CmaStrategy : public AlgorithmDefaults {
             termination_);
     archive.within(generation_, 0, steps_.generations() - 1);
     archive.since(2, tries_start_);
-    if (archive.version() >= 2) archive(refuge_);
+    if (archive.version() >= 2) archive(refuge_, wary_for_);
   }
 
  private:
-  /// The standard deviations within which a point belongs to the distribution.
-  static constexpr double reach = 10;
-  /// On the step after a generation of failures. Smaller finds a narrow valid region sooner, but random
-  /// failures then starve the step.
+  /// A spread this far below the distance to an injected point is begun anew. A wider one grows there by
+  /// itself, and keeps what it has learnt.
+  static constexpr double collapsed_ratio = 1e-6;
+  /// For this many generations after one of failures, a short step shows no convergence.
+  static constexpr std::int64_t failure_memory = 20;
+  /// On the step after two generations of failures in a row. Smaller finds a narrow valid region sooner, but
+  /// random failures then starve the step.
   static constexpr double retreat_factor = 0.7;
 
   static CmaConstants checked_constants(Eigen::Index n, const Options& options) {
@@ -239,7 +245,8 @@ class CmaStrategy : public AlgorithmDefaults {
   /// A generation in which every point failed has no ranking to learn from.
   void retreat() {
     mean_ = refuge_;
-    sigma_ = std::max(retreat_factor * sigma_, Termination::least_step);
+    if (wary_for_ == failure_memory) sigma_ = std::max(retreat_factor * sigma_, Termination::least_step);
+    wary_for_ = failure_memory;
   }
 
   void adapt_step_size(const Ranking& ranking) {
@@ -338,7 +345,8 @@ class CmaStrategy : public AlgorithmDefaults {
   Source<S> sampler_;
   Selection selection_;
   Mean mean_;
-  Mean refuge_;  // The best offspring of the last generation that had a finite value.
+  Mean refuge_;                // The best offspring of the last generation that had a finite value.
+  std::int64_t wary_for_ = 0;  // The generations that are left of failure_memory.
   double sigma_;
   bool tries_start_;  // The first offspring is to be the start itself.
   Vector path_;       // p_c
