@@ -31,7 +31,7 @@ double cost(const Function& f, const Domain& domain, double target, std::int64_t
 detail::Descent<> descend(const Function& f, const VectorXd& start, Model model, Eigen::Index batch = 1) {
   const detail::Mapping mapping(Domain::around(VectorXd::Zero(start.size()), 1).starting_at(start), {});
   detail::Descent<> descent(start, 1, batch, model, model == Model::none);
-  MatrixXd points;
+  evenstep::detail::Matrix points;
   detail::Ranking ranking;
   while (!descent.done() && descent.evaluations() < 10'000) {
     descent.propose(points);
