@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <exception>
 #include <functional>
+#include <iostream>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -25,11 +26,15 @@ class MpiRun {
       : channel_(communicator), task_(task), optimizer_(optimizer), options_(options) {}
 
   Result complete() {
-    if (channel_.size() == 1) return Run(task_, optimizer_, options_).complete();
     int threads = 1;
     guard([&] { threads = static_cast<int>(checked_threads(options_.threads)); });
-    share_state();
+    if (channel_.size() > 1) share_state();
     agree();
+    threads = allowed_threads(threads);
+    if (channel_.size() == 1) {
+      Run run(task_, optimizer_, options_);
+      return threads == 1 ? run.complete(nullptr) : run.complete();
+    }
     const std::vector<int> all_threads = channel_.gather(threads);
     if (channel_.rank() == 0) {
       coordinate(all_threads);
@@ -49,6 +54,22 @@ class MpiRun {
   }
 
  private:
+  /// Under MPI_THREAD_SINGLE a process may have only one thread. The run is the same on one, only slower, so
+  /// the first rank that has to make do says so, and none refuses.
+  int allowed_threads(int wanted) {
+    int level = MPI_THREAD_SINGLE;
+    MPI_Query_thread(&level);
+    const bool evaluates = channel_.rank() > 0 || channel_.size() == 1;
+    const bool held_back = evaluates && wanted > 1 && level == MPI_THREAD_SINGLE;
+    const std::vector<int> all = channel_.gather(held_back ? 1 : 0);
+    if (std::find(all.begin(), all.end(), 1) - all.begin() == channel_.rank()) {
+      std::cerr << text(
+          "mpi::minimize: threads = ", wanted,
+          " needs MPI_Init_thread with MPI_THREAD_FUNNELED or more; going on with one thread\n");
+    }
+    return held_back ? 1 : wanted;
+  }
+
   void coordinate(const std::vector<int>& threads) {
     std::optional<Run> run;
     std::optional<Ranks> ranks;

@@ -16,3 +16,9 @@ foreach(ranks IN ITEMS 1 2 4)
   add_test(NAME mpi/${ranks}_ranks COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:test_mpi>)
   set_tests_properties(mpi/${ranks}_ranks PROPERTIES TIMEOUT 120 ENVIRONMENT "${EVENSTEP_LOCAL_MPI}")
 endforeach()
+
+foreach(ranks IN ITEMS 1 3)
+  add_test(NAME mpi/single_thread_${ranks}_ranks
+           COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:test_mpi> [single])
+  set_tests_properties(mpi/single_thread_${ranks}_ranks PROPERTIES TIMEOUT 120 ENVIRONMENT "${EVENSTEP_LOCAL_MPI}")
+endforeach()

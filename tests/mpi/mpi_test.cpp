@@ -1,6 +1,9 @@
 #include <atomic>
 #include <filesystem>
+#include <iostream>
+#include <sstream>
 #include <stdexcept>
+#include <thread>
 
 #include <evenstep/mpi.hpp>
 #include <evenstep/optimizers/cma.hpp>
@@ -125,6 +128,55 @@ TEST_CASE("ranks resume from a checkpoint, and keep to the time") {
         es::StopReason::max_time);
   CHECK(total(calls) == 80);
   if (world().rank == 0) std::filesystem::remove(path);
+}
+
+TEST_CASE("an intercommunicator is refused on every rank") {
+  if (world().size == 1) return;
+  const int side = world().rank % 2;
+  MPI_Comm half = MPI_COMM_NULL;
+  MPI_Comm both = MPI_COMM_NULL;
+  MPI_Comm_split(MPI_COMM_WORLD, side, 0, &half);
+  MPI_Intercomm_create(half, 0, MPI_COMM_WORLD, 1 - side, 0, &both);
+  es::Cma<> cma = fresh();
+  CHECK_THROWS_WITH(es::mpi::minimize(both, sphere, cma), ContainsSubstring("intercommunicator"));
+  MPI_Comm_free(&both);
+  MPI_Comm_free(&half);
+}
+
+TEST_CASE("threads are used where MPI allows them") {
+  const std::thread::id caller = std::this_thread::get_id();
+  std::atomic<int> elsewhere = 0;
+  const auto f = [&](const VectorXd& x) {
+    return elsewhere += std::this_thread::get_id() != caller, sphere(x);
+  };
+  es::Cma<> cma = fresh();
+  es::mpi::minimize(MPI_COMM_WORLD, f, cma, {.max_evaluations = 24, .threads = 3});
+  CHECK(total(elsewhere) == 24);
+}
+
+// It starts and ends MPI itself, so it runs alone.
+TEST_CASE("MPI_THREAD_SINGLE gives the same run on one thread, and a call outside MPI's life is refused",
+          "[.single]") {
+  es::Cma<> cma(es::Domain::around({0, 0, 0}, 1));
+  es::Cma<> alone = cma;
+  CHECK_THROWS_WITH(es::mpi::minimize(MPI_COMM_WORLD, sphere, cma), ContainsSubstring("call MPI_Init first"));
+  int provided = 0;
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SINGLE, &provided);
+  const std::thread::id caller = std::this_thread::get_id();
+  std::atomic<int> elsewhere = 0;
+  const auto f = [&](const VectorXd& x) {
+    return elsewhere += std::this_thread::get_id() != caller, sphere(x);
+  };
+  std::ostringstream said;
+  std::streambuf* const usual = std::cerr.rdbuf(said.rdbuf());
+  const es::Result result = es::mpi::minimize(MPI_COMM_WORLD, f, cma, {.max_evaluations = 50, .threads = 3});
+  std::cerr.rdbuf(usual);
+  CHECK(same(result, es::minimize(sphere, alone, {.max_evaluations = 50})));
+  const bool single = provided == MPI_THREAD_SINGLE;  // MPI may give more than is asked for.
+  CHECK(total(elsewhere) == (single ? 0 : 50));
+  CHECK(total(said.str().find("MPI_THREAD_FUNNELED") != std::string::npos ? 1 : 0) == (single ? 1 : 0));
+  MPI_Finalize();
+  CHECK_THROWS_WITH(es::mpi::minimize(MPI_COMM_WORLD, sphere, cma), ContainsSubstring("before MPI_Finalize"));
 }
 
 }  // namespace mpi_test

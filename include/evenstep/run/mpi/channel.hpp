@@ -50,7 +50,15 @@ class Channel {
     int initialized = 0;
     MPI_Initialized(&initialized);
     require(initialized != 0, "mpi::minimize: MPI has not been started; call MPI_Init first");
+    int finalized = 0;
+    MPI_Finalized(&finalized);
+    require(finalized == 0, "mpi::minimize: MPI has ended; make this call before MPI_Finalize");
     require(communicator != MPI_COMM_NULL, "mpi::minimize: the communicator must not be MPI_COMM_NULL");
+    int joins_two_groups = 0;
+    MPI_Comm_test_inter(communicator, &joins_two_groups);
+    require(joins_two_groups == 0,
+            "mpi::minimize: the communicator must not be an intercommunicator; MPI_Intercomm_merge makes one "
+            "group of it");
     MPI_Comm_dup(communicator, &communicator_);
     MPI_Comm_set_errhandler(communicator_, MPI_ERRORS_ARE_FATAL);
     MPI_Comm_rank(communicator_, &rank_);
