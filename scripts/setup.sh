@@ -7,6 +7,9 @@ packages_for() {
     programs) echo 'catch2 libcli11-dev libfmt-dev ?libnlopt-dev ?libpagmo-dev' ;;
     tests) echo '?libopenmpi-dev ?openmpi-bin' ;;
     checks) echo 'git ccache clang clang-format clang-tidy libclang-rt-dev' ;;
+    systems) echo 'g++-mingw-w64-x86-64-posix libc++-dev libc++abi-dev g++-multilib' ;;
+    run_windows) echo 'wine wine64' ;;
+    run_32-bit) echo 'qemu-user' ;;
   esac
 }
 
