@@ -28,6 +28,7 @@ struct ListEntry {
   ListEntry(Value number) : value(static_cast<double>(number)) {}
 
   template <std::convertible_to<double> Value>
+  // NOLINTNEXTLINE(bugprone-forwarding-reference-overload): a ListEntry is not convertible to double
   requires(!Number<std::remove_cvref_t<Value>>) ListEntry(Value&& number)
       : value(static_cast<double>(std::forward<Value>(number))) {}
 
