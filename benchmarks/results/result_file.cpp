@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include <evenstep/storage/decimal.hpp>
+
 #include "text/parse.hpp"
 
 namespace evenstep::bench {
@@ -24,7 +26,7 @@ std::vector<Improvement> read_history(const Csv& csv, std::size_t row, std::int6
   for (const std::string& entry : split(csv.text(row, "history"), " \n")) {
     const auto parts = split(entry, "=");
     const auto evaluation = parts.size() == 2 ? to_number(parts[0]) : std::nullopt;
-    const auto error = parts.size() == 2 ? to_decimal(parts[1]) : std::nullopt;
+    const auto error = parts.size() == 2 ? detail::parse_decimal(parts[1]) : std::nullopt;
     if (!evaluation || !error || !std::isfinite(*error) ||
         !(*evaluation >= 1 && *evaluation <= static_cast<double>(evaluations))) {
       csv.fail(row, "history", fmt::format("has {}, not evaluation=error within the trial", quote(entry)));

@@ -7,44 +7,13 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "text/encoding.hpp"
+#include <evenstep/storage/csv.hpp>
+#include <evenstep/storage/decimal.hpp>
+#include <evenstep/storage/encoding.hpp>
+
 #include "text/parse.hpp"
 
 namespace evenstep::bench {
-namespace {
-
-/// `text` without the blanks and no-break spaces around it.
-std::string trim_cell(std::string_view text) {
-  constexpr std::string_view no_break_space = "\xC2\xA0";
-  for (text = trim(text); text.starts_with(no_break_space);) text = trim(text.substr(2));
-  while (text.ends_with(no_break_space)) text = trim(text.substr(0, text.size() - 2));
-  return std::string(text);
-}
-
-struct Header {
-  std::size_t position;
-  char separator;
-};
-
-std::optional<Header> find_header(std::string_view text, std::string_view known_column) {
-  for (std::size_t begin = 0; begin < text.size();) {
-    const std::size_t end = std::min(text.find('\n', begin), text.size());
-    std::string line(text.substr(begin, end - begin));
-    std::erase(line, '"');
-    for (const char separator : {',', ';', '\t', '|'}) {
-      const auto cells = split(line, {&separator, 1});
-      const auto is_known = [&](const std::string& cell) {
-        return name_key(trim_cell(cell)) == known_column;
-      };
-      if (cells.size() > 1 && std::any_of(cells.begin(), cells.end(), is_known))
-        return Header{begin, separator};
-    }
-    begin = end + 1;
-  }
-  return std::nullopt;
-}
-
-}  // namespace
 
 std::string csv_text(std::string_view text) {
   std::string cell(text);
@@ -55,23 +24,23 @@ std::string csv_text(std::string_view text) {
   return quoted + '"';
 }
 
-std::optional<double> to_decimal(std::string text) {
-  std::replace(text.begin(), text.end(), ',', '.');
-  constexpr std::string_view minus_sign = "\xE2\x88\x92";
-  if (text.starts_with(minus_sign)) text.replace(0, minus_sign.size(), "-");
-  return to_number(text);
-}
-
 Csv::Csv(std::string name, std::string_view bytes, std::string_view known_column) : name_(std::move(name)) {
-  std::string text = decode_text(name_, bytes);
-  const auto header = find_header(text, name_key(known_column));
+  std::string text = detail::decode_text(name_, bytes);
+  detail::require_utf8(name_, text);
+  const auto is_known = [key = name_key(known_column)](std::string_view cell) {
+    return name_key(cell) == key;
+  };
+  const auto header = detail::find_csv_header(text, is_known, is_known);
   if (!header) {
     throw std::runtime_error(fmt::format("{} has no header row with the column '{}'", name_, known_column));
   }
-  // What stands above the header is blanked, not cut, to keep the line numbers.
-  std::replace_if(
-      text.data(), text.data() + header->position, [](char c) { return c != '\n'; }, ' ');
-  rows_ = parse(text, header->separator);
+  detail::CsvReader reader(name_, std::move(text), *header);
+  for (detail::CsvRow row; reader.read(row);) {
+    if (row.open_quote) {
+      throw std::runtime_error(fmt::format("{}, line {}: a quote is never closed", name_, row.line));
+    }
+    rows_.push_back({row.line, {row.cells.begin(), row.cells.end()}});
+  }
   const Row names = rows_.front();
   std::erase_if(rows_, [&](const Row& row) { return row.cells == names.cells; });
 
@@ -89,36 +58,6 @@ Csv::Csv(std::string name, std::string_view bytes, std::string_view known_column
     }
     row.cells.resize(columns_.size());
   }
-}
-
-// RFC 4180. Empty cells at the end of a row, and so empty rows, are dropped.
-std::vector<Csv::Row> Csv::parse(std::string_view text, char separator) const {
-  std::vector<Row> rows;
-  Row row{1, {}};
-  std::string cell;
-  std::size_t line = 1;
-  bool in_quotes = false;
-  for (std::size_t i = 0; i <= text.size(); ++i) {
-    const char c = i < text.size() ? text[i] : '\n';
-    line += c == '\n' ? 1 : 0;
-    if (in_quotes && text.substr(i).starts_with("\"\"")) {
-      cell += text[++i];
-    } else if (c == '"' && (in_quotes || trim(cell).empty())) {
-      in_quotes = !in_quotes;
-    } else if (in_quotes || (c != separator && c != '\n')) {
-      cell += c;
-    } else {
-      row.cells.push_back(trim_cell(cell));
-      cell.clear();
-      if (c != '\n') continue;
-      while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
-      if (!row.cells.empty()) rows.push_back(std::move(row));
-      row = {line, {}};
-    }
-  }
-  if (in_quotes)
-    throw std::runtime_error(fmt::format("{}, line {}: a quote is never closed", name_, row.line));
-  return rows;
 }
 
 bool Csv::has(std::string_view column) const {
@@ -142,7 +81,7 @@ std::optional<double> Csv::optional_number(std::size_t row, std::string_view col
 }
 
 double Csv::number(std::size_t row, std::string_view column) const {
-  const auto value = to_decimal(text(row, column));
+  const auto value = detail::parse_decimal(text(row, column));
   if (!value) fail(row, column, "is not a plain number");
   return *value;
 }

@@ -39,15 +39,11 @@ class Csv {
     std::vector<std::string> cells;
   };
 
-  std::vector<Row> parse(std::string_view text, char separator) const;
   const std::string& cell(std::size_t row, std::string_view column) const;
 
   std::string name_;
   std::vector<std::string> columns_;
   std::vector<Row> rows_;
 };
-
-/// A number with a decimal point or a decimal comma.
-std::optional<double> to_decimal(std::string text);
 
 }  // namespace evenstep::bench

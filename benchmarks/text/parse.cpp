@@ -4,13 +4,13 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <cctype>
-#include <charconv>
 #include <cmath>
 #include <limits>
 #include <numeric>
 #include <set>
 #include <stdexcept>
+
+#include <evenstep/storage/decimal.hpp>
 
 namespace evenstep::bench {
 namespace {
@@ -42,18 +42,6 @@ std::string without_grouping(std::string_view text) {
 
 }  // namespace
 
-std::string_view trim(std::string_view text) {
-  constexpr std::string_view blanks = " \t\r\n";
-  text.remove_prefix(std::min(text.find_first_not_of(blanks), text.size()));
-  return text.substr(0, text.find_last_not_of(blanks) + 1);
-}
-
-std::string lower_case(std::string_view text) {
-  std::string lower(text);
-  for (char& c : lower) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return lower;
-}
-
 std::vector<std::string> split(std::string_view text, std::string_view separators) {
   std::vector<std::string> pieces;
   for (std::size_t begin = 0; begin < text.size();) {
@@ -64,21 +52,10 @@ std::vector<std::string> split(std::string_view text, std::string_view separator
   return pieces;
 }
 
-std::string quote(std::string_view text) {
-  constexpr std::size_t longest = 60;
-  std::string shown(text.substr(0, longest));
-  std::replace_if(
-      shown.begin(), shown.end(), [](unsigned char c) { return c < ' '; }, ' ');
-  return fmt::format("'{}{}'", shown, text.size() > longest ? "..." : "");
-}
-
 std::optional<double> to_number(std::string_view text) {
   text = trim(text);
   if (text.starts_with('+')) text.remove_prefix(1);
-  double value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
-  return value;
+  return detail::parse_double(text);
 }
 
 double parse_number(std::string_view what, std::string_view text) {
@@ -121,12 +98,6 @@ std::vector<int> parse_list(std::string_view what, std::string_view text, int le
 
 bool parse_switch(std::string_view what, std::string_view text) {
   return find_name(what, text, {"off|false|no|0", "on|true|yes|1"}) == 1;
-}
-
-std::string name_key(std::string_view name) {
-  std::string key = lower_case(name);
-  std::erase_if(key, [](char c) { return std::string_view("-_ /()").find(c) != std::string_view::npos; });
-  return key;
 }
 
 std::size_t find_name(std::string_view what, std::string_view name, const std::vector<std::string>& names) {

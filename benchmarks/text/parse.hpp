@@ -10,16 +10,17 @@
 #include <string_view>
 #include <vector>
 
+#include <evenstep/storage/words.hpp>
+
 namespace evenstep::bench {
 
-std::string_view trim(std::string_view text);
-std::string lower_case(std::string_view text);
+using detail::lower_case;
+using detail::name_key;
+using detail::quote;
+using detail::trim;
 
 /// The trimmed, non-empty pieces of `text` between any of the `separators`.
 std::vector<std::string> split(std::string_view text, std::string_view separators);
-
-/// `text` in quotes, shortened and on one line, for a message.
-std::string quote(std::string_view text);
 
 /// The number that the whole of `text` spells, whatever the locale.
 std::optional<double> to_number(std::string_view text);
@@ -35,9 +36,6 @@ std::vector<int> parse_list(std::string_view what, std::string_view text, int le
 
 /// on, true, yes or 1; off, false, no or 0.
 bool parse_switch(std::string_view what, std::string_view text);
-
-/// A name without case or punctuation, so that CMA-ES, cma_es and cmaes are equal.
-std::string name_key(std::string_view name);
 
 /// The index of `name` among `names`, each of which lists its spellings as "name|alias|alias". The error
 /// for an unknown name suggests the nearest.
