@@ -26,3 +26,4 @@
 #include <evenstep/samplers/orthogonal.hpp>
 #include <evenstep/samplers/sobol.hpp>
 #include <evenstep/storage/checkpoint.hpp>
+#include <evenstep/storage/read_log.hpp>
