@@ -161,7 +161,7 @@ class LogRowReader {
   }
 
   void read_numbers(const CsvRow& row, const Counts& filled, Evaluation& evaluation) {
-    Outcome& outcome = evaluation.outcome;
+    evenstep::Outcome& outcome = evaluation.outcome;
     read_group(row, LogColumn::variable, evaluation.x);
     if (columns_.size(LogColumn::value) > 0) outcome.value = read_number(row, LogColumn::value, 0);
     const bool failed = !std::isfinite(outcome.value);
