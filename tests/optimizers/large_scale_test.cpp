@@ -55,7 +55,7 @@ TEST_CASE("The two products of LM-MA-ES equal its stretches, one after the other
   MersenneTwister random(n, 1);
   for (int generation = 0; generation < 30; ++generation) {
     random.normal(steps.mean_z);
-    covariance.learn(steps);
+    covariance.learn(steps, detail::CovarianceUpdate(steps));
     for (int j = 0; j < 15; ++j) {
       const double c = 12 / (std::pow(4, j) * n);
       paths.col(j) = (1 - c) * paths.col(j) + std::sqrt(k.mu_eff * c * (2 - c)) * steps.mean_z;

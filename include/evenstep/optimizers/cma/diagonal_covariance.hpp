@@ -5,6 +5,7 @@
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/optimizers/cma/constants.hpp>
+#include <evenstep/optimizers/cma/covariance_update.hpp>
 #include <evenstep/optimizers/cma/steps.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -35,12 +36,12 @@ class DiagonalCovariance {
 
   /// The diagonal of (47), as a relative change. It goes through an exponential, which keeps each variance
   /// positive whatever the negative weights are (Akimoto and Hansen 2020).
-  void learn(Steps<Scalar, Eigen::Dynamic>& steps) {
-    steps.normalize_negative_weights();
+  void learn(const Steps<Scalar, Eigen::Dynamic>& steps, CovarianceUpdate<Scalar, Eigen::Dynamic>& update) {
+    update.normalize_negative_weights(steps);
     const Eigen::Index path = steps.z.cols();
-    change_ = steps.weights[path] * steps.y.col(path).cwiseQuotient(deviations_).cwiseAbs2();
-    for (Eigen::Index k = 0; k < path; ++k) change_ += steps.weights[k] * steps.z.col(k).cwiseAbs2();
-    deviations_.array() *= ((change_.array() + (steps.decay - 1)).min(1).max(-1) / 2).exp();
+    change_ = update.weights[path] * steps.y.col(path).cwiseQuotient(deviations_).cwiseAbs2();
+    for (Eigen::Index k = 0; k < path; ++k) change_ += update.weights[k] * steps.z.col(k).cwiseAbs2();
+    deviations_.array() *= ((change_.array() + (update.decay - 1)).min(1).max(-1) / 2).exp();
   }
 
   void deviations(Vector& out) const { out = deviations_; }

@@ -11,6 +11,7 @@
 #include <evenstep/linalg/dense.hpp>
 #include <evenstep/linalg/kernels.hpp>
 #include <evenstep/optimizers/cma/constants.hpp>
+#include <evenstep/optimizers/cma/covariance_update.hpp>
 #include <evenstep/optimizers/cma/steps.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -37,7 +38,8 @@ class FullCovariance {
   /// The generations for which one factor serves: over them, C changes by about 1/n.
   static Eigen::Index lag(Eigen::Index n, const CmaConstants& k) {
     const auto generations = static_cast<Eigen::Index>(1 / (static_cast<double>(n) * (k.c_1 + k.c_mu)));
-    return std::clamp<Eigen::Index>(generations, 1, std::max<Eigen::Index>(1, (2 * n + 16) / k.lambda));
+    const Eigen::Index most_steps = held_steps_per_variable * n + held_steps_beyond;
+    return std::clamp<Eigen::Index>(generations, 1, std::max<Eigen::Index>(1, most_steps / k.lambda));
   }
 
   FullCovariance(Eigen::Index n, const CmaConstants& /*constants*/)
@@ -48,11 +50,8 @@ class FullCovariance {
     kernels::multiply_lower<Dim>(a_.rows(), a_.data(), &steps.z(0, first), count, &steps.y(0, first));
   }
 
-  /// (47), for several generations at once.
-  void learn(Steps<Scalar, Dim>& steps) {
-    steps.normalize_negative_weights();
-    kernels::update_lower<Dim>(c_.rows(), c_.rows(), steps.decay, c_.data(), steps.y.data(), steps.y.cols(),
-                               steps.weights.data());
+  void learn(const Steps<Scalar, Dim>& steps, CovarianceUpdate<Scalar, Dim>& update) {
+    update.apply(steps, c_);
     factor();
   }
 
@@ -66,7 +65,7 @@ class FullCovariance {
   }
 
   /// Whether C keeps losing its positive definiteness to rounding. Floats get there early, and go on.
-  [[nodiscard]] bool degenerate() const { return repairs_ > 10 && sizeof(Scalar) > sizeof(float); }
+  [[nodiscard]] bool degenerate() const { return repairs_ > most_repairs && sizeof(Scalar) > sizeof(float); }
 
   [[nodiscard]] const Square& root() const { return a_; }
 
@@ -80,7 +79,7 @@ class FullCovariance {
     const Matrix transposed = a.transpose();
     Eigen::VectorXd longest = a.rowwise().squaredNorm().normalized();
     Eigen::VectorXd shortest = a.diagonal().cwiseAbs2().cwiseInverse().normalized();
-    for (int i = 0; i < 12; ++i) {
+    for (int i = 0; i < power_iterations; ++i) {
       longest = product(a, product(transposed, longest)).normalized();
       shortest = solve_factored(a, shortest).normalized();
     }
@@ -93,14 +92,23 @@ class FullCovariance {
   }
 
  private:
+  /// The steps that wait for one update. More would cost memory, and make the products no faster.
+  static constexpr Eigen::Index held_steps_per_variable = 2;
+  static constexpr Eigen::Index held_steps_beyond = 16;
+  /// From one repair of C to the next. Larger needs fewer factorizations, and blurs the shortest axes more.
+  static constexpr Scalar lift_growth = 4;
+  static constexpr std::int64_t most_repairs = 10;
+  /// They give the axis ratio to a few percent.
+  static constexpr int power_iterations = 12;
+
   /// Where rounding has cost C its positive definiteness, the diagonal is lifted until that is back.
   void factor() {
-    Scalar lift = 4 * std::numeric_limits<Scalar>::epsilon();
+    Scalar lift = lift_growth * std::numeric_limits<Scalar>::epsilon();
     while (!kernels::cholesky(c_, a_)) {
       ++repairs_;
       if (lift > 1) c_.setIdentity();
       c_.diagonal() = (1 + lift) * c_.diagonal().cwiseAbs();
-      lift *= 4;
+      lift *= lift_growth;
     }
   }
 

@@ -9,6 +9,7 @@
 #include <evenstep/core/limits.hpp>
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/cma/constants.hpp>
+#include <evenstep/optimizers/cma/covariance_update.hpp>
 #include <evenstep/optimizers/cma/steps.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -30,7 +31,7 @@ class LowRankCovariance {
   /// The paper's c_σ = 2λ/n is meant for large n. Where it would pass 1/4, the usual one takes over.
   static CmaConstants constants(Eigen::Index n, Eigen::Index lambda, Eigen::Index mu, bool active) {
     CmaConstants k(n, lambda, mu, active, 0);
-    const double c_sigma = std::min(0.25, 2 * static_cast<double>(lambda) / static_cast<double>(n));
+    const double c_sigma = std::min(most_c_sigma, 2 * static_cast<double>(lambda) / static_cast<double>(n));
     k.c_sigma = std::max(k.c_sigma, c_sigma);
     return k;
   }
@@ -47,8 +48,8 @@ class LowRankCovariance {
         overlaps_(paths_.cols(), k.lambda) {
     const auto size = static_cast<double>(std::max(n, 2 * k.lambda));
     for (Eigen::Index j = 0; j < paths_.cols(); ++j) {
-      const double c_c = static_cast<double>(k.lambda) / (std::pow(4.0, j) * size);
-      const double c_d = 1 / (std::pow(1.5, j) * size);
+      const double c_c = static_cast<double>(k.lambda) / (std::pow(memory_ratio, j) * size);
+      const double c_d = 1 / (std::pow(stretch_ratio, j) * size);
       keeps_[j] = static_cast<Scalar>(1 - c_c);
       gains_[j] = static_cast<Scalar>(std::sqrt(c_c * (2 - c_c)));
       stretches_[j] = static_cast<Scalar>(c_d / (1 - c_d));
@@ -72,7 +73,8 @@ class LowRankCovariance {
     for (Eigen::Index k = 0; k < count; ++k) y.col(k).array() *= shrink_ * scales_.array();
   }
 
-  void learn(const Steps<Scalar, Eigen::Dynamic>& steps) {
+  void learn(const Steps<Scalar, Eigen::Dynamic>& steps,
+             const CovarianceUpdate<Scalar, Eigen::Dynamic>& /*update*/) {
     for (Eigen::Index j = 0; j < paths_.cols(); ++j) {
       paths_.col(j) = keeps_[j] * paths_.col(j) + (gains_[j] * steps.mean_gain) * steps.mean_z;
     }
@@ -88,6 +90,11 @@ class LowRankCovariance {
   void state(Archive& archive) { archive(paths_, scales_, gram_); }
 
  private:
+  static constexpr double most_c_sigma = 0.25;
+  /// From one path to the next, the paper's c_c and c_d fall by these factors.
+  static constexpr double memory_ratio = 4;
+  static constexpr double stretch_ratio = 1.5;
+
   Matrix paths_;
   Vector scales_;  // Only the limits on the spread change these.
   Vector keeps_;

@@ -18,9 +18,12 @@ class NoiseControl {
  public:
   NoiseControl(Eigen::Index dimension, Eigen::Index population)
       : first_population_(population),
-        medians_(Eigen::VectorXd::Zero(2 * std::min<Eigen::Index>(10 + dimension, 200))) {}
+        medians_(Eigen::VectorXd::Zero(
+            2 * std::min<Eigen::Index>(least_half_window + dimension, most_half_window))) {}
 
-  static Eigen::Index repeats(Eigen::Index population) { return std::max<Eigen::Index>(2, population / 8); }
+  static Eigen::Index repeats(Eigen::Index population) {
+    return std::max<Eigen::Index>(least_repeats, population / offspring_per_repeat);
+  }
 
   /// Takes a batch of `repeats` means and then the offspring. Returns what to add to ln σ.
   double watch(const Ranking& ranking, Eigen::Index repeats, double median) {
@@ -33,9 +36,10 @@ class NoiseControl {
     }
     // Where noise hides the curvature, offspring win half of the time. A larger population sees a finer
     // margin.
-    const double margin = 0.35 * std::pow(static_cast<double>(first_population_) / population, 0.1);
-    win_rate_ += 0.2 * (wins / (population * static_cast<double>(repeats)) - win_rate_);
-    return 0.5 * std::max(0.0, win_rate_ - (0.5 - margin));
+    const double margin =
+        first_margin * std::pow(static_cast<double>(first_population_) / population, margin_exponent);
+    win_rate_ += smoothing * (wins / (population * static_cast<double>(repeats)) - win_rate_);
+    return gain * std::max(0.0, win_rate_ - (0.5 - margin));
   }
 
   /// Whether a window of generations has just ended whose later half is not clearly better than its first.
@@ -45,7 +49,7 @@ class NoiseControl {
     const Eigen::Index half = medians_.size() / 2;
     Eigen::Index better = 0;
     for (const double later : medians_.tail(half)) better += (later < medians_.head(half).array()).count();
-    return 4 * better < 3 * half * half;
+    return static_cast<double>(better) < clear_share * static_cast<double>(half * half);
   }
 
   void state(Archive& archive) {
@@ -54,6 +58,23 @@ class NoiseControl {
   }
 
  private:
+  /// The generations in half of a window. A longer one sees a fainter trend, but doubles the population
+  /// later.
+  static constexpr Eigen::Index least_half_window = 10;
+  static constexpr Eigen::Index most_half_window = 200;
+  /// A trend is clear if the later generation is the better in this share of the pairs across the halves.
+  static constexpr double clear_share = 0.75;
+  /// More repeats of the mean measure the win rate better, and search nothing.
+  static constexpr Eigen::Index least_repeats = 2;
+  static constexpr Eigen::Index offspring_per_repeat = 8;
+  /// How far below one half the offspring's win rate is held. Wider keeps σ larger and the ranking surer.
+  static constexpr double first_margin = 0.35;
+  static constexpr double margin_exponent = 0.1;
+  /// The weight of the latest generation in the win rate.
+  static constexpr double smoothing = 0.2;
+  /// The change of ln σ for each unit by which the win rate is too high.
+  static constexpr double gain = 0.5;
+
   Eigen::Index first_population_;
   Eigen::VectorXd medians_;
   Eigen::Index watched_ = 0;

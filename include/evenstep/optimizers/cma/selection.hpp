@@ -45,7 +45,7 @@ class Selection {
     best_ = value(0);
     median_ = value(size / 2);
     worst_ = value(size - 1);
-    tied_ = best_ == value(7 * size / 10);
+    tied_ = best_ == value(tied_percent * size / 100);
     if (pairwise_) put_pair_winners_first(ranking, skipped);
     return true;
   }
@@ -63,6 +63,9 @@ class Selection {
   }
 
  private:
+  /// A generation is on a plateau if this much of it shares the best value.
+  static constexpr Eigen::Index tied_percent = 70;
+
   bool take_one(double value) {
     if (seen_ == 0 || value < best_) {
       order_[0] = seen_;

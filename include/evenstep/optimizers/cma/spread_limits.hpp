@@ -28,8 +28,8 @@ class SpreadLimits {
     }
     if (integers_.empty()) return;
     settled_.setZero(grid_.size());
-    // About one offspring in seven changes an integer. More would drown what the other variables have to say.
-    double quantile = 1 - std::min(0.1, 0.15 / static_cast<double>(integers_.size())) / 2;
+    double quantile =
+        1 - std::min(most_change_rate, changes_per_offspring / static_cast<double>(integers_.size())) / 2;
     normal_quantiles({&quantile, 1});
     least_ = 0.5 / quantile;
   }
@@ -47,13 +47,20 @@ class SpreadLimits {
   /// The standard deviation that an axis is to have instead of this one.
   double hold(Eigen::Index axis, double deviation) {
     const double least = least_ * grid_[axis];
-    if (least > 0) settled_[axis] = deviation < 2 * least;
+    if (least > 0) settled_[axis] = deviation < settled_ratio * least;
     return std::max(least, std::min(deviation, most_[axis]));
   }
 
   void state(Archive& archive) { archive(settled_); }
 
  private:
+  /// About one offspring in seven changes an integer. More would drown what the other variables have to say.
+  static constexpr double changes_per_offspring = 0.15;
+  /// The same for any one integer.
+  static constexpr double most_change_rate = 0.1;
+  /// An integer is settled while its deviation is below this many times its least.
+  static constexpr double settled_ratio = 2;
+
   Eigen::VectorXd grid_;
   Eigen::VectorXd most_;
   std::vector<Eigen::Index> integers_;

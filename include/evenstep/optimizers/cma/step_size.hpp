@@ -16,13 +16,15 @@ template <Real Scalar, int Dim>
 class CumulativeStepSize {
  public:
   using Vector = Eigen::Matrix<Scalar, Dim, 1>;
+  /// Of ln σ in one generation.
+  static constexpr double most_change = 1;
 
   CumulativeStepSize(Eigen::Index dimension, const CmaConstants& k, bool corrects_bias)
-      : path_(Vector::Zero(dimension)), corrects_bias_(corrects_bias) {
+      : p_sigma_(Vector::Zero(dimension)), corrects_bias_(corrects_bias) {
     if (corrects_bias) mean_path_.setZero(dimension);
     const auto n = static_cast<double>(dimension);
     chi_ = std::sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n));
-    stall_length_ = (1.4 + 2 / (n + 1)) * chi_;
+    stall_length_ = (1.4 + 2 / (n + 1)) * chi_;  // The tutorial's threshold for h_σ.
     tune(k);
   }
 
@@ -33,34 +35,38 @@ class CumulativeStepSize {
     selection_variance_ = 1 / k.mu_eff - 1 / static_cast<double>(k.lambda);
   }
 
-  /// (43) and (44). Takes the parents' mean z and the whole generation's z; returns the change of ln σ, at
-  /// most 1.
+  /// (43) and (44). Takes the parents' mean z and the whole generation's z; returns the change of ln σ.
   template <Dense Generation>
   double adapt(const Vector& mean_z, const Generation& z) {
-    path_ = static_cast<Scalar>(keep_) * path_ + static_cast<Scalar>(gain_) * mean_z;
-    length_ = std::sqrt(static_cast<double>(path_.squaredNorm()));
+    p_sigma_ = static_cast<Scalar>(keep_) * p_sigma_ + static_cast<Scalar>(gain_) * mean_z;
+    length_ = std::sqrt(static_cast<double>(p_sigma_.squaredNorm()));
     filled_ = 1 - keep_ * keep_ * (1 - filled_);
-    return std::min(1.0, length_ * (rate_ / (corrects_bias_ ? chance_length(z) : chi_)) - rate_);
+    return std::min(most_change, length_ * (rate_ / (corrects_bias_ ? chance_length(z) : chi_)) - rate_);
   }
 
-  /// h_σ = 0: the step size is growing fast, and the covariance should not stretch along with it.
-  [[nodiscard]] bool surging() const { return length_ * length_ >= stall_length_ * stall_length_ * filled_; }
+  /// h_σ. False while the step size grows fast: the covariance should not stretch along with it.
+  [[nodiscard]] bool h_sigma() const { return length_ * length_ < stall_length_ * stall_length_ * filled_; }
 
   /// The change of ln σ that gets a search off a plateau.
-  [[nodiscard]] double escape() const { return 0.2 + rate_; }
+  [[nodiscard]] double escape() const { return plateau_change + rate_; }
 
   void forget() {
-    path_.setZero();
+    p_sigma_.setZero();
     mean_path_.setZero();
     filled_ = variance_ = 0;
   }
 
   void state(Archive& archive) {
     archive.expect("bias_correction", corrects_bias_);
-    archive(path_, filled_, mean_path_, variance_);
+    archive(p_sigma_, filled_, mean_path_, variance_);
   }
 
  private:
+  /// On a plateau. Larger finds its edge sooner, and overshoots it further.
+  static constexpr double plateau_change = 0.2;
+  /// Keeps the chance length above 0 where all points coincide.
+  static constexpr double least_squares = 1e-12;
+
   /// The length that the path would have if parents were picked at random from the very points that were
   /// drawn. Evenly spread points cancel more than independent ones do, so it is shorter than χ.
   template <Dense Generation>
@@ -73,11 +79,11 @@ class CumulativeStepSize {
       scatter += static_cast<double>(z.row(i).squaredNorm()) - count * mean * mean;
     }
     variance_ = keep_ * keep_ * variance_ + gain_ * gain_ * selection_variance_ * scatter / (count - 1);
-    const double squares = std::max(mean_path_.squaredNorm() + variance_, 1e-12);
+    const double squares = std::max(mean_path_.squaredNorm() + variance_, least_squares);
     return chi_ * std::sqrt(squares / (static_cast<double>(z.rows()) * filled_));
   }
 
-  Vector path_;
+  Vector p_sigma_;
   double length_ = 0;
   double filled_ = 0;  // The share of its final variance that the path has reached.
   double chi_ = 0;     // The mean length of a standard normal point.

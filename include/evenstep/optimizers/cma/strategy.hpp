@@ -12,7 +12,9 @@
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/linalg/kernels.hpp>
 #include <evenstep/optimizers/cma/constants.hpp>
+#include <evenstep/optimizers/cma/covariance_update.hpp>
 #include <evenstep/optimizers/cma/noise_control.hpp>
+#include <evenstep/optimizers/cma/normal_supply.hpp>
 #include <evenstep/optimizers/cma/options.hpp>
 #include <evenstep/optimizers/cma/selection.hpp>
 #include <evenstep/optimizers/cma/spread_limits.hpp>
@@ -29,14 +31,16 @@ namespace evenstep::detail {
 /// A model of the covariance: it turns z into y, and learns from weighted steps.
 template <typename C>
 concept Covariance = Stateful<C> &&
-    requires(C& covariance, Steps<typename C::Scalar, C::fixed_dimension>& steps, typename C::Vector& axes) {
+    requires(C& covariance, Steps<typename C::Scalar, C::fixed_dimension>& steps,
+             CovarianceUpdate<typename C::Scalar, C::fixed_dimension>& update, typename C::Vector& axes) {
   covariance.transform(steps, 0, 1);
-  covariance.learn(steps);
+  covariance.learn(steps, update);
   covariance.deviations(axes);
   covariance.scale_axes(axes);
 };
 
-/// CMA-ES, for any model of the covariance. Equation numbers are those of Hansen's tutorial (2016).
+/// CMA-ES, for any model of the covariance. Equation numbers are those of Hansen's tutorial (2016);
+/// (43) and (44) are in step_size.hpp, and (45) to (47) in covariance_update.hpp.
 template <Sampler S, Covariance C>
 class CmaStrategy : public AlgorithmDefaults {
   using Scalar = typename C::Scalar;
@@ -61,10 +65,11 @@ class CmaStrategy : public AlgorithmDefaults {
         refuge_(Mean::Constant(mean_.size(), not_a_number)),
         sigma_(space.step),
         tries_start_(space.guessed && !options.noisy),
-        path_(Vector::Zero(mean_.size())),
-        axes_(path_),
+        axes_(Vector::Zero(mean_.size())),
         covariance_(mean_.size(), k_),
         steps_(mean_.size(), k_, C::lag(mean_.size(), k_)),
+        supply_(steps_.z),
+        update_(steps_),
         step_size_(mean_.size(), k_, options.bias_correction),
         limits_(space),
         termination_(C::name, options.tolerances, space, k_.lambda) {
@@ -75,11 +80,11 @@ class CmaStrategy : public AlgorithmDefaults {
 
   /// (38) to (40).
   const Proposals& propose() {
-    const Eigen::Index first = first_step() + selection_.seen();
+    const Eigen::Index first = steps_.column(selection_.seen());
     const Eigen::Index offspring = proposed() - repeats();
     if (selection_.sequential()) {
       draw(first, 1);
-    } else if (generation_ == 0) {
+    } else if (steps_.generation == 0) {
       draw(0, steps_.z.cols());
     }
     for (Eigen::Index i = 0; i < repeats(); ++i) proposals_.col(i) = mean_;
@@ -92,16 +97,16 @@ class CmaStrategy : public AlgorithmDefaults {
     if (!selection_.take(ranking, repeats())) return;
     if (selection_.best() < infinity || !refuge_.allFinite()) {
       if (selection_.best() < infinity)
-        refuge_ = mean_ + sigma_ * steps_.y.col(first_step() + selection_[0]).template cast<double>();
+        refuge_ = mean_ + sigma_ * steps_.y.col(steps_.column(selection_[0])).template cast<double>();
       if (wary_for_ > 0) --wary_for_;
       recombine();
       move_mean();
       adapt_step_size(ranking);
-      weigh_steps();
+      update_.add_generation(k_, selection_, step_size_.h_sigma(), steps_);
     } else {
       retreat();
     }
-    if (++generation_ == steps_.generations()) adapt_covariance();
+    if (++steps_.generation == steps_.generations()) adapt_covariance();
     if (selection_.sequential()) drop_mirror(sampler_);
     watch(ranking);
   }
@@ -116,10 +121,9 @@ class CmaStrategy : public AlgorithmDefaults {
       sigma_ = approach == Approach::closely ? close_step : std::min(std::max(spread, distance), 1.0);
       covariance_ = C(mean_.size(), k_);
       resize(k_.lambda);
-      generation_ = 0;
       hold_spread();
     }
-    path_.setZero();
+    update_.p_c.setZero();
     step_size_.forget();
     selection_.set_parent(value);
     termination_.resume();
@@ -158,9 +162,9 @@ class CmaStrategy : public AlgorithmDefaults {
       if (lambda != k_.lambda) resize(lambda);
       archive(*noise_);
     }
-    archive(sampler_, selection_, mean_, sigma_, path_, covariance_, steps_, step_size_, limits_,
-            termination_);
-    archive.within(generation_, 0, steps_.generations() - 1);
+    archive(sampler_, selection_, mean_, sigma_, update_.p_c, covariance_, steps_.z, steps_.y,
+            update_.weights, update_.decay, supply_, step_size_, limits_, termination_);
+    archive.within(steps_.generation, 0, steps_.generations() - 1);
     archive.since(2, tries_start_);
     if (archive.version() >= 2) archive(refuge_, wary_for_);
   }
@@ -174,6 +178,17 @@ class CmaStrategy : public AlgorithmDefaults {
   /// On the step after two generations of failures in a row. Smaller finds a narrow valid region sooner, but
   /// random failures then starve the step.
   static constexpr double retreat_factor = 0.7;
+  static constexpr double most_damping = 100;
+  /// When the longest axis of C is this far from 1, its scale moves into σ, so that C stays in Scalar's
+  /// range.
+  static constexpr double most_scale = 1e3;
+  /// The shortest axis that C may have, so that products of its entries do not underflow.
+  static constexpr double least_axis = std::same_as<Scalar, float> ? 1e-12 : 1e-60;
+  /// The most by which a limit on the spread stretches an axis at once.
+  static constexpr double most_stretch = 1e3;
+  /// Past this spread, a degenerate C is put down to a slope without end rather than to a narrow valley.
+  static constexpr double runaway_spread = 1e9;
+  static constexpr Eigen::Index noisy_population_limit = 1 << 16;
 
   static CmaConstants checked_constants(Eigen::Index n, const Options& options) {
     const Eigen::Index lambda =
@@ -184,8 +199,8 @@ class CmaStrategy : public AlgorithmDefaults {
     require(!options.sequential || mu == 1, C::name, ": parents = ", mu, " must be 1 with sequential = true");
     require(!options.sequential || !(options.noisy || options.bias_correction), C::name,
             ": sequential = true cannot be used with noisy or bias_correction, which need whole generations");
-    require(options.damping > 0 && options.damping <= 100, C::name, ": damping = ", options.damping,
-            " must be above 0 and at most 100");
+    require(options.damping > 0 && options.damping <= most_damping, C::name, ": damping = ", options.damping,
+            " must be above 0 and at most ", most_damping);
     return constants(n, lambda, static_cast<Eigen::Index>(mu), options);
   }
 
@@ -204,8 +219,6 @@ class CmaStrategy : public AlgorithmDefaults {
     return pairwise;
   }
 
-  [[nodiscard]] Eigen::Index first_step() const { return generation_ * k_.lambda; }
-
   void draw(Eigen::Index first, Eigen::Index count) {
     if (selection_.sequential()) {
       sampler_.normal(steps_.z.col(first));
@@ -216,7 +229,7 @@ class CmaStrategy : public AlgorithmDefaults {
         drop_mirror(sampler_);
       }
     } else {
-      steps_.draw(sampler_);
+      supply_.fill(sampler_, steps_.z);
     }
     if (std::exchange(tries_start_, false)) steps_.z.col(first).setZero();
     covariance_.transform(steps_, first, count);
@@ -225,7 +238,7 @@ class CmaStrategy : public AlgorithmDefaults {
   /// (41).
   void recombine() {
     const auto weight = [&](Eigen::Index rank) { return static_cast<Scalar>(k_.weights[rank]); };
-    const auto column = [&](Eigen::Index rank) { return first_step() + selection_[rank]; };
+    const auto column = [&](Eigen::Index rank) { return steps_.column(selection_[rank]); };
     kernels::weighted_sums<dim>(mean_.size(), k_.mu, weight, column, steps_.z.data(), steps_.mean_z.data(),
                                 steps_.y.data(), steps_.mean_y.data());
   }
@@ -235,7 +248,7 @@ class CmaStrategy : public AlgorithmDefaults {
   void move_mean() {
     for (const Eigen::Index i : limits_.integers()) {
       if (!limits_.settled(i)) continue;
-      const auto best_step = static_cast<double>(steps_.y(i, first_step() + selection_[0]));
+      const auto best_step = static_cast<double>(steps_.y(i, steps_.column(selection_[0])));
       mean_[i] = limits_.nearest_integer(i, mean_[i] + sigma_ * best_step);
       steps_.mean_y[i] = 0;
     }
@@ -250,36 +263,17 @@ class CmaStrategy : public AlgorithmDefaults {
   }
 
   void adapt_step_size(const Ranking& ranking) {
-    double change = step_size_.adapt(steps_.mean_z, steps_.z.middleCols(first_step(), k_.lambda));
+    double change = step_size_.adapt(steps_.mean_z, steps_.z.middleCols(steps_.column(0), k_.lambda));
     if (selection_.tied()) change += step_size_.escape();
     if (noise_) change += noise_->watch(ranking, repeats(), selection_.median());
-    sigma_ =
-        std::clamp(sigma_ * std::exp(std::min(change, 1.0)), Termination::least_step, Termination::most_step);
-  }
-
-  /// (45), and this generation's terms of (47), which wait for the next update of the covariance.
-  void weigh_steps() {
-    const double variance = k_.c_c * (2 - k_.c_c);
-    const bool surging = step_size_.surging();
-    const double gain = surging ? 0 : std::sqrt(variance * k_.mu_eff);
-    path_ = static_cast<Scalar>(1 - k_.c_c) * path_ + static_cast<Scalar>(gain) * steps_.mean_y;
-
-    const auto decay = static_cast<Scalar>(
-        std::max(0.0, 1 - k_.c_1 * (surging ? 1 - variance : 1) - k_.c_mu * k_.weight_sum));
-    steps_.decay *= decay;
-    if (generation_ > 0) steps_.weights *= decay;
-    for (Eigen::Index rank = 0; k_.c_mu > 0 && rank < k_.lambda; ++rank) {
-      steps_.weights[first_step() + selection_[rank]] = static_cast<Scalar>(k_.c_mu * k_.weights[rank]);
-    }
-    steps_.y.col(steps_.z.cols() + generation_) = path_;
-    steps_.weights[steps_.z.cols() + generation_] = static_cast<Scalar>(k_.c_1);
+    sigma_ = std::clamp(sigma_ * std::exp(std::min(change, step_size_.most_change)), Termination::least_step,
+                        Termination::most_step);
   }
 
   void adapt_covariance() {
-    covariance_.learn(steps_);
-    steps_.weights.setZero();
-    steps_.decay = 1;
-    generation_ = 0;
+    covariance_.learn(steps_, update_);
+    update_.clear(steps_);
+    steps_.generation = 0;
     hold_spread();
   }
 
@@ -287,8 +281,8 @@ class CmaStrategy : public AlgorithmDefaults {
   void hold_spread() {
     covariance_.deviations(axes_);
     const auto longest = static_cast<double>(axes_.maxCoeff());
-    const double unit = longest > 1e3 || longest < 1e-3 ? longest : 1;
-    const double least = (std::same_as<Scalar, float> ? 1e-12 : 1e-60) * sigma_ * unit;
+    const double unit = longest > most_scale || longest < 1 / most_scale ? longest : 1;
+    const double least = least_axis * sigma_ * unit;
     const double spread = sigma_ * longest;
     bool changes = unit != 1;
     bool moving = false;
@@ -297,14 +291,14 @@ class CmaStrategy : public AlgorithmDefaults {
       const double deviation = sigma_ * static_cast<double>(axes_[i]);
       const double held = std::max(limits_.hold(i, deviation), least);
       changes = changes || held != deviation;
-      axes_[i] = held == deviation ? 1 : static_cast<Scalar>(std::min(held / deviation, 1e3));
+      axes_[i] = held == deviation ? 1 : static_cast<Scalar>(std::min(held / deviation, most_stretch));
       continuous = continuous || limits_.continuous(i);
       moving = moving || (limits_.continuous(i) && !termination_.negligible(held, mean_[i]));
     }
     if (changes) {
       axes_ /= static_cast<Scalar>(unit);
       covariance_.scale_axes(axes_);
-      path_.array() *= axes_.array();
+      update_.p_c.array() *= axes_.array();
       sigma_ = std::clamp(sigma_ * unit, Termination::least_step, Termination::most_step);
     }
 
@@ -312,7 +306,7 @@ class CmaStrategy : public AlgorithmDefaults {
     if (spread > Termination::horizon) termination_.stop(StopReason::diverged);
     // A slope that does not follow an axis stretches C past what doubles hold before the spread is large.
     if (covariance_.degenerate())
-      termination_.stop(spread > 1e9 ? StopReason::diverged : StopReason::ill_conditioned);
+      termination_.stop(spread > runaway_spread ? StopReason::diverged : StopReason::ill_conditioned);
   }
 
   void watch(const Ranking& ranking) {
@@ -321,18 +315,21 @@ class CmaStrategy : public AlgorithmDefaults {
       if (!ranking.constrained()) termination_.watch_progress(selection_.best(), selection_.median());
     } else if (noise_->stalled()) {
       if (2 * k_.lambda > most_noisy_population()) return termination_.stop(StopReason::stagnated);
-      if (generation_ > 0) adapt_covariance();
+      if (steps_.generation > 0) adapt_covariance();
       resize(2 * k_.lambda);
     }
   }
 
   [[nodiscard]] Eigen::Index most_noisy_population() const {
-    return std::max(first_lambda_, std::min<Eigen::Index>(1 << 16, max_population(mean_.size()) / 2));
+    return std::max(first_lambda_,
+                    std::min<Eigen::Index>(noisy_population_limit, max_population(mean_.size()) / 2));
   }
 
   void resize(Eigen::Index lambda) {
     k_ = constants(mean_.size(), lambda, first_mu_ * lambda / first_lambda_, options_);
     steps_ = {mean_.size(), k_, C::lag(mean_.size(), k_)};
+    supply_ = NormalSupply<Scalar, dim>(steps_.z);
+    update_.clear(steps_);
     selection_.resize(lambda);
     step_size_.tune(k_);
     proposals_.resize(mean_.size(), proposed());
@@ -349,11 +346,11 @@ class CmaStrategy : public AlgorithmDefaults {
   std::int64_t wary_for_ = 0;  // The generations that are left of failure_memory.
   double sigma_;
   bool tries_start_;  // The first offspring is to be the start itself.
-  Vector path_;       // p_c
   Vector axes_;       // Scratch.
   C covariance_;
   Steps<Scalar, dim> steps_;
-  Eigen::Index generation_ = 0;  // Among those of steps_.
+  NormalSupply<Scalar, dim> supply_;
+  CovarianceUpdate<Scalar, dim> update_;
   CumulativeStepSize<Scalar, dim> step_size_;
   SpreadLimits limits_;
   Termination termination_;

@@ -1,0 +1,51 @@
+#include <Eigen/Core>
+
+#include <evenstep/optimizers/cma.hpp>
+
+#include "support/any_sampler.hpp"
+#include "support/catch.hpp"
+#include "support/problems.hpp"
+#include "support/slow_cma.hpp"
+
+namespace cma_twin_test {
+using namespace evenstep;
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+
+struct Shape {
+  int n;
+  int lambda;
+  int lag;
+};
+
+/// Each goes its own way from the same normal points. The first step is far too short, so that h_σ is 0 for a
+/// while.
+void check_agreement(const Shape& shape) {
+  const auto [n, lambda, lag] = shape;
+  CAPTURE(n, lambda);
+  const support::Ellipsoid f(n, 1e4);
+  const VectorXd start = VectorXd::LinSpaced(n, 1, 2);
+  Cma<support::AnySampler> cma(Domain::around(start, 1e-3), {.seed = 5, .population = lambda});
+  support::SlowCma slow(start, 1e-3, lambda, lag);
+  Sobol sampler(n, 5);
+  MatrixXd z(n, lambda);
+  VectorXd values(lambda);
+  for (int generation = 1; generation <= 60; ++generation) {
+    CAPTURE(generation);
+    sampler.normal(z);
+    const MatrixXd x = slow.sample(z);
+    REQUIRE((cma.ask().colwise() - slow.m).isApprox(x.colwise() - slow.m, 1e-5));
+    for (int i = 0; i < lambda; ++i) values[i] = f(x.col(i));
+    slow.update(x, values);
+    cma.tell(values);
+    if (generation % lag != 0) continue;
+    REQUIRE((cma.sigma() * cma.sigma() * cma.covariance()).isApprox(slow.sigma * slow.sigma * slow.c, 1e-5));
+  }
+  CHECK((slow.stalls > 0 && slow.stalls < 60));
+}
+
+TEST_CASE("Cma agrees with a slow CMA-ES written from the tutorial") {
+  for (const Shape shape : {Shape{3, 7, 2}, {10, 10, 2}, {10, 60, 1}, {40, 15, 5}}) check_agreement(shape);
+}
+
+}  // namespace cma_twin_test
