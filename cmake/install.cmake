@@ -1,4 +1,4 @@
-# The headers, the docs, the sources of evenstep::bench, a versioned package config, and an archive of them (`cpack`).
+# The headers, the docs, the sources of evenstep::compiled and evenstep::bench, a versioned package config, and an archive of them (`cpack`).
 
 include(CMakePackageConfigHelpers)
 set(config_directory ${CMAKE_INSTALL_DATADIR}/cmake/evenstep)
@@ -7,7 +7,7 @@ set(source_directory ${CMAKE_INSTALL_DATADIR}/evenstep)
 install(DIRECTORY include/evenstep TYPE INCLUDE)
 install(FILES LICENSE README.md TYPE DOC)
 install(DIRECTORY docs examples TYPE DOC)
-install(DIRECTORY benchmarks DESTINATION ${source_directory})
+install(DIRECTORY benchmarks src DESTINATION ${source_directory})
 install(TARGETS evenstep EXPORT evenstep-targets)
 install(EXPORT evenstep-targets NAMESPACE evenstep:: DESTINATION ${config_directory})
 

@@ -45,11 +45,12 @@ class MpiRun {
     agree();
 
     Archive sent;
-    sent(result_.reason, result_.checkpoint_error);
+    sent(result_.reason, result_.checkpoint_error, result_.log_error);
     Archive received(channel_.broadcast(sent.bytes()));
-    received(result_.reason, result_.checkpoint_error);
+    received(result_.reason, result_.checkpoint_error, result_.log_error);
     Result result = optimizer_.result(result_.reason);
     result.checkpoint_error = result_.checkpoint_error;
+    result.log_error = result_.log_error;
     return result;
   }
 

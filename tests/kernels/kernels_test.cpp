@@ -33,6 +33,10 @@ TEMPLATE_TEST_CASE("The triangular kernels agree with Eigen at every shape of pa
     Matrix y(n, count);
     kernels::multiply_lower<Eigen::Dynamic>(n, a.data(), z.data(), count, y.data());
     CHECK(y.isApprox(a.lazyProduct(z)));
+    const Matrix thin = z.leftCols(std::min(count, kernels::most_transposed));
+    Matrix overlaps(thin.cols(), count);
+    kernels::multiply_transposed(thin.cols(), n, count, thin.data(), z.data(), overlaps.data());
+    CHECK(overlaps.isApprox(thin.transpose().lazyProduct(z)));
     const MatrixXd root = a.template cast<double>();
     const MatrixXd steps = z.template cast<double>();
     CHECK(detail::product(steps.transpose(), root).isApprox(steps.transpose().lazyProduct(root)));

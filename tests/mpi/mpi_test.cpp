@@ -55,6 +55,20 @@ bool same(const es::Result& a, const es::Result& b) {
   return a.x == b.x && a.value == b.value && a.evaluations == b.evaluations && a.reason == b.reason;
 }
 
+TEST_CASE("whole outcomes travel between ranks") {
+  const auto simulate = [](const VectorXd& x) {
+    if (x[2] < -1) return es::Outcome{.value = es::detail::not_a_number};
+    return es::Outcome{
+        .value = 1, .constraints = {x[0] - 0.5}, .equalities = {x[1], x[2]}, .residuals = x.array() - 1};
+  };
+  es::Cma<> alone = fresh();
+  es::Cma<> shared = fresh();
+  const es::Result expected = es::minimize(simulate, alone, {.max_evaluations = 100});
+  const es::Result result = es::mpi::minimize(MPI_COMM_WORLD, simulate, shared, {.max_evaluations = 100});
+  CHECK((same(result, expected) && result.constraints == expected.constraints));
+  CHECK((result.equalities == expected.equalities && result.residuals == expected.residuals));
+}
+
 TEST_CASE("every rank gets the serial result and the optimizer's state") {
   for (const int threads : {1, 1 + world().rank, 3}) {
     for (es::RunOptions options : {es::RunOptions{.max_evaluations = 101}, es::RunOptions{.target = 1e-2}}) {

@@ -16,7 +16,9 @@ using namespace evenstep;
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 using support::Function;
-using Model = detail::Descent<>::Model;
+using Quadratic = detail::Descent<detail::TrustRegion<>>;
+using Gradient = detail::Descent<detail::Lbfgs<>>;
+using Coordinates = detail::Descent<detail::CoordinateSearch>;
 
 /// The evaluations that reach the target, or infinity.
 template <typename O = Auto>
@@ -27,21 +29,44 @@ double cost(const Function& f, const Domain& domain, double target, std::int64_t
   return result.value <= target ? static_cast<double>(result.evaluations) : detail::infinity;
 }
 
-/// One descent alone, to its end.
-detail::Descent<> descend(const Function& f, const VectorXd& start, Model model, Eigen::Index batch = 1) {
-  const detail::Mapping mapping(Domain::around(VectorXd::Zero(start.size()), 1).starting_at(start), {});
-  detail::Descent<> descent(start, 1, batch, model, model == Model::none);
-  evenstep::detail::Matrix points;
-  detail::Ranking ranking;
-  while (!descent.done() && descent.evaluations() < 10'000) {
-    descent.propose(points);
-    VectorXd values(points.cols());
-    for (Eigen::Index i = 0; i < points.cols(); ++i) values[i] = f(points.col(i));
-    ranking.assign(values.data(), values.size());
-    descent.update(mapping.space(), points, ranking);
+/// What one search needs in order to run alone.
+struct Bench {
+  detail::Mapping mapping;
+  AutoOptions options;
+  detail::Record record;
+  detail::Origin origin;
+  detail::Stencil opening;
+  detail::Conditions conditions{};
+  std::int64_t evaluations = 0;
+
+  explicit Bench(const VectorXd& start, Eigen::Index batch = 1)
+      : mapping(Domain::around(VectorXd::Zero(start.size()), 1).starting_at(start), {}),
+        options{.batch = batch},
+        record(start.size(), 0, {}),
+        origin{start},
+        opening(mapping.space(), start, 1, batch) {}
+
+  [[nodiscard]] detail::Situation situation() const {
+    return {mapping, options, record, conditions, origin, opening};
   }
-  return descent;
-}
+
+  /// Runs it to its end, or for this many evaluations.
+  template <typename S>
+  S run(const Function& f, std::int64_t budget = 10'000) {
+    conditions = detail::Conditions::of(mapping.space(), options, record);
+    S search(situation());
+    search.start(situation());
+    for (detail::Matrix points; !search.progress(situation()).ended && evaluations < budget;) {
+      search.propose(points);
+      std::vector<Outcome> outcomes;
+      for (Eigen::Index j = 0; j < points.cols(); ++j, ++evaluations) {
+        record.add(&points(0, j), outcomes.emplace_back(Outcome{f(points.col(j))}));
+      }
+      search.take(situation(), outcomes);
+    }
+    return search;
+  }
+};
 
 TEST_CASE("Auto keeps the contract") {
   const AutoOptions options =
@@ -66,28 +91,63 @@ TEST_CASE("The quadratic model finds the slope and the curvature of a quadratic"
   CHECK(model.gradient.isApprox(hessian * centre, 1e-6));
 }
 
-TEST_CASE(
-    "Both models go down Rosenbrock's valley, alone and with spare workers, and know it for a minimum") {
-  const Model model = GENERATE(Model::quadratic, Model::gradient);
-  const detail::Descent<> descent =
-      descend(support::rosenbrock, VectorXd{{-1.2, 1, 0}}, model, GENERATE(1, 4));
-  CHECK((descent.done() && descent.slope() < 1e-6 && descent.evaluations() < 700));
+TEMPLATE_TEST_CASE(
+    "A descent goes down Rosenbrock's valley, alone and with spare workers, and knows it for a minimum", "",
+    Quadratic, Gradient) {
+  Bench bench(VectorXd{{-1.2, 1, 0}}, GENERATE(1, 4));
+  const auto descent = bench.run<TestType>(support::rosenbrock);
+  CHECK((descent.progress(bench.situation()).finding == detail::Finding::minimum && bench.evaluations < 700));
   CHECK(descent.best().x.isOnes(1e-6));
 }
 
-TEST_CASE("A descent that stalls on a plateau does not take it for a minimum") {
-  const Function steps = [](const VectorXd& x) { return std::floor(support::rosenbrock(x)); };
-  const detail::Descent<> descent =
-      descend(steps, VectorXd{{3, -2, 2}}, GENERATE(Model::quadratic, Model::gradient));
-  CHECK((descent.done() && descent.slope() > 1e-6 && descent.evaluations() < 300));
+TEMPLATE_TEST_CASE("A descent that stalls on a plateau does not take it for a minimum", "", Quadratic,
+                   Gradient) {
+  Bench bench(VectorXd{{3, -2, 2}});
+  const auto descent =
+      bench.run<TestType>([](const VectorXd& x) { return std::floor(support::rosenbrock(x)); });
+  CHECK((descent.progress(bench.situation()).finding == detail::Finding::stall && bench.evaluations < 300));
 }
 
 TEST_CASE("The coordinate search solves a separable function with many minima, and leaves others alone") {
   const VectorXd start{{1.7, -1.1, 0.4, 1.3, -1.9}};
-  CHECK(descend([](const VectorXd& x) { return support::rastrigin(2.1 * x); }, start, Model::none)
+  CHECK(Bench(start)
+            .run<Coordinates>([](const VectorXd& x) { return support::rastrigin(2.1 * x); })
             .best()
             .value < 1e-10);
-  CHECK(descend(support::rosenbrock, start, Model::none).evaluations() == 12);
+  CHECK(Bench(start).run<Coordinates>(support::rosenbrock).evaluations() == 12);
+}
+
+TEMPLATE_TEST_CASE("Each search starts from the record alone", "", Quadratic, detail::LocalRestarts<>,
+                   detail::FullCmaEs, detail::SeparableCmaEs, detail::LimitedMemoryCmaEs) {
+  // Only the record knows of the deeper well.
+  const Function f = [](const VectorXd& x) {
+    return std::min(50 + x.squaredNorm(), (x.array() - 100).square().sum());
+  };
+  Bench bench(VectorXd::Zero(3));
+  detail::Matrix points(3, 8);
+  MersenneTwister(3, 1).normal(points);
+  points.array() += 101;
+  for (Eigen::Index j = 0; j < 8; ++j) bench.record.add(&points(0, j), {f(points.col(j))});
+  bench.run<TestType>(f, 1500);
+  CHECK(bench.record.best().value < 1e-9);
+}
+
+TEST_CASE(
+    "The small eigensolver gives orthonormal vectors that diagonalize, also with equal and tiny "
+    "eigenvalues") {
+  for (Eigen::Index n = 1; n <= 24; ++n) {
+    const support::Ellipsoid turned(n, 1);
+    VectorXd values = VectorXd::LinSpaced(n, -1, 3);
+    if (n % 3 == 0) values = values.array().round();
+    if (n % 3 == 1) values = 1e-200 * Eigen::pow(1e4, values.array());
+    const MatrixXd a = MatrixXd(turned.root.transpose() * values.asDiagonal()).lazyProduct(turned.root);
+    const detail::SymmetricEigen eigen(a);
+    const double size = values.cwiseAbs().maxCoeff();
+    CHECK((eigen.values - values).cwiseAbs().maxCoeff() <= 1e-13 * size);
+    CHECK(eigen.vectors.transpose().lazyProduct(eigen.vectors).isIdentity(1e-13));
+    CHECK((a.lazyProduct(eigen.vectors) - eigen.vectors * eigen.values.asDiagonal()).cwiseAbs().maxCoeff() <=
+          1e-13 * size);
+  }
 }
 
 TEST_CASE("An objective that is separable only around the start is still solved") {

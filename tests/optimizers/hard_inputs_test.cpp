@@ -52,6 +52,37 @@ TEMPLATE_TEST_CASE("Bounds that only mean no limit cost no precision", "", Cma<>
   }
 }
 
+TEMPLATE_TEST_CASE("A variable that truly is as large as its very wide box is found out", "", Cma<>, Auto,
+                   HookeJeeves) {
+  for (const double scale : {1e9, 1e17, 1e20}) {
+    CAPTURE(scale);
+    const Function f = [&](const VectorXd& x) {
+      return std::pow(x[0] / scale - 3, 2) + std::pow(x[1] - 0.3, 2);
+    };
+    for (const Domain& domain :
+         {Domain::box({0, 0}, {1e21, 1}), Domain::box({0, 0}, {1e21, 1}).starting_at({0, 1})}) {
+      TestType optimizer(domain);
+      minimize(f, optimizer, {.max_evaluations = 4});
+      optimizer = support::reloaded(optimizer, {});
+      CHECK(minimize(f, optimizer, {.max_evaluations = 20'000, .target = 1e-10}).value <= 1e-10);
+    }
+  }
+}
+
+TEMPLATE_TEST_CASE("A well or a staircase that spans a wide box is found from a start near zero", "", Cma<>,
+                   Auto) {
+  const Function well = [](const VectorXd& x) {
+    return 1 - std::exp(-std::pow(x[0] / 1e9 - 6, 2)) + std::pow(x[1] - 0.3, 2);
+  };
+  TestType first(Domain::box({0, 0}, {1e10, 1}).starting_at({1000, 0.5}));
+  CHECK(minimize(well, first, {.target = 1e-8}).value <= 1e-8);
+  const Function stairs = [](const VectorXd& x) {
+    return ((x / 1e9).array().floor() - Eigen::Array2d(300, 700)).square().sum();
+  };
+  TestType second(Domain::box({0, 0}, {1e12, 1e12}).starting_at({0, 0}).with_integers({0, 1}));
+  CHECK(minimize(stairs, second, {.target = 0}).value == 0);
+}
+
 TEST_CASE("A box keeps its step unless that is absurd for the start") {
   CHECK(Domain::box({-1e15}, {1e15}).step()[0] == 5e14);
   CHECK(Domain::box({1e15}, {1e21}).starting_at({1e17}).step()[0] == Approx(2.5e20).epsilon(1e-5));
@@ -132,6 +163,47 @@ TEMPLATE_TEST_CASE("A narrow well around an injected point is followed to its bo
   };
   TestType optimizer(Domain::around({0, 0, 0}, 2));
   CHECK(minimize(f, optimizer, {.max_evaluations = 8000, .inject = {{1.003, 1, 0.998}}}).value < 1e-10);
+}
+
+TEMPLATE_TEST_CASE("A narrow well is followed whenever it is injected, also with a constraint", "",
+                   Restarts<Cma<>>, Auto) {
+  const Function f = [](const VectorXd& x) {
+    return std::min(10 + x.squaredNorm(), 1e4 * (x.array() - 3).square().sum());
+  };
+  const Constraint g = [](const VectorXd& x) { return VectorXd{{1 - x[0]}}; };
+  for (const int before : {1, 50, 400, 3000}) {
+    CAPTURE(before);
+    TestType optimizer(Domain::around(all(5, 1), 1));
+    minimize(constrained(f, g), optimizer, {.max_evaluations = before});
+    CHECK(minimize(constrained(f, g), optimizer,
+                   {.max_evaluations = 20'000, .target = 1e-8, .inject = {all(5, 3.01)}})
+              .value <= 1e-8);
+  }
+}
+
+TEST_CASE("Points that are injected along the way do not cost Cma its covariance") {
+  const support::Ellipsoid f(10, 1e6);
+  const auto cost = [&](bool injects) {
+    Cma cma(support::random_start(10, 1));
+    while (minimize(f, cma, {.max_evaluations = cma.evaluations() + 1000, .target = 1e-8}).value > 1e-8) {
+      if (injects) cma.inject(cma.result().x / 2);
+    }
+    return static_cast<double>(cma.evaluations());
+  };
+  CHECK(cost(true) < 1.3 * cost(false));
+}
+
+TEMPLATE_TEST_CASE("Failures at random neither stop a search nor pass for convergence", "", Cma<>, Emna<>) {
+  const std::uint64_t percent = GENERATE(50U, 80U);
+  for (int seed = 0; seed < 10; ++seed) {
+    const Function f = [&, calls = std::uint64_t{0}](const VectorXd& x) mutable {
+      return detail::derive_seed(++calls, seed) % 100 < percent ? detail::not_a_number : x.squaredNorm();
+    };
+    TestType optimizer(Domain::around(all(5, 3), 1), {.seed = seed});
+    const Result result = minimize(f, optimizer, {.max_evaluations = 50'000, .target = 1e-6});
+    if (percent == 50) CHECK(result.reason == StopReason::target_reached);
+    CHECK((result.reason != StopReason::converged_step && result.reason != StopReason::converged_value));
+  }
 }
 
 }  // namespace hard_inputs_test

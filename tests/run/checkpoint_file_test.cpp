@@ -20,6 +20,7 @@
 
 #include "support/any_sampler.hpp"
 #include "support/catch.hpp"
+#include "support/folder.hpp"
 
 namespace checkpoint_file_test {
 
@@ -27,6 +28,7 @@ namespace es = evenstep;
 namespace fs = std::filesystem;
 using Eigen::VectorXd;
 using Cma = es::Cma<support::AnySampler>;
+using support::Folder;
 using namespace std::chrono_literals;
 
 double sphere(const VectorXd& x) { return (x.array() - 1).square().sum(); }
@@ -42,20 +44,6 @@ es::Result run(const F& f, const es::RunOptions& options, Cma cma = fresh()) {
 bool same(const es::Result& a, const es::Result& b) {
   return a.x == b.x && a.value == b.value && a.evaluations == b.evaluations && a.iterations == b.iterations;
 }
-
-struct Folder {
-  fs::path root = fs::temp_directory_path() / ("evenstep-test-" + std::to_string(getpid()));
-  fs::path file = root / "run.ckpt";
-
-  Folder() { fs::create_directories(root); }
-  ~Folder() { fs::remove_all(root); }
-
-  [[nodiscard]] std::string read() const {
-    std::ifstream in(file, std::ios::binary);
-    return {std::istreambuf_iterator<char>(in), {}};
-  }
-  void write(const std::string& bytes) const { std::ofstream(file, std::ios::binary) << bytes; }
-};
 
 TEST_CASE("a larger budget extends a run, and no point is evaluated or injected twice", "[threads]") {
   const Folder folder;

@@ -6,7 +6,7 @@
 
 #include <evenstep/core/domain.hpp>
 #include <evenstep/samplers/mersenne_twister.hpp>
-#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/access.hpp>
 
 namespace support {
 

@@ -142,7 +142,9 @@ class RandomCase {
 
   void draw_variable(Eigen::Index i, bool integer, bool scaled, Eigen::Index style) {
     const auto rounded = [&](double x) { return integer ? std::round(x) : x; };
-    unit_[i] = integer ? 1 + static_cast<double>(pick(3)) : scaled ? std::pow(10.0, uniform(-3, 3)) : 1;
+    unit_[i] = integer  ? 1 + static_cast<double>(pick(3))
+               : scaled ? std::pow(10.0, uniform(-3, pick(8) == 0 ? 15 : 3))
+                        : 1;
     optimum[i] = rounded(unit_[i] * uniform(-3, 3));
     lower[i] = rounded(optimum[i] - unit_[i] * draw_reach(style));
     upper[i] = rounded(optimum[i] + unit_[i] * draw_reach(style));

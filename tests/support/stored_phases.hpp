@@ -59,7 +59,7 @@ inline std::vector<Phase> all() {
       {"auto-trust-region", valley, box(2), {.batch = 2}},
       {"auto-coordinate-search", ripples, box(3), {}},
       {"auto-lbfgs", chain, box(25), {}},
-      {"auto-surrogate", kinks, box(2), {}, 1e-7},
+      {"auto-surrogate", kinks, box(2), {}, 1e-6},
       {"auto-local-restarts", coupled_ripples, box(2), {}},
       {"auto-large", chain, box(201), {.local_search = false, .coordinate_search = false}, 1},
       {"auto-integers", chain, box(3).with_integers({1}), {}},

@@ -53,6 +53,8 @@ concept Storable = std::is_object_v<T> && !std::is_const_v<T> && !std::is_pointe
 
 /// Turns state into little-endian 64-bit words, and back. An object is always loaded over a copy that was
 /// made with the same options, so what the options settle is only compared, and sizes need not be trusted.
+/// Little of it is inlined: it is called from hundreds of places, which would add seconds to each
+/// compilation.
 class Archive {
  public:
   /// An empty archive to save to.
@@ -68,7 +70,7 @@ class Archive {
 
   /// Saves or loads each field. A matrix must already have the stored shape; a std::vector is resized.
   template <Storable... Fields>
-  void operator()(Fields&... fields) {
+  [[gnu::cold]] void operator()(Fields&... fields) {
     (field(fields), ...);
   }
 
@@ -85,23 +87,9 @@ class Archive {
   /// A part with a name, a version and a length. `list` saves or loads its fields, in any version up to this.
   template <std::invocable List>
   void section(std::string_view name, std::uint64_t version, const List& list) {
-    std::string stored_name(name);
-    std::uint64_t stored_version = version;
-    std::size_t length = 0;
-    (*this)(stored_name, stored_version, length);
-    check(stored_name == name && stored_version > 0 && length <= bytes_.size() - position_);
-    if (stored_version > version) {
-      throw CheckpointError(text("the checkpoint is from a newer evenstep: its section \"", name,
-                                 "\" is version ", stored_version, ", and this one reads up to ", version));
-    }
-    const std::size_t begin = loading_ ? position_ : bytes_.size();
-    const std::uint64_t outer_version = std::exchange(version_, stored_version);
-    const std::size_t outer_end = std::exchange(end_, begin + length);
+    const Section outer = enter(name, version);
     list();
-    check(position_ == end_);
-    version_ = outer_version;
-    end_ = outer_end;
-    if (!loading_) patch(begin - word_size, bytes_.size() - begin);
+    leave(outer);
   }
 
   /// Whether a section of this name is the next to be loaded.
@@ -119,7 +107,7 @@ class Archive {
 
   /// A matrix whose shape is part of the state. The caller must check the shape that it gets.
   template <Dense Matrix>
-  void resizable(Matrix& matrix) {
+  [[gnu::noinline]] void resizable(Matrix& matrix) {
     static_assert(!Matrix::IsRowMajor || Matrix::IsVectorAtCompileTime,
                   "state is stored by columns; see detail::Matrix");
     Eigen::Index rows = matrix.rows();
@@ -137,9 +125,24 @@ class Archive {
 
   /// A count or an index, which must lie in [least, most] for the code to be safe.
   template <std::integral Integer>
-  void within(Integer& value, std::type_identity_t<Integer> least, std::type_identity_t<Integer> most) {
+  [[gnu::noinline]] void within(Integer& value, std::type_identity_t<Integer> least,
+                                std::type_identity_t<Integer> most) {
     field(value);
     check(value >= least && value <= most);
+  }
+
+  /// The length of a list that follows, with a word or more for each item. Saves `size`, or returns the
+  /// stored one.
+  Eigen::Index count(Eigen::Index size) {
+    field(size);
+    check(size >= 0 && static_cast<std::size_t>(size) <= words_left());
+    return size;
+  }
+
+  /// Passes over the rest of the section that is being loaded.
+  void skip_rest() {
+    check(position_ <= end_);
+    position_ = end_;
   }
 
   /// Counts of evaluations or iterations, with room left to go on counting.
@@ -160,14 +163,14 @@ class Archive {
   }
 
   /// Something that identifies the run. Loading throws if the stored one differs.
-  void expect(std::string_view name, std::string_view value) {
+  [[gnu::noinline]] void expect(std::string_view name, std::string_view value) {
     std::string stored(value);
     field(stored);
     if (stored != value) differs(name, text("\"", stored, "\""), text("\"", value, "\""));
   }
 
   template <Word Value>
-  void expect(std::string_view name, Value value) {
+  [[gnu::noinline]] void expect(std::string_view name, Value value) {
     if constexpr (std::is_enum_v<Value>) {
       expect(name, static_cast<std::int64_t>(value));
     } else {
@@ -178,18 +181,46 @@ class Archive {
   }
 
   /// Refuses loaded state that breaks an invariant.
-  void check(bool holds) const {
+  [[gnu::noinline]] void check(bool holds) const {
     if (loading_ && !holds) throw CheckpointError("the checkpoint is damaged: its state is not consistent");
   }
 
  private:
   static constexpr std::size_t word_size = 8;
 
+  /// What is needed to leave a section for the one around it.
+  struct Section {
+    std::size_t begin;
+    std::uint64_t outer_version;
+    std::size_t outer_end;
+  };
+
+  [[gnu::noinline]] Section enter(std::string_view name, std::uint64_t version) {
+    std::string stored_name(name);
+    std::uint64_t stored_version = version;
+    std::size_t length = 0;
+    (*this)(stored_name, stored_version, length);
+    check(stored_name == name && stored_version > 0 && length <= bytes_.size() - position_);
+    if (stored_version > version) {
+      throw CheckpointError(text("the checkpoint is from a newer evenstep: its section \"", name,
+                                 "\" is version ", stored_version, ", and this one reads up to ", version));
+    }
+    const std::size_t begin = loading_ ? position_ : bytes_.size();
+    return {begin, std::exchange(version_, stored_version), std::exchange(end_, begin + length)};
+  }
+
+  [[gnu::noinline]] void leave(const Section& section) {
+    check(position_ == end_);
+    version_ = section.outer_version;
+    end_ = section.outer_end;
+    if (!loading_) patch(section.begin - word_size, bytes_.size() - section.begin);
+  }
+
   [[noreturn]] static void differs(std::string_view name, const std::string& stored, const std::string& own) {
     throw OtherRun(name, stored, own);
   }
 
-  void word(std::uint64_t& bits) {
+  [[gnu::noinline]] void word(std::uint64_t& bits) {
     std::array<char, word_size> part{};
     if (loading_) {
       check(words_left() > 0);
@@ -215,7 +246,7 @@ class Archive {
   }
 
   template <Word Value>
-  void field(Value& value) {
+  [[gnu::noinline]] void field(Value& value) {
     std::uint64_t bits = 0;
     if constexpr (std::floating_point<Value>) {
       bits = std::bit_cast<std::uint64_t>(static_cast<double>(value));
@@ -239,7 +270,7 @@ class Archive {
   }
 
   template <Dense Matrix>
-  void field(Matrix& matrix) {
+  [[gnu::noinline]] void field(Matrix& matrix) {
     const std::pair shape(matrix.rows(), matrix.cols());
     resizable(matrix);
     check(shape == std::pair(matrix.rows(), matrix.cols()));
@@ -262,7 +293,7 @@ class Archive {
     for (Value& value : values) field(value);
   }
 
-  void field(std::string& words) {
+  [[gnu::noinline]] void field(std::string& words) {
     std::size_t size = words.size();
     field(size);
     const std::size_t padding = (word_size - size % word_size) % word_size;

@@ -126,6 +126,8 @@ class Domain {
   /// The least width of a box whose bounds may mean "no limit". Solvers commonly write infinity as 1e20, and
   /// the other bound may take a little from that.
   static constexpr double endless_width = 0.9e20;
+  /// A start that the user gave is evidence of the scale, so with one a narrower box can be doubted.
+  static constexpr double endless_width_with_start = 0.9e10;
   /// A step this many times the size of the start is absurd.
   static constexpr double absurd_ratio = 1e6;
 
@@ -149,7 +151,9 @@ class Domain {
       const double anchor = has_start_ ? written_.start[i] : nearest_to_zero;
       const double size = std::max(std::abs(anchor), 1.0);
       const double step = std::min(written_.step[i], upper_[i] / 4 - lower_[i] / 4);
-      if (!(4 * step >= endless_width && step > absurd_ratio * size)) continue;
+      if (!(4 * step >= (has_start_ ? endless_width_with_start : endless_width) &&
+            step > absurd_ratio * size))
+        continue;
       // A start of our own choice keeps a step away from the bounds, where objectives are often singular.
       const double inside = std::min(std::max(anchor, lower_[i] + size), upper_[i] - size);
       frame_.centre[i] = frame_.start[i] = has_start_ ? anchor : inside;

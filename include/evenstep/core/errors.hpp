@@ -18,11 +18,17 @@ class CheckpointError : public std::runtime_error {
 
 namespace detail {
 
+/// The parameter of what is a template only so that it is not compiled until it is used.
+template <typename T>
+concept Deferred = std::same_as<T, void>;
+
 template <typename T>
 concept Number = std::is_arithmetic_v<T>;
 
 template <typename T>
 concept TextPart = Number<T> || std::convertible_to<const T&, std::string_view>;
+
+[[gnu::noinline]] inline void append_words(std::string& message, std::string_view words) { message += words; }
 
 /// Appends words as they are, and a number in the shortest form that reads back exactly.
 template <TextPart Part>
@@ -31,9 +37,10 @@ void append(std::string& message, const Part& part) {
     message += part ? "true" : "false";
   } else if constexpr (Number<Part>) {
     std::array<char, 48> digits{};
-    message.append(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), part).ptr);
+    append_words(message,
+                 {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), part).ptr});
   } else {
-    message += std::string_view(part);
+    append_words(message, part);
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <bit>
 #include <concepts>
 #include <cstdint>
 #include <limits>
@@ -72,6 +73,14 @@ constexpr std::uint64_t mix(std::uint64_t word) {
   word = (word ^ (word >> 30U)) * 0xbf58476d1ce4e5b9U;
   word = (word ^ (word >> 27U)) * 0x94d049bb133111ebU;
   return word ^ (word >> 31U);
+}
+
+/// Equal points have equal hashes.
+inline std::uint64_t hash_point(const double* x, Eigen::Index size) {
+  std::uint64_t hash = 0;
+  for (Eigen::Index i = 0; i < size; ++i)
+    hash = mix(hash + std::bit_cast<std::uint64_t>(x[i] + 0.0)) + 1;  // Never -0.
+  return hash;
 }
 
 /// The seed of the independent stream number `stream` that belongs to `seed`.

@@ -8,6 +8,9 @@ namespace evenstep::detail {
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
+/// Added to a divisor that may be 0.
+inline constexpr double tiny = 1e-300;
+
 inline constexpr double usual_equality_tolerance = 1e-6;
 
 /// The most variables that a domain or a sampler may have.

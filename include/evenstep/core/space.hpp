@@ -41,9 +41,13 @@ struct Space {
 
   [[nodiscard]] Eigen::Index dimension() const { return start.size(); }
 
-  /// Whether coordinate i of a proposal is at the vertex of a fold, where the objective has no slope.
-  [[nodiscard]] bool at_vertex(Eigen::Index i, double u) const {
-    return margin[i] > 0 && (u == lower[i] - margin[i] || u == upper[i] + margin[i]);
+  /// Coordinate i of a proposal, moved from the vertex of a fold by half of the margin or of `most`, if it is
+  /// nearer.
+  [[nodiscard]] double off_vertex(Eigen::Index i, double u, double most) const {
+    const double gap = std::min(margin[i], most) / 2;
+    if (std::abs(u - (lower[i] - margin[i])) < gap) return lower[i] - margin[i] + gap;
+    if (std::abs(u - (upper[i] + margin[i])) < gap) return upper[i] + margin[i] - gap;
+    return u;
   }
 
   /// Coordinate i of the point between the bounds that a proposal stands for.

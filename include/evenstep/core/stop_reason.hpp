@@ -25,6 +25,7 @@ enum class StopReason {
   no_finite_value,
   no_feasible_point,
   no_free_variable,
+  exhausted,
 };
 
 namespace detail {
@@ -34,7 +35,7 @@ struct StopText {
   std::string_view sentence;
 };
 
-inline constexpr std::array<StopText, 16> stop_texts{{
+inline constexpr std::array<StopText, 17> stop_texts{{
     {"running", "The run has not stopped."},
     {"target_reached", "A value at or below the target was found."},
     {"max_evaluations", "The budget of evaluations is spent."},
@@ -52,6 +53,7 @@ inline constexpr std::array<StopText, 16> stop_texts{{
     {"no_finite_value", "The objective gave no finite value, only NaN or infinity. Check it at the start."},
     {"no_feasible_point", "No feasible point was found: none that was evaluated meets all the constraints."},
     {"no_free_variable", "The bounds fix every variable, so there is one point only."},
+    {"exhausted", "Every point of the domain has been evaluated, so the result is the best of all."},
 }};
 
 }  // namespace detail

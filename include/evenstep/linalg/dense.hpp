@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <concepts>
 
+#include <evenstep/core/limits.hpp>
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/linalg/kernels.hpp>
 
@@ -11,20 +12,24 @@
 // CMA-ES.
 namespace evenstep::detail {
 
-/// The parameter of what is a template only so that it is not compiled until it is used.
-template <typename T>
-concept Deferred = std::same_as<T, void>;
-
 template <Deferred = void>
-Matrix product(const Matrix& a, const Matrix& b) {
-  Matrix result(a.rows(), b.cols());
-  kernels::multiply(a.rows(), a.cols(), b.cols(), a.data(), b.data(), result.data());
+[[gnu::noinline]] Matrix product(const Matrix& a, const Matrix& b) {
+  Matrix result = Matrix::Zero(a.rows(), b.cols());
+  kernels::add_product(a.rows(), a.cols(), b.cols(), a.data(), b.data(), b.rows(), result.data());
   return result;
+}
+
+/// Of each column.
+template <Deferred = void>
+[[gnu::noinline]] Eigen::VectorXd squared_lengths(const Matrix& a) {
+  Eigen::VectorXd lengths(a.cols());
+  for (Eigen::Index j = 0; j < a.cols(); ++j) lengths[j] = a.col(j).dot(a.col(j));
+  return lengths;
 }
 
 /// L⁻¹·b, for a lower triangular L.
 template <Deferred = void>
-Matrix solve_lower(const Matrix& lower, Matrix b) {
+[[gnu::noinline]] Matrix solve_lower(const Matrix& lower, Matrix b) {
   const Eigen::Index n = lower.rows();
   for (Eigen::Index j = 0; j < n; ++j) {
     for (Eigen::Index k = 0; k < b.cols(); ++k) {
@@ -36,7 +41,7 @@ Matrix solve_lower(const Matrix& lower, Matrix b) {
 
 /// (L·Lᵀ)⁻¹·b.
 template <Deferred = void>
-Eigen::VectorXd solve_factored(const Matrix& lower, const Eigen::VectorXd& b) {
+[[gnu::noinline]] Eigen::VectorXd solve_factored(const Matrix& lower, const Eigen::VectorXd& b) {
   Eigen::VectorXd x = solve_lower(lower, b);
   for (Eigen::Index j = x.size(), below = 0; j-- > 0; ++below) {
     x[j] = (x[j] - lower.col(j).tail(below).dot(x.tail(below))) / lower(j, j);

@@ -57,17 +57,36 @@ template <int Dim, Real Scalar>
   }
 }
 
-/// c = a·b, where a is rows × inner.
+/// c += a·b, where a is rows × inner, and the columns of b are `stride` apart.
 template <Real Scalar>
-[[gnu::flatten]] void multiply(Index rows, Index inner, Index columns, const Scalar* a, const Scalar* b,
-                               Scalar* c) {
-  if (inner == 0) std::fill_n(c, rows * columns, Scalar(0));
-  for_each_panel<Scalar>(rows, [&]<std::destructible P>(std::type_identity<P>, Index top) {
-    for (Index k = 0; k < inner; k += P::depth) {
-      const P panel(a + top + k * rows, rows, std::min(P::depth, inner - k), [](Index) { return Scalar(1); });
-      panel.multiply(b + k, 1, inner, columns, k == 0 ? 0 : 1, c + top, rows);
+[[gnu::flatten, gnu::noinline]] void add_product(Index rows, Index inner, Index columns, const Scalar* a,
+                                                 const Scalar* b, Index stride, Scalar* c) {
+  constexpr Index depth = Panel<Scalar, 1, 1>::depth;
+  for (Index k = 0; k < inner; k += depth) {
+    for_each_panel<Scalar>(rows, [&]<std::destructible P>(std::type_identity<P>, Index top) {
+      const P panel(a + top + k * rows, rows, std::min(depth, inner - k), [](Index) { return Scalar(1); });
+      panel.multiply(b + k, 1, stride, columns, 1, c + top, rows);
+    });
+  }
+}
+
+/// The most columns of a that `multiply_transposed` takes.
+inline constexpr Index most_transposed = 48;
+
+/// c = aᵀ·b, where a is inner × rows: long and thin.
+template <Real Scalar>
+void multiply_transposed(Index rows, Index inner, Index columns, const Scalar* a, const Scalar* b,
+                         Scalar* c) {
+  constexpr Index depth = Panel<Scalar, 1, 1>::depth;
+  std::array<Scalar, most_transposed * depth> turned;  // NOLINT(*-member-init): only what is written is read
+  std::fill_n(c, rows * columns, Scalar(0));
+  for (Index first = 0; first < inner; first += depth) {
+    const Index count = std::min(depth, inner - first);
+    for (Index i = 0; i < rows; ++i) {
+      for (Index k = 0; k < count; ++k) turned.data()[i + k * rows] = a[first + k + i * inner];
     }
-  });
+    add_product(rows, count, columns, turned.data(), b + first, inner, c);
+  }
 }
 
 /// y = a·z for `count` columns, where a is n × n with zeros above its diagonal.

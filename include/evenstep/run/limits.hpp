@@ -8,18 +8,19 @@
 
 #include <evenstep/core/stop_reason.hpp>
 #include <evenstep/run/options.hpp>
-#include <evenstep/shell/incumbent.hpp>
+#include <evenstep/run/runnable.hpp>
 
 namespace evenstep::detail {
 
 /// The checked options that end a run. Any thread may consult them.
 class Limits {
  public:
-  Limits(const RunOptions& options, Eigen::Index dimension, bool noisy)
+  Limits(const RunOptions& options, const Runnable::Facts& facts)
       : budget_(checked_count("RunOptions", "max_evaluations", options.max_evaluations,
-                              std::int64_t{10'000} * dimension, 1)),
+                              std::int64_t{10'000} * facts.dimension, 1)),
         target_(options.target.value_or(-infinity)),
-        enough_(noisy ? -infinity : target_),
+        enough_(facts.noisy ? -infinity : target_),
+        equality_tolerance_(facts.equality_tolerance),
         seconds_(options.max_time ? options.max_time->count() : infinity),
         token_(options.stop_token) {
     require(!std::isnan(target_), "RunOptions: target = nan must be a number");
@@ -39,8 +40,8 @@ class Limits {
   }
 
   /// Whether the run ends at this evaluation, so that those after it are not needed.
-  [[nodiscard]] bool decisive(double value, const double* constraints, Eigen::Index count) const {
-    return value <= enough_ && violation(ConstVectorMap(constraints, count)) == 0;
+  [[nodiscard]] bool decisive(const Outcome& outcome) const {
+    return total(outcome) <= enough_ && violation(outcome, equality_tolerance_) == 0;
   }
 
  private:
@@ -49,6 +50,7 @@ class Limits {
   std::int64_t budget_;
   double target_;
   double enough_;
+  double equality_tolerance_;
   double seconds_;
   StopToken token_;
   Clock::time_point began_ = Clock::now();

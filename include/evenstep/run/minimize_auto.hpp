@@ -28,15 +28,29 @@ std::int64_t default_batch(const Domain& domain, const RunOptions& run, typename
   return *options.batch;
 }
 
+/// The default call. The target evenstep::compiled has it already.
+template <std::same_as<Auto> O>
+Result minimize_task(const Task& task, const Domain& domain, const RunOptions& options,
+                     AutoOptions auto_options);
+
+#if !defined(EVENSTEP_COMPILED) || defined(EVENSTEP_COMPILING)
+template <std::same_as<Auto> O>
+Result minimize_task(const Task& task, const Domain& domain, const RunOptions& options,
+                     AutoOptions auto_options) {
+  if (!auto_options.batch) auto_options.batch = default_batch<O>(domain, options, auto_options);
+  O optimizer(domain, auto_options);
+  RunnableShell<typename O::Algorithm> runnable(optimizer);
+  return Run(task, runnable, options).complete();
+}
+#endif
+
 }  // namespace detail
 
 /// Minimizes with Auto, whose options come last.
 template <Problem P, std::same_as<Auto> O = Auto>
 Result minimize(P&& problem, const Domain& domain, const RunOptions& options = {},
                 AutoOptions auto_options = {}) {
-  if (!auto_options.batch) auto_options.batch = detail::default_batch<O>(domain, options, auto_options);
-  O optimizer(domain, auto_options);
-  return minimize(problem, optimizer, options);
+  return detail::minimize_task<O>(detail::task_of(problem), domain, options, auto_options);
 }
 
 // clang-format off

@@ -11,6 +11,7 @@
 
 #include <evenstep/core/integers.hpp>
 #include <evenstep/core/iteration.hpp>
+#include <evenstep/core/outcome.hpp>
 #include <evenstep/core/vector_argument.hpp>
 #include <evenstep/run/stop_token.hpp>
 
@@ -58,6 +59,10 @@ struct RunOptions {
   StopToken stop_token{};
   /// Known good points, to be evaluated first. One that an earlier call gave this run is passed over.
   PointList inject{};
+  /// A CSV file that gets a row as each evaluation ends. If it is there, the rows are added to it.
+  std::filesystem::path log{};
+  /// Evaluations from before, such as those of `read_log`. They are used, but neither evaluated nor counted.
+  std::vector<Evaluation> known{};
 };
 
 namespace detail {

@@ -2,24 +2,28 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <bit>
 #include <cstddef>
+#include <cstdint>
 #include <exception>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/run/limits.hpp>
-#include <evenstep/run/objective.hpp>
+#include <evenstep/run/logger.hpp>
 #include <evenstep/run/runnable.hpp>
 #include <evenstep/run/saver.hpp>
+#include <evenstep/run/task.hpp>
 #include <evenstep/run/workers.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
-/// One call of `minimize`. Each round evaluates what the batch lacks, in any order, and holds the values.
+/// One call of `minimize`. Each round evaluates what the batch lacks, in any order, and holds the outcomes.
 /// Then it tells them in the batch's order, up to the first that is missing or ends the run. So the optimizer
 /// sees the same, however the points were evaluated.
 class Run {
@@ -30,21 +34,33 @@ class Run {
         optimizer_(optimizer),
         observer_(options.observer),
         facts_(optimizer.facts()),
-        limits_(options, facts_.dimension, facts_.noisy),
+        limits_(options, facts_),
         threads_(checked_threads(options.threads)),
         caller_(facts_.dimension) {
     require(!task.batch || threads_ == 1, "RunOptions: threads = ", threads_,
             " must be 1 with a batch objective; tell Auto how many points it takes at once through batch");
     require(options.checkpoint_label.empty() || !options.checkpoint.empty(),
             "RunOptions: checkpoint_label = \"", options.checkpoint_label, "\" needs a checkpoint");
+    require(options.log.empty() || !same_file(options.log, options.checkpoint),
+            "RunOptions: log and checkpoint must be different files");
     if (task.constrained) optimizer.check_constraints_allowed();
     for (const Eigen::VectorXd& x : options.inject) optimizer.check_injected(x);
     if (!options.checkpoint.empty()) saver_.emplace(optimizer, options);
-    require(task.constrained || known_width().value_or(0) == 0,
-            "minimize: this run has had constraints so far, but the objective now comes without");
-    if (saver_) saver_->open();
+    const Sizes sizes =
+        options.known.empty() ? optimizer.batch().sizes() : optimizer.check_known(options.known);
+    require(!task.plain || sizes.plain(), "minimize: this run has had ",
+            sizes.constrained() ? "constraints" : "residuals",
+            " so far, but the objective now comes without");
+    if (!options.log.empty()) logger_.emplace(optimizer, options.log, saver_ && saver_->resumed());
+
+    if (logger_) logger_->open();
+    if (saver_) saver_->open(logger_ ? &*logger_ : nullptr);
     for (const Eigen::VectorXd& x : options.inject) optimizer.inject_once(x);
+    observe_once(options.known);
   }
+
+  Run(const Run&) = delete;
+  Run& operator=(const Run&) = delete;
 
   [[nodiscard]] const Limits& limits() const { return limits_; }
 
@@ -61,42 +77,57 @@ class Run {
     try {
       while (!reason) reason = round(workers);
     } catch (...) {
-      if (saver_) saver_->save();
+      store();
       throw;
     }
+    store();
     Result result = optimizer_.result(*reason);
-    if (saver_) {
-      saver_->save();
-      result.checkpoint_error = saver_->error();
-    }
+    if (saver_) result.checkpoint_error = saver_->error();
+    if (logger_) result.log_error = logger_->error();
     return result;
   }
 
  private:
   /// The places of the batch that a round may evaluate.
   struct Span {
-    const double* points;
-    Held& held;
+    Batch& batch;
     Eigen::Index first;
     Eigen::Index end;
   };
 
+  /// A resumed run is given the same list again.
+  void observe_once(std::span<const Evaluation> known) {
+    if (known.empty()) return;
+    std::uint64_t digest = 0;
+    for (const auto& [x, outcome] : known) {
+      digest = mix(digest + hash_point(x.data(), x.size())) + std::bit_cast<std::uint64_t>(total(outcome));
+    }
+    if (std::exchange(optimizer_.bookmarks().known, digest) != digest) optimizer_.observe(known);
+  }
+
+  void store() {
+    if (saver_) {
+      saver_->save();
+    } else if (logger_) {
+      logger_->flush();
+    }
+  }
+
   std::optional<StopReason> round(Workers* workers) {
+    if (error_ && optimizer_.evaluations() > error_after_)
+      std::rethrow_exception(error_);  // The log refused a row.
     if (const std::optional<StopReason> reason = optimizer_.ending(limits_.target())) return reason;
     const std::int64_t left = limits_.budget() - optimizer_.evaluations();
     // An exception counts only where a serial run would have met it, so it waits for the values before it.
-    if (error_ && optimizer_.batch().told() == error_place_) std::rethrow_exception(error_);
+    if (error_ && optimizer_.evaluations() >= error_after_) std::rethrow_exception(error_);
     if (left <= 0) return StopReason::max_evaluations;
     if (const std::optional<StopReason> reason = limits_.interruption(); reason && !error_) return reason;
 
     Batch& batch = optimizer_.ask();
-    const Eigen::Index count =
-        facts_.has_free_variable
-            ? static_cast<Eigen::Index>(std::min<std::int64_t>(batch.rest().cols(), left))
-            : 1;
-    const Span span{batch.points(), batch.held(), batch.told(), batch.told() + count};
-    span.held.cover(batch.values().size());
-    width_ = known_width();
+    const std::int64_t count =
+        facts_.has_free_variable ? std::min<std::int64_t>(batch.rest().cols(), left) : 1;
+    const Span span{batch, batch.told(), batch.told() + static_cast<Eigen::Index>(count)};
+    if (logger_ && logger_->has_recovered()) hold_recovered(span);
     if (!error_) {
       if (workers != nullptr) {
         evaluate_on(*workers, span);
@@ -108,14 +139,23 @@ class Run {
     }
 
     Eigen::Index end = span.first;
-    while (end < span.end && span.held.has(end)) {
-      if (decisive(span, end++)) break;
+    while (end < span.end && batch.holds(end)) {
+      if (limits_.decisive(batch.outcome(end++))) break;
     }
-    if (end == span.first) error_place_ = end;
+    if (end == span.first) error_after_ = 0;
     const bool iterated = end > span.first && optimizer_.tell_held(end - span.first);
-    if (iterated && observer_ && observer_.show([&] { return optimizer_.iteration(); }) == Action::stop)
+    if (iterated && observer_ && observer_.show([&] { return optimizer_.iteration(); }) == Action::stop) {
       return StopReason::observer;
+    }
     return std::nullopt;
+  }
+
+  void hold_recovered(const Span& span) {
+    for (Eigen::Index place = span.first; place < span.end; ++place) {
+      const Outcome* const outcome =
+          span.batch.holds(place) ? nullptr : logger_->recovered(span.batch, place);
+      if (outcome != nullptr) admit(span.batch, place, *outcome);
+    }
   }
 
   void evaluate_in_turn(const Span& span) {
@@ -123,36 +163,33 @@ class Run {
     Eigen::Index place = span.first;
     try {
       for (; place < span.end; ++place) {
-        if (!span.held.has(place)) {
+        if (!span.batch.holds(place)) {
           if (limits_.interruption()) return;
-          const double value = task_.point(caller_, point(span, place));
-          hold(span, place, value, {caller_.constraints().data(), caller_.constraints().size()});
+          hold(span.batch, place, task_.point(caller_, span.batch.point(place)));
           if (saver_) saver_->after_timed_evaluation();
         }
-        if (decisive(span, place)) return;
+        if (limits_.decisive(span.batch.outcome(place))) return;
       }
     } catch (...) {
-      fail(place, std::current_exception());
+      fail(span.batch, place);
     }
   }
 
   void evaluate_together(const Span& span) {
     find_missing(span);
-    const Eigen::Index count = std::ssize(missing_);
-    if (count == 0) return;
-    points_.resize(facts_.dimension, count);
+    if (missing_.empty()) return;
+    points_.resize(facts_.dimension, static_cast<Eigen::Index>(missing_.size()));
     double* column = points_.data();
     for (const Eigen::Index place : missing_)
-      column = std::copy_n(point(span, place), facts_.dimension, column);
+      column = std::copy_n(span.batch.point(place), facts_.dimension, column);
     if (saver_) saver_->start_timing();
-    task_.batch(points_, values_, constraints_);
-    require(values_.size() == count, "the batch objective gave ", values_.size(), " values for ", count,
-            " points; it must give one for each");
-    require(constraints_.cols() == count, "the batch constraints gave ", constraints_.cols(), " columns for ",
-            count, " points; they must give one for each");
-    for (Eigen::Index i = 0; i < count; ++i) {
-      hold(span, missing_[static_cast<std::size_t>(i)], values_[i],
-           {constraints_.data() + i * constraints_.rows(), constraints_.rows()});
+    task_.batch(points_, outcomes_);
+    for (std::size_t i = 0; i < missing_.size(); ++i) {
+      try {
+        hold(span.batch, missing_[i], outcomes_[i]);
+      } catch (...) {
+        fail(span.batch, missing_[i]);
+      }
     }
     if (saver_) saver_->after_timed_evaluation();
   }
@@ -161,18 +198,18 @@ class Run {
     find_missing(span);
     std::vector<Job> jobs;
     for (const Eigen::Index place : missing_) {
-      jobs.push_back({place, ConstVectorMap(point(span, place), facts_.dimension)});
+      jobs.push_back({place, ConstVectorMap(span.batch.point(place), facts_.dimension)});
     }
     workers.submit(std::move(jobs));
-    for (auto outcomes = workers.collect(); !outcomes.empty(); outcomes = workers.collect()) {
+    for (auto attempts = workers.collect(); !attempts.empty(); attempts = workers.collect()) {
       double longest = 0;
-      for (const Outcome& outcome : outcomes) {
-        longest = std::max(longest, outcome.seconds);
+      for (const Attempt& attempt : attempts) {
+        longest = std::max(longest, attempt.seconds);
         try {
-          if (outcome.error) std::rethrow_exception(outcome.error);
-          hold(span, outcome.place, outcome.value, {outcome.constraints.data(), outcome.constraints.size()});
+          if (attempt.error) std::rethrow_exception(attempt.error);
+          hold(span.batch, attempt.place, attempt.outcome);
         } catch (...) {
-          fail(outcome.place, std::current_exception());
+          fail(span.batch, attempt.place);
         }
       }
       if (saver_) saver_->after_evaluation(longest, rough_seconds());
@@ -182,40 +219,31 @@ class Run {
   void find_missing(const Span& span) {
     missing_.clear();
     for (Eigen::Index place = span.first; place < span.end; ++place) {
-      if (!span.held.has(place)) {
+      if (!span.batch.holds(place)) {
         missing_.push_back(place);
-      } else if (decisive(span, place)) {
+      } else if (limits_.decisive(span.batch.outcome(place))) {
         return;
       }
     }
   }
 
-  void hold(const Span& span, Eigen::Index place, double value, const ConstVectorMap& constraints) {
-    if (!width_) width_ = constraints.size();
-    require(constraints.size() == *width_, "the constraints gave ", constraints.size(),
-            " numbers; they must give ", *width_, ", as before");
-    span.held.put(place, value, constraints);
+  void admit(Batch& batch, Eigen::Index place, const Outcome& outcome) {
+    if (outcome.constraints.size() + outcome.equalities.size() > 0) optimizer_.check_constraints_allowed();
+    batch.sizes().admit(outcome);
+    batch.hold(place, outcome);
   }
 
-  void fail(Eigen::Index place, const std::exception_ptr& error) {
-    if (error_ && error_place_ < place) return;
-    error_ = error;
-    error_place_ = place;
+  void hold(Batch& batch, Eigen::Index place, const Outcome& outcome) {
+    admit(batch, place, outcome);
+    if (logger_) logger_->add(batch, place);
   }
 
-  /// The number of constraints, once a point has shown it.
-  std::optional<Eigen::Index> known_width() {
-    Batch& batch = optimizer_.batch();
-    if (optimizer_.evaluations() > 0) return batch.constraints().rows();
-    return batch.held().empty() ? std::nullopt : std::optional(batch.held().width());
-  }
-
-  [[nodiscard]] const double* point(const Span& span, Eigen::Index place) const {
-    return span.points + place * facts_.dimension;
-  }
-
-  [[nodiscard]] bool decisive(const Span& span, Eigen::Index place) const {
-    return limits_.decisive(*span.held.values(place), span.held.constraints(place), span.held.width());
+  /// Keeps the exception that is being handled, if it is the earliest in the run's order.
+  void fail(const Batch& batch, Eigen::Index place) {
+    const std::int64_t after = optimizer_.evaluations() + (place - batch.told());
+    if (error_ && error_after_ < after) return;
+    error_ = std::current_exception();
+    error_after_ = after;
   }
 
   const Task& task_;
@@ -225,14 +253,13 @@ class Run {
   Limits limits_;
   Eigen::Index threads_;
   Caller caller_;
+  std::optional<Logger> logger_;
   std::optional<Saver> saver_;
-  std::optional<Eigen::Index> width_;
   std::exception_ptr error_;
-  Eigen::Index error_place_ = 0;
+  std::int64_t error_after_ = 0;  // The evaluations that come before the one that threw.
   std::vector<Eigen::Index> missing_;
   Matrix points_;
-  Eigen::VectorXd values_;
-  Matrix constraints_;
+  std::vector<Outcome> outcomes_;
 };
 
 }  // namespace evenstep::detail

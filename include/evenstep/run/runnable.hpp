@@ -3,11 +3,12 @@
 #include <Eigen/Core>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
 
-#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/access.hpp>
 #include <evenstep/storage/checkpoint.hpp>
 
 namespace evenstep::detail {
@@ -20,6 +21,7 @@ class Runnable {
     Eigen::Index dimension;
     bool noisy;
     bool has_free_variable;
+    double equality_tolerance;
   };
 
   virtual ~Runnable() = default;
@@ -28,11 +30,15 @@ class Runnable {
   virtual void check_constraints_allowed() const = 0;
   virtual void check_injected(const Eigen::VectorXd& x) const = 0;
   virtual void inject_once(const Eigen::VectorXd& x) = 0;
+  /// Gives the sizes that the run's outcomes have with these among them.
+  [[nodiscard]] virtual Sizes check_known(std::span<const Evaluation> known) const = 0;
+  virtual void observe(std::span<const Evaluation> known) = 0;
+  virtual Bookmarks& bookmarks() = 0;
 
   /// The batch as it stands, which may be done; and the batch that awaits values.
   virtual Batch& batch() = 0;
   virtual Batch& ask() = 0;
-  /// Tells the next `count` held values, and says whether that ended an iteration.
+  /// Tells the next `count` held outcomes, and says whether that ended an iteration.
   virtual bool tell_held(Eigen::Index count) = 0;
 
   [[nodiscard]] virtual std::int64_t evaluations() const = 0;
@@ -52,11 +58,17 @@ class RunnableShell final : public Runnable {
   explicit RunnableShell(Shell<A>& shell) : shell_(shell) {}
 
   [[nodiscard]] Facts facts() const override {
-    return {shell_.domain().dimension(), Access::noisy(shell_), Access::has_free_variable(shell_)};
+    return {shell_.domain().dimension(), Access::noisy(shell_), Access::has_free_variable(shell_),
+            Access::best(shell_).equality_tolerance()};
   }
   void check_constraints_allowed() const override { Access::check_constraints_allowed(shell_); }
   void check_injected(const Eigen::VectorXd& x) const override { Access::check_injected(shell_, x); }
   void inject_once(const Eigen::VectorXd& x) override { Access::inject_once(shell_, x); }
+  [[nodiscard]] Sizes check_known(std::span<const Evaluation> known) const override {
+    return Access::check_known(shell_, known);
+  }
+  void observe(std::span<const Evaluation> known) override { Access::observe_all(shell_, known); }
+  Bookmarks& bookmarks() override { return Access::bookmarks(shell_); }
 
   Batch& batch() override { return Access::batch(shell_); }
   Batch& ask() override {

@@ -8,6 +8,7 @@
 #include <string>
 #include <utility>
 
+#include <evenstep/run/logger.hpp>
 #include <evenstep/run/options.hpp>
 #include <evenstep/run/runnable.hpp>
 #include <evenstep/storage/checkpoint_file.hpp>
@@ -42,6 +43,7 @@ class Saver {
       : optimizer_(optimizer), file_(options.checkpoint), label_(options.checkpoint_label) {
     std::optional<std::string> payload = file_.read();
     if (!payload) return;
+    resumed_ = true;
     try {
       optimizer.restore(std::move(*payload), label_, optimizer.evaluations() + (optimizer.evaluations() > 0));
     } catch (const CheckpointError& refusal) {
@@ -49,8 +51,12 @@ class Saver {
     }
   }
 
-  /// The first save, whose failure ends the run before anything can be lost.
-  void open() {
+  [[nodiscard]] bool resumed() const { return resumed_; }
+
+  /// The first save, whose failure ends the run before anything can be lost. The log, if any, is flushed
+  /// before each.
+  void open(Logger* logger) {
+    logger_ = logger;
     save();
     if (!error_.empty()) throw CheckpointError(error_);
   }
@@ -88,6 +94,7 @@ class Saver {
   /// A failure is only noted: the run goes on in memory, and the next save may succeed.
   void save() {
     const double began = steady_seconds();
+    if (logger_ != nullptr) logger_->flush();
     try {
       file_.write(optimizer_.payload(label_));
       error_.clear();
@@ -108,6 +115,8 @@ class Saver {
 
   Runnable& optimizer_;
   CheckpointFile file_;
+  Logger* logger_ = nullptr;
+  bool resumed_ = false;
   std::string label_;
   std::string error_;
   double least_cost_ = infinity;

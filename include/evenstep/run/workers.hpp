@@ -12,7 +12,7 @@
 #include <vector>
 
 #include <evenstep/run/limits.hpp>
-#include <evenstep/run/objective.hpp>
+#include <evenstep/run/task.hpp>
 
 namespace evenstep::detail {
 
@@ -22,41 +22,37 @@ struct Job {
   Eigen::VectorXd x{};
 };
 
-/// What came of a job: a value or an exception.
-struct Outcome {
+/// What came of a job: an outcome or an exception.
+struct Attempt {
   Eigen::Index place = 0;
-  double value = 0;
-  Eigen::VectorXd constraints{};
+  Outcome outcome{};
   double seconds = 0;
   std::exception_ptr error{};
 
   /// Whether the jobs after this one are not needed.
-  [[nodiscard]] bool cuts(const Limits& limits) const {
-    return error || limits.decisive(value, constraints.data(), constraints.size());
-  }
+  [[nodiscard]] bool cuts(const Limits& limits) const { return error || limits.decisive(outcome); }
 };
 
-inline Outcome attempt(const Task& task, Caller& caller, const Job& job) {
+inline Attempt attempt_job(const Task& task, Caller& caller, const Job& job) {
   const auto began = std::chrono::steady_clock::now();
-  Outcome outcome{.place = job.place};
+  Attempt attempt{.place = job.place};
   try {
-    outcome.value = task.point(caller, job.x.data());
-    outcome.constraints = caller.constraints();
+    attempt.outcome = task.point(caller, job.x.data());
   } catch (...) {
-    outcome.error = std::current_exception();
+    attempt.error = std::current_exception();
   }
-  outcome.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
-  return outcome;
+  attempt.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
+  return attempt;
 }
 
 /// Threads or ranks. They begin jobs in order, each as a worker falls free, and drop those that have not
-/// begun when the run is interrupted or an outcome cuts it.
+/// begun when the run is interrupted or an attempt cuts it.
 class Workers {
  public:
   virtual ~Workers() = default;
   virtual void submit(std::vector<Job> jobs) = 0;
-  /// Waits for an outcome, and gives all that there are. Gives none once no job is left.
-  virtual std::vector<Outcome> collect() = 0;
+  /// Waits for an attempt, and gives all that there are. Gives none once no job is left.
+  virtual std::vector<Attempt> collect() = 0;
 };
 
 class ThreadPool final : public Workers {
@@ -86,16 +82,16 @@ class ThreadPool final : public Workers {
     work_.notify_all();
   }
 
-  std::vector<Outcome> collect() override {
+  std::vector<Attempt> collect() override {
     std::unique_lock lock(mutex_);
-    news_.wait(lock, [&] { return !outcomes_.empty() || (queue_.empty() && busy_ == 0); });
-    return std::exchange(outcomes_, {});
+    news_.wait(lock, [&] { return !attempts_.empty() || (queue_.empty() && busy_ == 0); });
+    return std::exchange(attempts_, {});
   }
 
-  /// The outcomes that there are, without waiting.
-  std::vector<Outcome> poll() {
+  /// The attempts that there are, without waiting.
+  std::vector<Attempt> poll() {
     const std::lock_guard lock(mutex_);
-    return std::exchange(outcomes_, {});
+    return std::exchange(attempts_, {});
   }
 
  private:
@@ -112,11 +108,11 @@ class ThreadPool final : public Workers {
         queue_.pop_front();
         ++busy_;
         lock.unlock();
-        Outcome outcome = attempt(task_, caller, job);
+        Attempt attempt = attempt_job(task_, caller, job);
         lock.lock();
         --busy_;
-        if (limits_ != nullptr && outcome.cuts(*limits_)) queue_.clear();
-        outcomes_.push_back(std::move(outcome));
+        if (limits_ != nullptr && attempt.cuts(*limits_)) queue_.clear();
+        attempts_.push_back(std::move(attempt));
       }
       news_.notify_one();
     }
@@ -130,7 +126,7 @@ class ThreadPool final : public Workers {
   std::condition_variable work_;
   std::condition_variable news_;
   std::deque<Job> queue_;
-  std::vector<Outcome> outcomes_;
+  std::vector<Attempt> attempts_;
   std::size_t busy_ = 0;
   bool closing_ = false;
   std::vector<std::thread> threads_;

@@ -14,16 +14,21 @@ namespace evenstep {
 /// with a corner at the origin, of the share of points in a box less its volume. Warnock's formula; O(n·N²).
 inline double l2_star_discrepancy(const Eigen::Ref<const Eigen::MatrixXd>& points) {
   detail::require(points.size() > 0, "l2_star_discrepancy: points is empty; it needs one point per column");
-  for (const double u : points.reshaped()) {
+  for (Eigen::Index i = 0; i < points.size(); ++i) {
+    const double u = points(i % points.rows(), i / points.rows());
     detail::require(u >= 0 && u <= 1, "l2_star_discrepancy: the coordinate ", u, " must be from 0 to 1");
   }
   double singles = 0;
   double pairs = 0;
   for (Eigen::Index i = 0; i < points.cols(); ++i) {
-    const auto x = points.col(i).array();
-    singles += ((1 - x.square()) / 2).prod();
-    pairs += (1 - x).prod();
-    for (Eigen::Index j = 0; j < i; ++j) pairs += 2 * (1 - x.max(points.col(j).array())).prod();
+    double single = 1;
+    for (Eigen::Index k = 0; k < points.rows(); ++k) single *= (1 - points(k, i) * points(k, i)) / 2;
+    singles += single;
+    for (Eigen::Index j = 0; j <= i; ++j) {
+      double pair = j < i ? 2 : 1;
+      for (Eigen::Index k = 0; k < points.rows(); ++k) pair *= 1 - std::max(points(k, i), points(k, j));
+      pairs += pair;
+    }
   }
   const auto count = static_cast<double>(points.cols());
   const double volumes = std::pow(3.0, -static_cast<double>(points.rows()));

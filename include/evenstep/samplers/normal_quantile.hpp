@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -44,12 +45,14 @@ inline constexpr Rational far_tail{
      7.86869131145613259100e-4, 1.84631831751005468180e-5, 1.42151175831644588870e-7,
      2.04426310338993978564e-15}};
 
-/// Eight numbers side by side. Every number goes through the same vector instructions, wherever it stands in
-/// its block, so the result does not depend on how a stream is cut into blocks.
+/// Eight numbers side by side. What uses them is a template, so that it is not compiled until it is used.
+/// Every number goes through the same vector instructions, wherever it stands in its block, so the result
+/// does not depend on how a stream is cut into blocks.
 using Lanes = Eigen::Array<double, 8, 1>;
 inline constexpr std::size_t lanes = Lanes::SizeAtCompileTime;
 
-EIGEN_ALWAYS_INLINE Lanes evaluate(const Rational& f, const Lanes& r) {
+template <std::same_as<Lanes> Numbers>
+EIGEN_ALWAYS_INLINE Numbers evaluate(const Rational& f, const Numbers& r) {
   const std::array<double, 8>& p = f.p;
   const std::array<double, 8>& q = f.q;
   return (((((((p[7] * r + p[6]) * r + p[5]) * r + p[4]) * r + p[3]) * r + p[2]) * r + p[1]) * r + p[0]) /
@@ -57,12 +60,13 @@ EIGEN_ALWAYS_INLINE Lanes evaluate(const Rational& f, const Lanes& r) {
 }
 
 /// Replaces each probability below 0.075 or above 0.925 by its quantile.
-inline void tail_quantiles(double* probabilities, std::size_t count) {
+template <std::same_as<Lanes> Numbers>
+void tail_quantiles(double* probabilities, std::size_t count) {
   for (std::size_t i = 0; i < count; i += lanes) {
-    Eigen::Map<Lanes> p(probabilities + i);
-    const Lanes r = (-p.min(1 - p).log()).sqrt();
-    Lanes size = evaluate(tail, r - 1.6);
-    if (r.maxCoeff() > 5) size = (r > 5).select(evaluate(far_tail, r - 5), size);
+    Eigen::Map<Numbers> p(probabilities + i);
+    const Numbers r = (-p.min(1 - p).log()).sqrt();
+    Numbers size = evaluate<Numbers>(tail, r - 1.6);
+    if (r.maxCoeff() > 5) size = (r > 5).select(evaluate<Numbers>(far_tail, r - 5), size);
     p = size * (4 * p - 2).max(-1).min(1);  // The sign, without a branch.
   }
 }
@@ -71,7 +75,8 @@ inline constexpr std::size_t chunk = 512;
 
 /// All numbers take the central formula. The 15% that lie in the tails are set aside first, and done
 /// together.
-inline void chunk_quantiles(double* u, std::size_t count) {
+template <std::same_as<Lanes> Numbers>
+void chunk_quantiles(double* u, std::size_t count) {
   // NOLINTBEGIN(*-member-init): only what is written is read.
   std::array<std::uint32_t, chunk> places;
   std::array<double, chunk + lanes> outer;
@@ -84,27 +89,28 @@ inline void chunk_quantiles(double* u, std::size_t count) {
       outer[outer_count] = u[k];
       outer_count += std::abs(u[k] - 0.5) > 0.425 ? 1U : 0U;
     }
-    Eigen::Map<Lanes> numbers(u + i);
-    const Lanes q = numbers - 0.5;
-    numbers = q * evaluate(centre, 0.180625 - q * q);
+    Eigen::Map<Numbers> numbers(u + i);
+    const Numbers q = numbers - 0.5;
+    numbers = q * evaluate<Numbers>(centre, 0.180625 - q * q);
   }
-  Eigen::Map<Lanes>(outer.data() + outer_count).setConstant(0.05);
-  tail_quantiles(outer.data(), outer_count);
+  Eigen::Map<Numbers>(outer.data() + outer_count).setConstant(0.05);
+  tail_quantiles<Numbers>(outer.data(), outer_count);
   for (std::size_t k = 0; k < outer_count; ++k) u[places[k]] = outer[k];
 }
 
 }  // namespace wichura
 
 /// Replaces each number, which must lie strictly inside (0, 1), by its standard normal quantile.
-inline void normal_quantiles(std::span<double> numbers) {
+template <std::same_as<wichura::Lanes> Numbers = wichura::Lanes>
+void normal_quantiles(std::span<double> numbers) {
   const std::size_t whole = numbers.size() / wichura::lanes * wichura::lanes;
   for (std::size_t i = 0; i < whole; i += wichura::chunk) {
-    wichura::chunk_quantiles(numbers.data() + i, std::min(wichura::chunk, whole - i));
+    wichura::chunk_quantiles<Numbers>(numbers.data() + i, std::min(wichura::chunk, whole - i));
   }
   if (const std::span<double> rest = numbers.subspan(whole); !rest.empty()) {
-    wichura::Lanes padded = wichura::Lanes::Constant(0.5);
+    Numbers padded = Numbers::Constant(0.5);
     std::copy(rest.begin(), rest.end(), padded.data());
-    wichura::chunk_quantiles(padded.data(), wichura::lanes);
+    wichura::chunk_quantiles<Numbers>(padded.data(), wichura::lanes);
     std::copy_n(padded.data(), rest.size(), rest.begin());
   }
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <cmath>
 #include <concepts>
 #include <cstdint>
 #include <optional>
@@ -11,14 +12,11 @@
 #include <evenstep/core/ranking.hpp>
 #include <evenstep/core/space.hpp>
 #include <evenstep/core/stop_reason.hpp>
+#include <evenstep/shell/batch.hpp>
+#include <evenstep/shell/mapping.hpp>
+#include <evenstep/shell/traits.hpp>
 
 namespace evenstep::detail {
-
-/// What happens to a proposal near or beyond a bound.
-enum class BoundRule {
-  fold,  ///< See Space. For algorithms that adapt a distribution.
-  clip,  ///< It moves to the nearest point inside. For algorithms that keep to the bounds themselves.
-};
 
 /// How a search is to go on from a point that the user gave.
 enum class Approach {
@@ -28,20 +26,6 @@ enum class Approach {
 
 /// In first steps. A step grows much more surely than it finds a narrow well.
 inline constexpr double close_step = 1e-4;
-
-/// What the shell must know of an algorithm before it builds one.
-struct Traits {
-  std::string_view name;
-  BoundRule bounds = BoundRule::fold;
-  /// Whether integer variables keep moving, rather than freeze once the steps are shorter than one.
-  bool integers = false;
-  /// Whether it compares values only within a batch, which lets the shell adapt a merit for constraints.
-  bool constraints = false;
-  /// Whether it has `recentre(point, value, approach)`, to go on from the best point so far.
-  bool injection = false;
-  /// The number of variables, if that is set at compile time.
-  int dimension = Eigen::Dynamic;
-};
 
 /// The search distribution, for observers. An empty mean or a NaN says that there is none.
 struct Snapshot {
@@ -62,20 +46,58 @@ struct AlgorithmDefaults {
   [[nodiscard]] static Snapshot snapshot() { return {}; }
 };
 
-/// The mathematics of an optimizer. The shell calls `propose` and `update` in turn, also after a stop.
-/// `propose` gives at least one finite point, as contiguous columns of doubles; `update` gets their ranking.
-/// `proposed` is the size of the batch between those two calls, against which a checkpoint is checked.
-/// `population` is the usual size of an iteration, which restarts multiply.
+/// An algorithm that sees only the order of values. It proposes points of its Space, and `update` gets their
+/// ranking. `proposed` is the size of the batch between those two calls, against which a checkpoint is
+/// checked.
 template <typename A>
-concept Algorithm = std::copyable<A> && Stateful<A> && std::derived_from<A, AlgorithmDefaults> &&
-    std::constructible_from<A, const Space&, const typename A::Options&> &&
+concept RankingAlgorithm = std::constructible_from<A, const Space&, const typename A::Options&> &&
     requires(A& algorithm, const A& fixed, const Ranking& ranking) {
-  { A::traits } -> std::convertible_to<Traits>;
-  { algorithm.propose().data() } -> std::convertible_to<const double*>;
   algorithm.update(ranking);
   { fixed.proposed() } -> std::convertible_to<Eigen::Index>;
+};
+
+/// An algorithm that keeps a record of whole outcomes. It proposes points of the domain, and `update` gets
+/// each finished batch, also one of injected points.
+template <typename A>
+concept RecordingAlgorithm = requires(A& algorithm, Batch& batch, const Outcome& outcome, Archive& archive) {
+  algorithm.observe(batch.point(0), outcome);
+  algorithm.update(batch);
+  algorithm.record_state(archive);
+};
+
+/// The mathematics of an optimizer. The shell calls `propose` and `update` in turn, also after a stop.
+/// `propose` gives at least one finite point, as contiguous columns of doubles. `population` is the usual
+/// size of an iteration, which restarts multiply.
+template <typename A>
+concept Algorithm = std::copyable<A> && Stateful<A> && std::derived_from<A, AlgorithmDefaults> &&
+    (RecordingAlgorithm<A> || RankingAlgorithm<A>)&&requires(A& algorithm, const A& fixed) {
+  { A::traits } -> std::convertible_to<Traits>;
+  { algorithm.propose().data() } -> std::convertible_to<const double*>;
   { fixed.population() } -> std::convertible_to<Eigen::Index>;
   { fixed.stop_reason() } -> std::same_as<std::optional<StopReason>>;
 };
+
+template <Algorithm A>
+A make_algorithm(const Mapping& mapping, const typename A::Options& options) {
+  if constexpr (RecordingAlgorithm<A>) {
+    return A(mapping, options);
+  } else {
+    return A(mapping.space(), options);
+  }
+}
+
+/// The option of that name, also where it is among those of an inner optimizer.
+template <std::copyable Options>
+double checked_equality_tolerance(std::string_view owner, const Options& options) {
+  if constexpr (requires { options.optimizer; }) {
+    return checked_equality_tolerance(owner, options.optimizer);
+  } else if constexpr (requires { options.equality_tolerance; }) {
+    require(options.equality_tolerance >= 0 && std::isfinite(options.equality_tolerance), owner,
+            ": equality_tolerance = ", options.equality_tolerance, " must be finite and at least 0");
+    return options.equality_tolerance;
+  } else {
+    return usual_equality_tolerance;
+  }
+}
 
 }  // namespace evenstep::detail

@@ -2,15 +2,19 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <cstddef>
+#include <span>
+#include <vector>
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/matrix.hpp>
-#include <evenstep/shell/held.hpp>
-#include <evenstep/shell/incumbent.hpp>
+#include <evenstep/shell/outcomes.hpp>
 
 namespace evenstep::detail {
 
-/// The points that were asked for, and the values told so far. Its memory only grows.
+/// The points that were asked for, and what is known of them. The first few are *told*. A later one may be
+/// *held*: its outcome waits until all before it are known and the run gets that far, so that the order in
+/// which evaluations end changes nothing. Its memory only grows.
 class Batch {
  public:
   Batch(Eigen::Index dimension, Eigen::Index capacity) : points_(dimension, capacity), values_(capacity) {}
@@ -27,57 +31,121 @@ class Batch {
     return points_.data();
   }
 
-  void add(const ConstVectorMap& values, const ConstMatrixMap& constraints) {
+  /// Tells the next points their values. This is the quick way, for a run whose outcomes are numbers alone.
+  void tell(const ConstVectorMap& values) {
     for (Eigen::Index i = 0; i < values.size(); ++i) values_[told_ + i] = values[i];
-    if (constraints.rows() > 0) {
-      if (told_ == 0) constraints_.resize(constraints.rows(), points_.cols());
-      constraints_.middleCols(told_, values.size()) = constraints;
-    }
+    for (Eigen::Index i = 0; !held_.empty() && i < values.size(); ++i) hold(told_ + i, {values[i]});
     told_ += values.size();
   }
 
-  [[nodiscard]] bool done() const { return told_ == size_; }
-  [[nodiscard]] Eigen::Index told() const { return told_; }
-  [[nodiscard]] Held& held() { return held_; }
-  [[nodiscard]] const double* points() const { return points_.data(); }
-  /// The points that have no value yet.
-  [[nodiscard]] ConstMatrixMap rest() const {
-    return {points_.data() + told_ * points_.rows(), points_.rows(), size_ - told_};
-  }
-  [[nodiscard]] ConstVectorMap values() const { return {values_.data(), size_}; }
-  [[nodiscard]] ConstMatrixMap constraints() const {
-    return {constraints_.data(), constraints_.rows(), size_};
+  /// The caller has had `sizes()` admit the outcome.
+  void hold(Eigen::Index place, const Outcome& outcome) {
+    keep_outcomes();
+    outcomes_[static_cast<std::size_t>(place)] = outcome;
+    held_[static_cast<std::size_t>(place)] = 1;
   }
 
+  void tell_held(Eigen::Index count) {
+    for (; count > 0; --count, ++told_) values_[told_] = total(outcome(told_));
+  }
+
+  [[nodiscard]] bool done() const { return told_ == size_; }
+  [[nodiscard]] Eigen::Index size() const { return size_; }
+  [[nodiscard]] Eigen::Index told() const { return told_; }
+  [[nodiscard]] bool holds(Eigen::Index place) const {
+    return !held_.empty() && held_[static_cast<std::size_t>(place)] != 0;
+  }
+  [[nodiscard]] const double* point(Eigen::Index place) const {
+    return points_.data() + place * points_.rows();
+  }
+  /// The points that are not told yet.
+  [[nodiscard]] ConstMatrixMap rest() const { return {point(told_), points_.rows(), size_ - told_}; }
+  /// The totals of the told points.
+  [[nodiscard]] ConstVectorMap values() const { return {values_.data(), told_}; }
+  /// Of a place that is held, or has been.
+  [[nodiscard]] const Outcome& outcome(Eigen::Index place) const {
+    return outcomes_[static_cast<std::size_t>(place)];
+  }
+  /// Those of the told points.
+  std::span<const Outcome> outcomes() {
+    keep_outcomes();
+    return {outcomes_.data(), static_cast<std::size_t>(told_)};
+  }
+
+  /// Of the whole run.
+  [[nodiscard]] Sizes& sizes() { return sizes_; }
+  [[nodiscard]] const Sizes& sizes() const { return sizes_; }
+
   void state(Archive& archive) {
-    Matrix points = points_.leftCols(done() ? 0 : size_);
-    Eigen::VectorXd values = values_.head(done() ? 0 : told_);
-    Matrix constraints = ConstMatrixMap(constraints_.data(), constraints_.rows(), values.size());
-    archive.resizable(points);
+    Eigen::Index told = done() ? 0 : told_;
+    archive(sizes_);
+    points_state(archive);
+    archive.within(told, 0, size_);
+    if (done()) return;
+    keep_outcomes();
+    for (Eigen::Index place = 0; place < size_; ++place) {
+      bool known = holds(place);
+      archive(known);
+      archive.check(known || place >= told);
+      if (!known) continue;
+      Outcome stored = outcome(place);
+      outcome_state(archive, stored);
+      if (archive.loading()) restore(place, stored);
+    }
+    tell_held(told - told_);
+  }
+
+  /// Returns the number of constraints that the file states.
+  Eigen::Index load_version_1(Archive& archive) {
+    Eigen::VectorXd values;
+    Matrix constraints;
+    sizes_ = {};
+    points_state(archive);
     archive.resizable(values);
     archive.resizable(constraints);
-    if (archive.loading()) restore(archive, points, values, constraints);
-    held_.state(archive, told_, size_);
+    archive.check(values.size() <= size_ && constraints.cols() == values.size());
+    for (Eigen::Index i = 0; i < values.size(); ++i) restore(i, {values[i], constraints.col(i)});
+    tell_held(values.size());
+    for (Eigen::Index left = archive.count(0); left > 0; --left) {
+      Eigen::Index place = 0;
+      Outcome held;
+      archive.within(place, told_, size_ - 1);
+      archive(held.value);
+      archive.resizable(held.constraints);
+      restore(place, held);
+    }
+    return constraints.rows();
   }
 
  private:
-  void restore(const Archive& archive, const Matrix& points, const Eigen::VectorXd& values,
-               const Matrix& constraints) {
-    archive.check(points.rows() == points_.rows() && points.allFinite() && values.size() <= points.cols() &&
-                  constraints.cols() == values.size());
+  /// From here on, this batch keeps whole outcomes.
+  void keep_outcomes() {
+    if (!held_.empty()) return;
+    held_.resize(static_cast<std::size_t>(size_));
+    if (outcomes_.size() < held_.size()) outcomes_.resize(held_.size());
+    for (Eigen::Index place = 0; place < told_; ++place) hold(place, {values_[place]});
+  }
+
+  void points_state(Archive& archive) {
+    Matrix points = ConstMatrixMap(points_.data(), points_.rows(), done() ? 0 : size_);
+    archive.resizable(points);
+    if (!archive.loading()) return;
+    archive.check(points.rows() == points_.rows());
     std::copy_n(points.data(), points.size(), open(points.cols()));
-    constraints_.resize(constraints.rows(), 0);
-    if (values.size() > 0) {
-      add({values.data(), values.size()}, {constraints.data(), constraints.rows(), constraints.cols()});
-    }
+  }
+
+  void restore(Eigen::Index place, const Outcome& outcome) {
+    sizes_.admit(outcome);
+    hold(place, outcome);
   }
 
   Matrix points_;
   Eigen::VectorXd values_;
-  Matrix constraints_;
+  std::vector<Outcome> outcomes_;
+  std::vector<char> held_;  // Empty while there are values alone.
   Eigen::Index size_ = 0;
   Eigen::Index told_ = 0;
-  Held held_;
+  Sizes sizes_;
 };
 
 }  // namespace evenstep::detail

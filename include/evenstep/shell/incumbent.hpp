@@ -4,73 +4,77 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <tuple>
+#include <span>
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/limits.hpp>
-#include <evenstep/core/matrix.hpp>
-#include <evenstep/core/ranking.hpp>
+#include <evenstep/shell/outcomes.hpp>
 
 namespace evenstep::detail {
-
-using ConstVectorMap = Eigen::Map<const Eigen::VectorXd>;
-using ConstMatrixMap = Eigen::Map<const Matrix>;
-
-/// The sum of the amounts by which constraints are broken. A NaN breaks one without limit.
-inline double violation(const Eigen::Ref<const Eigen::VectorXd>& constraints) {
-  double sum = 0;
-  for (const double g : constraints) sum += g <= 0 ? 0 : comparable(g);
-  return sum;
-}
 
 /// The point that a run would give as its result now.
 class Incumbent {
  public:
-  explicit Incumbent(const Eigen::VectorXd& start) : x_(start) {}
+  Incumbent(const Eigen::VectorXd& start, double equality_tolerance)
+      : equality_tolerance_(equality_tolerance), x_(start) {}
 
+  /// One that has seen nothing.
+  [[nodiscard]] Incumbent blank() const { return {x_, equality_tolerance_}; }
+
+  [[nodiscard]] double equality_tolerance() const { return equality_tolerance_; }
+  [[nodiscard]] bool seen() const { return seen_; }
   [[nodiscard]] const Eigen::VectorXd& x() const { return x_; }
+  /// The total.
   [[nodiscard]] double value() const { return value_; }
-  [[nodiscard]] const Eigen::VectorXd& constraints() const { return constraints_; }
-  [[nodiscard]] bool usable() const { return std::isfinite(value_) && violation_ == 0; }
+  [[nodiscard]] const Outcome& outcome() const { return outcome_; }
+  [[nodiscard]] bool feasible() const { return violation_ == 0; }
+  [[nodiscard]] bool usable() const { return std::isfinite(value_) && feasible(); }
   /// Whether the value is at or below the target; for an estimate, with three standard errors to spare.
   [[nodiscard]] bool reaches(double target) const { return usable() && value_ + 3 * error_ <= target; }
 
-  /// Takes the best of these evaluated points if it is better, and says whether it was.
-  bool consider(const double* points, const ConstVectorMap& values, const ConstMatrixMap& constraints) {
+  /// Takes this evaluated point if it is better, and says whether it was.
+  bool consider(const double* point, const Outcome& outcome) {
+    const Standing standing = Standing::of(outcome, equality_tolerance_);
+    if (estimated_ || (seen_ && !(standing < Standing{violation_, comparable(value_)}))) return false;
+    take(point, outcome, total(outcome), standing.violation);
+    return true;
+  }
+
+  /// The same for the best of several points, in a run whose outcomes are numbers alone.
+  bool consider(const double* points, const ConstVectorMap& values) {
     if (estimated_) return false;
-    Eigen::Index best = -1;
-    if (constraints.rows() == 0 && seen_) {
-      double least = comparable(value_);
-      for (Eigen::Index i = 0; i < values.size(); ++i) {
-        best = values[i] < least ? i : best;
-        least = values[i] < least ? values[i] : least;
-      }
-      if (best >= 0) value_ = least;
-    } else {
-      best = consider_constraints(values, constraints);
+    Eigen::Index best = seen_ ? -1 : 0;
+    double least = comparable(value_);
+    for (Eigen::Index i = 0; i < values.size(); ++i) {
+      best = values[i] < least ? i : best;
+      least = values[i] < least ? values[i] : least;
     }
     if (best < 0) return false;
     std::copy_n(points + best * x_.size(), x_.size(), x_.data());
-    return true;
+    outcome_.value = value_ = values[best];
+    return seen_ = true;
   }
 
   /// Takes the latest estimate of the optimum on a noisy objective, from repeated evaluations of one point.
   /// From then on no single draw counts. An estimate from an earlier restart gives way only to a better one.
-  void estimate(const double* point, const ConstVectorMap& values, const ConstMatrixMap& constraints,
-                std::int64_t restart) {
-    const auto count = static_cast<double>(values.array().isFinite().count());
-    const double mean = values.array().isFinite().select(values, 0).sum() / count;
-    const Eigen::VectorXd mean_constraints = constraints.rowwise().mean();
-    if (!std::isfinite(mean) || detail::violation(mean_constraints) > 0) return;
-    // Two or three repeats say little about the noise, so its variance is pooled over generations.
-    squares_ = 0.9 * squares_ + values.array().isFinite().select(values.array() - mean, 0).square().sum();
-    freedom_ = 0.9 * freedom_ + count - 1;
+  void estimate(const double* point, std::span<const Outcome> repeats, std::int64_t restart) {
+    double count = 0;
+    double mean = 0;
+    double squares = 0;
+    for (const Outcome& repeat : repeats) {
+      const double value = total(repeat);
+      if (!std::isfinite(value)) continue;
+      const double change = value - mean;  // Welford's update.
+      mean += change / ++count;
+      squares += change * (value - mean);
+      blend(repeat, 1 / count);
+    }
+    if (count == 0 || violation(average_, equality_tolerance_) > 0) return;
+    squares_ = noise_memory * squares_ + squares;
+    freedom_ = noise_memory * freedom_ + count - 1;
     if (estimated_ && restart != restart_ && !(mean < value_)) return;
-    std::copy_n(point, x_.size(), x_.data());
-    value_ = mean;
-    error_ = freedom_ >= 5 ? std::sqrt(squares_ / freedom_ / count) : infinity;
-    constraints_ = mean_constraints;
-    violation_ = 0;
+    take(point, average_, mean, 0);
+    error_ = freedom_ >= least_freedom ? std::sqrt(squares_ / freedom_ / count) : infinity;
     restart_ = restart;
     estimated_ = true;
   }
@@ -87,30 +91,41 @@ class Incumbent {
 
   void state(Archive& archive) {
     archive(x_, value_, violation_, seen_, estimated_, error_, squares_, freedom_, restart_);
-    archive.resizable(constraints_);
+    if (archive.version() >= 2) return outcome_state(archive, outcome_);
+    outcome_ = {value_};
+    archive.resizable(outcome_.constraints);
   }
 
  private:
-  Eigen::Index consider_constraints(const ConstVectorMap& values, const ConstMatrixMap& constraints) {
-    const auto key = [](double value, double violation) {
-      return std::tuple(comparable(value) == infinity, violation, comparable(value));
-    };
-    Eigen::Index best = -1;
-    for (Eigen::Index i = 0; i < values.size(); ++i) {
-      const double broken = violation(constraints.col(i));
-      if (seen_ && key(values[i], broken) >= key(value_, violation_)) continue;
-      best = i;
-      value_ = values[i];
-      violation_ = broken;
-      constraints_ = constraints.col(i);
-      seen_ = true;
-    }
-    return best;
+  /// Two or three repeats say little about the noise, so its variance is pooled over generations, each of
+  /// which counts this much less than the next. It is trusted from this many degrees of freedom.
+  static constexpr double noise_memory = 0.9;
+  static constexpr double least_freedom = 5;
+
+  void take(const double* point, const Outcome& outcome, double value, double broken) {
+    std::copy_n(point, x_.size(), x_.data());
+    outcome_ = outcome;
+    value_ = value;
+    violation_ = broken;
+    seen_ = true;
   }
 
+  /// Moves the average toward an outcome by this share.
+  void blend(const Outcome& outcome, double share) {
+    if (share == 1) average_ = outcome;
+    average_.value += share * (outcome.value - average_.value);
+    for (Values Outcome::*vector : outcome_vectors) {
+      Values& mean = average_.*vector;
+      for (Eigen::Index k = 0; k < mean.size(); ++k) {
+        if (std::isfinite(mean[k])) mean[k] += share * ((outcome.*vector)[k] - mean[k]);
+      }
+    }
+  }
+
+  double equality_tolerance_;
   Eigen::VectorXd x_;
   double value_ = not_a_number;
-  Eigen::VectorXd constraints_;
+  Outcome outcome_{not_a_number};
   double violation_ = 0;
   bool seen_ = false;
   bool estimated_ = false;
@@ -118,6 +133,7 @@ class Incumbent {
   double squares_ = 0;
   double freedom_ = 0;
   std::int64_t restart_ = 0;
+  Outcome average_;  // Scratch.
 };
 
 }  // namespace evenstep::detail

@@ -20,8 +20,8 @@ namespace evenstep::detail {
 class Injections {
  public:
   /// A start that the user `guessed` is such a point too.
-  Injections(const Eigen::VectorXd& start, bool guessed)
-      : challenger_(start), return_at_(guessed ? ReturnAt::stop : ReturnAt::never) {}
+  Injections(const Incumbent& best, bool guessed)
+      : challenger_(best.blank()), return_at_(guessed ? ReturnAt::stop : ReturnAt::never) {}
 
   void add(const VectorArgument& x, bool noisy) {
     for (Eigen::Index k = 0; k < (noisy ? noisy_repeats : 1); ++k) append_column(waiting_, x);
@@ -41,6 +41,10 @@ class Injections {
   /// Whether a point has yet to be evaluated, or followed.
   [[nodiscard]] bool under_way() const { return leads_ || waiting_.cols() > 0; }
 
+  [[nodiscard]] bool has_business() const {
+    return leads_ || return_at_ != ReturnAt::never || challenger_.seen();
+  }
+
   /// Makes the waiting points a batch.
   void hand_over(Batch& batch) {
     std::copy_n(waiting_.data(), waiting_.size(), batch.open(waiting_.cols()));
@@ -52,23 +56,22 @@ class Injections {
 
   /// Under noise, takes a finished batch of injected points, and keeps the one whose repeats are best on
   /// average.
-  void average(const Batch& batch, std::int64_t restart) {
+  void average(Batch& batch, std::int64_t restart) {
     const Eigen::Index n = challenger_.x().size();
-    const ConstMatrixMap constraints = batch.constraints();
-    for (Eigen::Index first = 0, end = 0; first < batch.values().size(); first = end) {
-      const double* const x = batch.points() + first * n;
-      while (end < batch.values().size() && std::equal(x, x + n, batch.points() + end * n)) ++end;
-      Incumbent point(challenger_.x());
-      point.estimate(x, {batch.values().data() + first, end - first},
-                     {constraints.data() + first * constraints.rows(), constraints.rows(), end - first},
-                     restart);
+    for (Eigen::Index first = 0, end = 0; first < batch.size(); first = end) {
+      const double* const x = batch.point(first);
+      while (end < batch.size() && std::equal(x, x + n, batch.point(end))) ++end;
+      Incumbent point = challenger_.blank();
+      point.estimate(
+          x, batch.outcomes().subspan(static_cast<std::size_t>(first), static_cast<std::size_t>(end - first)),
+          restart);
       challenger_.adopt(point);
     }
     leads_ = true;
   }
 
   /// How the search stands after a batch of its own.
-  struct Search {
+  struct Stand {
     bool noisy;
     bool stopped;
     bool restarted;
@@ -78,11 +81,11 @@ class Injections {
   /// is better.
   void challenge(Incumbent& best) {
     leads_ = challenger_.usable() && best.adopt(challenger_);
-    if (challenger_.usable()) challenger_ = Incumbent(best.x());
+    if (challenger_.usable()) challenger_ = best.blank();
   }
 
   /// How the search is to go on from the best point, if it is to.
-  std::optional<Approach> redirect(const Incumbent& best, const Batch& batch, const Search& search) {
+  std::optional<Approach> redirect(const Incumbent& best, const Batch& batch, const Stand& search) {
     if (leads_) {
       leads_ = false;
       return_at_ = ReturnAt::restart;
@@ -105,7 +108,7 @@ class Injections {
   }
 
   void load_version_1(Archive& archive, bool leads) {
-    *this = Injections(challenger_.x(), false);
+    *this = Injections(challenger_, false);
     leads_ = leads;
     points_state(archive);
   }

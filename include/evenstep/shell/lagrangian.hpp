@@ -3,11 +3,12 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/core/ranking.hpp>
-#include <evenstep/shell/incumbent.hpp>
+#include <evenstep/shell/outcomes.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -25,22 +26,23 @@ class Lagrangian {
   /// Forgets all that was learnt, for a search that starts afresh.
   void reset() { terms_.resize(0, 0); }
 
-  /// Ranks a batch, and then adapts to it.
-  void rank(const ConstVectorMap& values, const ConstMatrixMap& constraints, Eigen::Index dimension,
-            Ranking& ranking) {
-    if (terms_.cols() != constraints.rows()) terms_.setZero(3, constraints.rows());
-    merits_ = values;
-    for (Eigen::Index k = 0; k < terms_.cols(); ++k) {
-      if (!(penalty(k) > 0)) start(k, values, constraints.row(k));
-      for (Eigen::Index i = 0; i < values.size(); ++i) merits_[i] += term(k, constraints(k, i));
+  /// Ranks a batch, and then adapts to it. An equality counts as two inequalities, one on each side of its
+  /// tolerance.
+  void rank(std::span<const Outcome> outcomes, const Sizes& sizes, double equality_tolerance,
+            Eigen::Index dimension, Ranking& ranking) {
+    values_.resize(static_cast<Eigen::Index>(outcomes.size()));
+    inequalities_.setConstant(sizes.constraints() + 2 * sizes.equalities(), values_.size(), not_a_number);
+    for (Eigen::Index i = 0; const Outcome& outcome : outcomes) {
+      double* g = inequalities_.data() + i * inequalities_.rows();
+      std::copy(outcome.constraints.begin(), outcome.constraints.end(), g);
+      g += sizes.constraints();
+      for (const double h : outcome.equalities) {
+        *g++ = h - equality_tolerance;
+        *g++ = -h - equality_tolerance;
+      }
+      values_[i++] = total(outcome);
     }
-    ranking.assign(merits_.data(), merits_.size(), true);
-    const Scales scales{static_cast<double>(dimension), spread(values.transpose()),
-                        ranking.value_at_rank(ranking.size() / 2) - ranking.best()};
-    if (!std::isfinite(scales.merit_spread + scales.f_spread)) return;
-    for (Eigen::Index k = 0; k < terms_.cols(); ++k) {
-      if (penalty(k) > 0) adapt(k, constraints.row(k), ranking, scales);
-    }
+    rank(values_, inequalities_, dimension, ranking);
   }
 
   void state(Archive& archive) {
@@ -59,6 +61,23 @@ class Lagrangian {
     double merit_spread;
   };
 
+  void rank(const Eigen::VectorXd& values, const Matrix& constraints, Eigen::Index dimension,
+            Ranking& ranking) {
+    if (terms_.cols() != constraints.rows()) terms_.setZero(3, constraints.rows());
+    merits_ = values;
+    for (Eigen::Index k = 0; k < terms_.cols(); ++k) {
+      if (!(penalty(k) > 0)) start(k, values, constraints.row(k));
+      for (Eigen::Index i = 0; i < values.size(); ++i) merits_[i] += term(k, constraints(k, i));
+    }
+    ranking.assign(merits_.data(), merits_.size(), true);
+    const Scales scales{static_cast<double>(dimension), spread(values.transpose()),
+                        ranking.value_at_rank(ranking.size() / 2) - ranking.best()};
+    if (!std::isfinite(scales.merit_spread + scales.f_spread)) return;
+    for (Eigen::Index k = 0; k < terms_.cols(); ++k) {
+      if (penalty(k) > 0) adapt(k, constraints.row(k), ranking, scales);
+    }
+  }
+
   double& multiplier(Eigen::Index k) { return terms_(0, k); }
   double& penalty(Eigen::Index k) { return terms_(1, k); }
   /// From -1 to 1: whether the better points have lately been inside or outside.
@@ -66,14 +85,22 @@ class Lagrangian {
 
   /// The standard deviation of the finite numbers.
   static double spread(const Row& numbers) {
-    const auto finite = numbers.array().isFinite();
-    const auto count = static_cast<double>(finite.count());
-    const double mean = finite.select(numbers.array(), 0).sum() / count;
-    return count > 1 ? std::sqrt(finite.select(numbers.array() - mean, 0).square().sum() / (count - 1)) : 0;
+    double count = 0;
+    double sum = 0;
+    for (Eigen::Index i = 0; i < numbers.size(); ++i) {
+      if (!std::isfinite(numbers[i])) continue;
+      sum += numbers[i];
+      ++count;
+    }
+    double squares = 0;
+    for (Eigen::Index i = 0; i < numbers.size(); ++i) {
+      if (std::isfinite(numbers[i])) squares += (numbers[i] - sum / count) * (numbers[i] - sum / count);
+    }
+    return count > 1 ? std::sqrt(squares / (count - 1)) : 0;
   }
 
   /// The first penalty makes the constraint as strong as f. It waits until the constraint varies.
-  void start(Eigen::Index k, const ConstVectorMap& values, const Row& g) {
+  void start(Eigen::Index k, const Eigen::VectorXd& values, const Row& g) {
     const double f_spread = spread(values.transpose());
     const double g_spread = spread(g);
     if (g_spread > 0) penalty(k) = std::min((f_spread > 0 ? f_spread : 1) / g_spread / g_spread, huge);
@@ -114,6 +141,9 @@ class Lagrangian {
   }
 
   Matrix terms_;
+  // Scratch.
+  Eigen::VectorXd values_;
+  Matrix inequalities_;
   Eigen::VectorXd merits_;
 };
 

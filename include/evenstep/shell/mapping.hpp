@@ -12,7 +12,7 @@
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/core/space.hpp>
 #include <evenstep/linalg/scaling.hpp>
-#include <evenstep/shell/algorithm.hpp>
+#include <evenstep/shell/traits.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -60,6 +60,16 @@ class Mapping {
   [[nodiscard]] const Domain& domain() const { return domain_; }
   [[nodiscard]] const Space& space() const { return space_; }
   [[nodiscard]] bool has_free_variable() const { return has_free_variable_; }
+  /// The start as it is evaluated, with its integers whole.
+  [[nodiscard]] Eigen::VectorXd start() const {
+    Eigen::VectorXd x = domain_.start();
+    for (const Eigen::Index i : domain_.integers())
+      x[i] = std::clamp(std::round(x[i]), lower_[i], upper_[i]) + 0.0;
+    return x;
+  }
+  /// The bounds, finite, and whole for integers.
+  [[nodiscard]] const Eigen::VectorXd& lower() const { return lower_; }
+  [[nodiscard]] const Eigen::VectorXd& upper() const { return upper_; }
   /// The length in the domain of a unit step along the longest axis.
   [[nodiscard]] double unit() const { return scale_.maxCoeff(); }
 
@@ -80,9 +90,7 @@ class Mapping {
   void restore_start(const double* proposals, Eigen::Index count, double* points) const {
     for (Eigen::Index j = 0; j < count; ++j) {
       if (!std::equal(space_.start.begin(), space_.start.end(), proposals + j * scale_.size())) continue;
-      Eigen::Map<Eigen::VectorXd> x(points + j * lower_.size(), lower_.size());
-      x = domain_.start().cwiseMax(lower_).cwiseMin(upper_);
-      for (const Eigen::Index i : domain_.integers()) x[i] = std::round(x[i]) + 0.0;
+      std::copy_n(start().data(), lower_.size(), points + j * lower_.size());
     }
   }
 
@@ -94,7 +102,7 @@ class Mapping {
   }
 
   /// A proposal that stands for a point of the domain.
-  [[nodiscard]] Eigen::VectorXd to_space(const Eigen::VectorXd& point) const {
+  [[nodiscard]] Eigen::VectorXd to_space(const VectorArgument& point) const {
     Eigen::VectorXd proposal(scale_.size());
     for (Eigen::Index axis = 0; axis < proposal.size(); ++axis) {
       proposal[axis] = scale_[axis] > 0 ? space_.unfold(axis, point[variable(axis)] / scale_[axis]) : 0;
@@ -119,6 +127,16 @@ class Mapping {
     Eigen::VectorXd result = Eigen::VectorXd::Zero(lower_.size());
     for (Eigen::Index i = 0; i < scale_.size(); ++i) result[variable(i)] = deviations[i] * scale_[i];
     return result;
+  }
+
+  /// Whether x, of the right size, is a point of the domain.
+  [[nodiscard]] bool contains(const VectorArgument& x) const {
+    for (Eigen::Index i = 0; i < x.size(); ++i) {
+      if (!(x[i] >= lower_[i] && x[i] <= upper_[i])) return false;
+    }
+    const std::vector<Eigen::Index>& integers = domain_.integers();
+    return std::all_of(integers.begin(), integers.end(),
+                       [&](Eigen::Index i) { return x[i] == std::round(x[i]); });
   }
 
   /// Refuses what is not a point of the domain.

@@ -4,14 +4,19 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <cstddef>
 #include <cstdint>
+#include <initializer_list>
 #include <optional>
+#include <span>
 #include <string_view>
+#include <vector>
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/domain.hpp>
 #include <evenstep/core/iteration.hpp>
 #include <evenstep/core/matrix.hpp>
+#include <evenstep/core/outcome.hpp>
 #include <evenstep/core/ranking.hpp>
 #include <evenstep/core/result.hpp>
 #include <evenstep/shell/algorithm.hpp>
@@ -20,6 +25,7 @@
 #include <evenstep/shell/injections.hpp>
 #include <evenstep/shell/lagrangian.hpp>
 #include <evenstep/shell/mapping.hpp>
+#include <evenstep/shell/scout.hpp>
 
 namespace evenstep {
 
@@ -31,8 +37,19 @@ namespace detail {
 /// The one section in which the payload of a version 1 checkpoint is loaded.
 inline constexpr std::string_view version_1_section = "version 1";
 
+/// Where a run stands in what it was given and what it writes, so that a resumed run repeats nothing.
+struct Bookmarks {
+  /// A digest of the known evaluations that it last took.
+  std::uint64_t known = 0;
+  /// A length of the log, and the evaluations by then. Any row beyond it is of a later evaluation.
+  std::optional<std::uint64_t> log_bytes{};
+  std::int64_t log_evaluations = 0;
+
+  void state(Archive& archive) { archive(known, log_bytes, log_evaluations); }
+};
+
 /// Makes an optimizer of an algorithm. All that optimizers have in common happens here, once: the domain,
-/// batches that are told in parts, NaN, constraints, injected points, the counts and the result.
+/// batches that are told in parts, NaN, constraints, injected and known points, the counts and the result.
 template <Algorithm A>
 class Shell {
  public:
@@ -47,31 +64,72 @@ class Shell {
 
   /// Takes the values of the first points of `ask()`: of all, or of any number from one up.
   void tell(const VectorArgument& values) {
-    check_told(values.size(), 0);
-    take(values.vector(), {nullptr, 0, values.size()});
+    check_told(values.size());
+    Sizes sizes = batch_.sizes();
+    for (Eigen::Index i = 0; i < values.size(); ++i) {
+      sizes.admit(values[i], {});
+      if (sizes.known() && sizes.plain()) break;
+    }
+    batch_.sizes() = sizes;
+    if (sizes.plain()) {
+      if (best_.consider(batch_.rest().data(), values.vector())) note_best();
+      batch_.tell(values.vector());
+      return count_told(values.size());
+    }
+    for (Eigen::Index i = 0; i < values.size(); ++i) batch_.hold(batch_.told() + i, {values[i]});
+    tell_held(values.size());
   }
 
   /// The same with constraints, one column for each point. A point is feasible where all of them are <= 0.
   void tell(const VectorArgument& values, const Matrix& constraints) {
     require(constraints.cols() == values.size(), name, ": tell got ", constraints.cols(),
             " columns of constraints for ", values.size(), " values; it needs one for each");
-    if (constraints.rows() > 0) check_constraints_allowed();
-    check_told(values.size(), constraints.rows());
-    take(values.vector(), {constraints.data(), constraints.rows(), constraints.cols()});
+    check_told(values.size());
+    Sizes sizes = batch_.sizes();
+    for (Eigen::Index i = 0; i < values.size(); ++i) sizes.admit(values[i], {constraints.rows(), 0, 0});
+    adopt(sizes);
+    for (Eigen::Index i = 0; i < values.size(); ++i) {
+      column_.value = values[i];
+      column_.constraints.assign(
+          ConstVectorMap(constraints.data() + i * constraints.rows(), constraints.rows()));
+      batch_.hold(batch_.told() + i, column_);
+    }
+    tell_held(values.size());
+  }
+
+  /// The same with whole outcomes: a list of them, or one.
+  template <std::convertible_to<std::span<const Outcome>> Outcomes>
+  void tell(const Outcomes& outcomes) {
+    tell_outcomes(outcomes);
+  }
+  void tell(std::initializer_list<Outcome> outcomes) { tell_outcomes({outcomes.begin(), outcomes.size()}); }
+  template <std::same_as<Outcome> One>
+  void tell(const One& outcome) {
+    tell_outcomes({&outcome, 1});
   }
 
   /// Has a known good point evaluated once the current batch is done. If it is the best so far, and still is
   /// after the next batch, the search goes on from there.
   void inject(const VectorArgument& x) {
     check_injected(x);
-    injections_.add(x, algorithm_.repeats() > 0);
+    injections_.add(x, noisy());
+  }
+
+  /// Takes an evaluation from elsewhere, without counting it. A point outside the domain is passed over.
+  void observe(const VectorArgument& x, const Outcome& outcome) {
+    const Evaluation evaluation{x.vector(), outcome};
+    observe_all({&evaluation, 1});
+  }
+  template <Number Value>
+  void observe(const VectorArgument& x, Value value) {
+    observe(x, Outcome{static_cast<double>(value)});
   }
 
   /// Why going on is of no use, if it is not. Asking and telling stay safe after that.
   [[nodiscard]] std::optional<StopReason> stop_reason() const {
-    if (best_.value() == -infinity && violation(best_.constraints()) == 0) return StopReason::diverged;
-    if (!mapping_.has_free_variable() && evaluations_ > 0) return explained(StopReason::no_free_variable);
-    if (injections_.under_way() || (batch_is_injected_ && !batch_.done())) return std::nullopt;
+    if (best_.value() == -infinity && best_.feasible()) return StopReason::diverged;
+    if (!mapping_.has_free_variable() && best_.seen()) return explained(StopReason::no_free_variable);
+    if (injections_.under_way() || (source_ != Source::algorithm && !batch_.done())) return std::nullopt;
     if (const std::optional<StopReason> reason = algorithm_.stop_reason()) return explained(*reason);
     return std::nullopt;
   }
@@ -100,12 +158,13 @@ class Shell {
   Shell(const Domain& domain, const Options& options)
       : options_(options),
         mapping_(domain, A::traits),
-        algorithm_(mapping_.space(), options),
+        algorithm_(make_algorithm<A>(mapping_, options)),
         batch_(domain.dimension(), algorithm_.population()),
-        best_(domain.start()),
-        injections_(domain.start(), mapping_.space().guessed) {
+        best_(domain.start(), checked_equality_tolerance(name, options)),
+        injections_(best_, mapping_.space().guessed && !RecordingAlgorithm<A>),
+        scout_(domain) {
     ranking_.reserve(algorithm_.population());
-    if (algorithm_.repeats() > 0) best_.distrust();
+    if (noisy()) best_.distrust();
   }
 
   [[nodiscard]] const A& algorithm() const { return algorithm_; }
@@ -115,24 +174,35 @@ class Shell {
   friend struct Access;
   static constexpr std::string_view name = A::traits.name;
 
+  /// Who asked for the current batch. Checkpoints store the numbers.
+  enum class Source { algorithm, injections, scout };
+
+  [[nodiscard]] bool noisy() const { return algorithm_.repeats() > 0; }
+
   void next_batch() {
-    batch_is_injected_ = injections_.waiting().cols() > 0;
-    if (batch_is_injected_) {
+    if (!scout_.done()) {
+      source_ = Source::scout;
+      scout_.hand_over(domain(), mapping_.start(), batch_);
+    } else if (injections_.waiting().cols() > 0) {
+      source_ = Source::injections;
       injections_.hand_over(batch_);
     } else {
+      source_ = Source::algorithm;
       const auto& proposals = algorithm_.propose();
       double* const points = batch_.open(proposals.cols());
-      mapping_.template to_domain<A::traits.dimension>(proposals.data(), proposals.cols(), points);
-      if (iterations_ == 0) mapping_.restore_start(proposals.data(), proposals.cols(), points);
+      if constexpr (RecordingAlgorithm<A>) {
+        std::copy_n(proposals.data(), proposals.size(), points);
+      } else {
+        mapping_.template to_domain<A::traits.dimension>(proposals.data(), proposals.cols(), points);
+        if (iterations_ == 0) mapping_.restore_start(proposals.data(), proposals.cols(), points);
+      }
     }
   }
 
-  void check_told(Eigen::Index count, Eigen::Index constraints) const {
+  void check_told(Eigen::Index count) const {
     require(!batch_.done(), name, ": tell got ", count, " values, but no points await one; call ask first");
     require(count >= 1 && count <= batch_.rest().cols(), name, ": tell got ", count,
             " values; it needs from 1 to ", batch_.rest().cols(), ", for the first points of ask");
-    require(evaluations_ == 0 || constraints == batch_.constraints().rows(), name, ": tell got ", constraints,
-            " constraints for each point; it needs ", batch_.constraints().rows(), ", as before");
   }
 
   void check_constraints_allowed() const {
@@ -146,108 +216,194 @@ class Shell {
     mapping_.check("inject: x", x);
   }
 
-  void inject_once(const Eigen::VectorXd& x) {
-    check_injected(x);
-    if (injections_.offer(x)) inject(x);
+  /// The sizes of the run's outcomes once these are among them.
+  [[nodiscard]] Sizes check_known(std::span<const Evaluation> known) const {
+    require(A::traits.injection, name, ": it cannot use known evaluations; use Cma or Auto");
+    Sizes sizes = batch_.sizes();
+    for (std::size_t k = 0; k < known.size(); ++k) {
+      const Values& x = known[k].x;
+      require(x.size() == domain().dimension(), name, ": known evaluation ", k, " has an x of size ",
+              x.size(), ", but there are ", domain().dimension(), " variables");
+      for (const double entry : x)
+        require(!std::isnan(entry), name, ": known evaluation ", k, " has nan in x");
+      sizes.admit(known[k].outcome);
+    }
+    if (sizes.constrained()) check_constraints_allowed();
+    return sizes;
   }
 
-  void take(const ConstVectorMap& values, const ConstMatrixMap& constraints) {
-    if (best_.consider(batch_.rest().data(), values, constraints)) injections_.note_best(batch_is_injected_);
-    evaluations_ += values.size();
-    batch_.add(values, constraints);
-    if (!batch_.done()) return;
-    if (!batch_is_injected_) return learn();
-    if (algorithm_.repeats() > 0) injections_.average(batch_, algorithm_.restarts());
+  /// Takes the sizes that outcomes have shown, unless they include constraints that it cannot honour.
+  void adopt(const Sizes& sizes) {
+    if (sizes.constrained()) check_constraints_allowed();
+    batch_.sizes() = sizes;
   }
 
-  void learn() {
-    const std::int64_t restarts = algorithm_.restarts();
-    const ConstMatrixMap constraints = batch_.constraints();
-    if (const Eigen::Index repeats = algorithm_.repeats(); repeats > 0) {
-      best_.estimate(batch_.points(), {batch_.values().data(), repeats},
-                     {constraints.data(), constraints.rows(), repeats}, restarts);
-    }
-    if (constraints.rows() > 0) {
-      lagrangian_.rank(batch_.values(), constraints, mapping_.space().dimension(), ranking_);
-    } else {
-      ranking_.assign(batch_.values().data(), batch_.values().size());
-    }
-    algorithm_.update(ranking_);
-    if (!algorithm_.mid_iteration()) ++iterations_;
-    if (algorithm_.restarts() != restarts) lagrangian_.reset();
-    if constexpr (A::traits.injection) {
-      const Injections::Search search{.noisy = algorithm_.repeats() > 0,
-                                      .stopped = algorithm_.stop_reason().has_value(),
-                                      .restarted = algorithm_.restarts() != restarts};
-      if (search.noisy) injections_.challenge(best_);
-      if (const std::optional<Approach> step = injections_.redirect(best_, batch_, search)) {
-        algorithm_.recentre(mapping_.to_space(best_.x()), comparable(best_.value()), *step);
-        lagrangian_.reset();
+  void observe_all(std::span<const Evaluation> known) {
+    adopt(check_known(known));
+    for (const auto& [x, outcome] : known) {
+      if (!mapping_.contains(x)) continue;
+      const bool best = best_.consider(x.data(), outcome);
+      scout_.cancel();
+      if constexpr (RecordingAlgorithm<A>) {
+        algorithm_.observe(x.data(), outcome);
+      } else if (best && best_.usable()) {
+        injections_.note_best(true);
       }
     }
   }
 
+  void tell_outcomes(std::span<const Outcome> outcomes) {
+    const auto count = static_cast<Eigen::Index>(outcomes.size());
+    check_told(count);
+    Sizes sizes = batch_.sizes();
+    for (const Outcome& outcome : outcomes) sizes.admit(outcome);
+    adopt(sizes);
+    for (Eigen::Index place = batch_.told(); const Outcome& outcome : outcomes) batch_.hold(place++, outcome);
+    tell_held(count);
+  }
+
+  void tell_held(Eigen::Index count) {
+    for (Eigen::Index place = batch_.told(); place < batch_.told() + count; ++place) {
+      if (best_.consider(batch_.point(place), batch_.outcome(place))) note_best();
+    }
+    batch_.tell_held(count);
+    count_told(count);
+  }
+
+  void note_best() { injections_.note_best(source_ == Source::injections); }
+
+  void count_told(Eigen::Index count) {
+    evaluations_ += count;
+    if (!batch_.done()) return;
+    if (source_ == Source::algorithm) return learn();
+    if (source_ == Source::injections && noisy()) injections_.average(batch_, algorithm_.restarts());
+    if constexpr (RecordingAlgorithm<A>) {
+      if (source_ == Source::injections) algorithm_.update(batch_);
+    }
+    if (source_ == Source::scout && !scout_.done()) {
+      scout_.take(domain(), batch_.outcomes(), best_.equality_tolerance());
+      if (scout_.done()) search_in(scout_.frame(domain()));
+    }
+  }
+
+  void learn() {
+    const std::int64_t restarts = algorithm_.restarts();
+    if (const Eigen::Index repeats = algorithm_.repeats(); repeats > 0 && repeats <= batch_.size()) {
+      best_.estimate(batch_.point(0), batch_.outcomes().first(static_cast<std::size_t>(repeats)), restarts);
+    }
+    if constexpr (RecordingAlgorithm<A>) {
+      algorithm_.update(batch_);
+    } else {
+      if (batch_.sizes().constrained()) {
+        lagrangian_.rank(batch_.outcomes(), batch_.sizes(), best_.equality_tolerance(),
+                         mapping_.space().dimension(), ranking_);
+      } else {
+        ranking_.assign(batch_.values().data(), batch_.size());
+      }
+      algorithm_.update(ranking_);
+    }
+    if (!algorithm_.mid_iteration()) ++iterations_;
+    if (algorithm_.restarts() != restarts) lagrangian_.reset();
+    if constexpr (A::traits.injection) {
+      if (injections_.has_business()) follow_injections(algorithm_.restarts() != restarts);
+    }
+  }
+
+  void follow_injections(bool restarted) {
+    if (noisy()) injections_.challenge(best_);
+    const Injections::Stand search{noisy(), algorithm_.stop_reason().has_value(), restarted};
+    if (const std::optional<Approach> approach = injections_.redirect(best_, batch_, search)) {
+      algorithm_.recentre(mapping_.to_space(best_.x()), comparable(best_.value()), *approach);
+      lagrangian_.reset();
+    }
+  }
+
+  /// Makes the algorithm anew, if the frame differs: its state is in the frame's units.
+  void search_in(const Frame& frame) {
+    if (frame == DomainAccess::frame(domain())) return;
+    mapping_ = Mapping(DomainAccess::framed(domain(), frame), A::traits);
+    algorithm_ = make_algorithm<A>(mapping_, options_);
+  }
+
   /// A run that has no answer says why, rather than what ended it.
   [[nodiscard]] StopReason explained(StopReason reason) const {
-    if (best_.usable() && reason == StopReason::no_finite_value) return StopReason::stagnated;
-    if (best_.usable() || evaluations_ == 0 || reason == StopReason::running) return reason;
+    if (best_.usable()) return reason == StopReason::no_finite_value ? StopReason::stagnated : reason;
+    if (!best_.seen() || reason == StopReason::running) return reason;
     if (comparable(best_.value()) == infinity) return StopReason::no_finite_value;
-    return violation(best_.constraints()) > 0 ? StopReason::no_feasible_point : StopReason::diverged;
+    return best_.feasible() ? StopReason::diverged : StopReason::no_feasible_point;
   }
 
   [[nodiscard]] Result result(StopReason reason) const {
-    return {best_.x(), best_.value(), evaluations_, iterations_, explained(reason), best_.constraints()};
+    return {.x = best_.x(),
+            .value = best_.value(),
+            .evaluations = evaluations_,
+            .iterations = iterations_,
+            .reason = explained(reason),
+            .constraints = best_.outcome().constraints,
+            .equalities = best_.outcome().equalities,
+            .residuals = best_.outcome().residuals,
+            .equality_tolerance = best_.equality_tolerance()};
   }
 
+  /// A section whose fields version 1 of the format had too is at version 2.
   void state(Archive& archive, std::string_view label) {
     if (archive.next_is(version_1_section)) {
       archive.section(version_1_section, 1, [&] { load_version_1(archive, label); });
     } else {
-      archive.section("identity", 1, [&] { identify(archive, label); });
+      archive.section("identity", 2, [&] { identify(archive, label); });
       archive.section("frame", 1, [&] {
         Frame frame = DomainAccess::frame(domain());
         archive(frame.centre, frame.start, frame.step);
         search_in(frame);
+        scout_.state(archive, domain().dimension());
       });
-      archive.section("counts", 1, [&] { archive.counters(evaluations_, iterations_); });
-      archive.section("result", 1, [&] { archive(best_); });
-      archive.section("pending", 1, [&] { archive(batch_, batch_is_injected_, injections_); });
+      archive.section("counts", 1, [&] {
+        archive.counters(evaluations_, iterations_);
+        archive(bookmarks_);
+      });
+      archive.section("result", 2, [&] { archive(best_); });
+      archive.section("pending", 2, [&] { archive(batch_, source_, injections_); });
+      if constexpr (RecordingAlgorithm<A>)
+        archive.section("record", 1, [&] { algorithm_.record_state(archive); });
       archive.section("algorithm", 2, [&] { archive(algorithm_, lagrangian_); });
     }
-    archive.check(evaluations_ > 0 || (batch_.told() == 0 && batch_.constraints().rows() == 0));
-    if (archive.loading()) check_loaded_points(archive);
-    archive.check(batch_.done() || batch_is_injected_ || batch_.values().size() == algorithm_.proposed());
+    if (archive.loading()) check_loaded(archive);
   }
 
   void load_version_1(Archive& archive, std::string_view label) {
     identify(archive, label);
     search_in(DomainAccess::written(domain()));
+    scout_.cancel();
+    bookmarks_ = {};
     bool injected_is_best = false;
-    archive(algorithm_, batch_, best_, lagrangian_, batch_is_injected_, injected_is_best);
+    archive(algorithm_);
+    const Eigen::Index constraints = batch_.load_version_1(archive);
+    archive(best_, lagrangian_, source_, injected_is_best);
     archive.counters(evaluations_, iterations_);
     injections_.load_version_1(archive, injected_is_best);
+    if (evaluations_ > 0) batch_.sizes().admit(0, {constraints, 0, 0});
+    if constexpr (RecordingAlgorithm<A>) algorithm_.finish_version_1(best_, lagrangian_);
   }
 
   void identify(Archive& archive, std::string_view label) const {
     archive.expect("label", label);
     archive.expect("optimizer", name);
     mapping_.identify(archive);
-  }
-
-  /// An algorithm's state is in the units of the frame that its run began with, so a run keeps that.
-  void search_in(const Frame& frame) {
-    if (frame != DomainAccess::frame(domain()))
-      *this = Shell(DomainAccess::framed(domain(), frame), options_);
+    if (archive.version() >= 2) archive.expect("equality_tolerance", best_.equality_tolerance());
   }
 
   /// Points that came from a file go to the objective, which is promised that they are within the bounds.
-  void check_loaded_points(const Archive& archive) const {
+  void check_loaded(const Archive& archive) const {
     for (const Points& points : {batch_.rest(), injections_.waiting()}) {
-      for (Eigen::Index i = 0; i < points.size(); ++i) {
-        const double x = points.data()[i];
-        const Eigen::Index variable = i % points.rows();
-        archive.check(std::isfinite(x) && x >= domain().lower()[variable] && x <= domain().upper()[variable]);
+      for (Eigen::Index j = 0; j < points.cols(); ++j) {
+        archive.check(mapping_.contains(ConstVectorMap(points.data() + j * points.rows(), points.rows())));
       }
+    }
+    archive.check(source_ == Source::algorithm || source_ == Source::injections || source_ == Source::scout);
+    if (batch_.done()) return;
+    if (source_ == Source::scout) archive.check(scout_.done() || batch_.size() == scout_.proposed());
+    if constexpr (!RecordingAlgorithm<A>) {
+      if (source_ == Source::algorithm) archive.check(batch_.size() == algorithm_.proposed());
     }
   }
 
@@ -255,13 +411,17 @@ class Shell {
   Mapping mapping_;
   A algorithm_;
   Batch batch_;
-  Ranking ranking_;
+  Source source_ = Source::algorithm;
   Incumbent best_;
-  Lagrangian lagrangian_;
   Injections injections_;
-  bool batch_is_injected_ = false;
+  Scout scout_;
+  Lagrangian lagrangian_;
   std::int64_t evaluations_ = 0;
   std::int64_t iterations_ = 0;
+  Bookmarks bookmarks_;
+  // Scratch.
+  Ranking ranking_;
+  Outcome column_;
 };
 
 }  // namespace detail
@@ -270,65 +430,4 @@ class Shell {
 template <typename O>
 concept Optimizer = std::derived_from<O, detail::Shell<typename O::Algorithm>>;
 
-namespace detail {
-
-/// What running and saving need of an optimizer, beyond its public interface.
-struct Access {
-  template <Algorithm A>
-  static const Incumbent& best(const Shell<A>& shell) {
-    return shell.best_;
-  }
-
-  template <Algorithm A>
-  static Result result(const Shell<A>& shell, StopReason reason) {
-    return shell.result(reason);
-  }
-
-  template <Algorithm A>
-  static bool noisy(const Shell<A>& shell) {
-    return shell.algorithm_.repeats() > 0;
-  }
-
-  template <Algorithm A>
-  static void check_constraints_allowed(const Shell<A>& shell) {
-    shell.check_constraints_allowed();
-  }
-
-  template <Algorithm A>
-  static bool has_free_variable(const Shell<A>& shell) {
-    return shell.mapping_.has_free_variable();
-  }
-
-  template <Algorithm A>
-  static void check_injected(const Shell<A>& shell, const Eigen::VectorXd& x) {
-    shell.check_injected(x);
-  }
-
-  template <Algorithm A>
-  static void inject_once(Shell<A>& shell, const Eigen::VectorXd& x) {
-    shell.inject_once(x);
-  }
-
-  template <Algorithm A>
-  static Batch& batch(Shell<A>& shell) {
-    return shell.batch_;
-  }
-
-  /// Tells the held values of the next `count` points.
-  template <Algorithm A>
-  static void tell_held(Shell<A>& shell, Eigen::Index count) {
-    const Held& held = shell.batch_.held();
-    const Eigen::Index first = shell.batch_.told();
-    shell.check_told(count, held.width());
-    if (held.width() > 0) shell.check_constraints_allowed();
-    shell.take({held.values(first), count}, {held.constraints(first), held.width(), count});
-  }
-
-  template <Algorithm A>
-  static void state(Shell<A>& shell, Archive& archive, std::string_view label = {}) {
-    shell.state(archive, label);
-  }
-};
-
-}  // namespace detail
 }  // namespace evenstep

@@ -12,7 +12,7 @@
 #include <utility>
 
 #include <evenstep/core/archive.hpp>
-#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/access.hpp>
 
 namespace evenstep {
 namespace detail {

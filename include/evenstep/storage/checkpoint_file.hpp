@@ -16,11 +16,9 @@ namespace evenstep::detail {
 /// A checkpoint on disk. At every moment the path holds a whole one, the old or the new.
 class CheckpointFile {
  public:
-  /// The path is resolved once, so that a link is followed, and the objective may change the directory.
   explicit CheckpointFile(const std::filesystem::path& path) : name_(path_text(path)) {
     std::error_code error;
-    path_ = std::filesystem::absolute(path, error);
-    if (!error) path_ = std::filesystem::weakly_canonical(path_, error);
+    path_ = resolved(path, error);
     if (error) fail("the checkpoint cannot be written: " + error.message());
   }
 
@@ -41,29 +39,13 @@ class CheckpointFile {
   }
 
   void write(const std::string& payload) const {
-    std::filesystem::path draft = path_;
-    draft += ".tmp";
-    std::error_code ignored;
-    std::filesystem::remove(draft, ignored);
-    std::error_code error = create(draft, sealed(payload));
-    if (!error) error = replace_file(draft, path_);
-    if (error) {
-      std::filesystem::remove(draft, ignored);
-      fail("the checkpoint cannot be written: " + error.message());
-    }
+    const std::error_code error = write_whole_file(path_, sealed(payload));
+    if (error) fail("the checkpoint cannot be written: " + error.message());
   }
 
   [[noreturn]] void fail(std::string_view why) const { throw CheckpointError(text(name_, ": ", why)); }
 
  private:
-  static std::error_code create(const std::filesystem::path& path, const std::string& bytes) {
-    OutputFile file(path, OutputFile::Mode::create);
-    file.write(bytes);
-    file.flush_to_disk();
-    file.close();
-    return file.error();
-  }
-
   std::string name_;
   std::filesystem::path path_;
 };

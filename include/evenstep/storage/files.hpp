@@ -37,6 +37,17 @@ inline std::string path_text(const std::filesystem::path& path) {
   return {letters.begin(), letters.end()};
 }
 
+/// A path that stays the same file: links are followed, and the objective may change the directory.
+inline std::filesystem::path resolved(const std::filesystem::path& path, std::error_code& error) {
+  const std::filesystem::path whole = std::filesystem::absolute(path, error);
+  return error ? whole : std::filesystem::weakly_canonical(whole, error);
+}
+
+inline bool same_file(const std::filesystem::path& a, const std::filesystem::path& b) {
+  std::error_code ignored;
+  return !a.empty() && !b.empty() && resolved(a, ignored) == resolved(b, ignored);
+}
+
 /// A file that takes bytes as they are, without a buffer. Child processes do not inherit it. After a failure
 /// it does nothing more, and `error` says what failed first.
 class OutputFile {
@@ -63,7 +74,9 @@ class OutputFile {
 
   [[nodiscard]] std::error_code error() const { return error_; }
 
-  void write(std::string_view bytes) {
+  /// Returns how many of the bytes it wrote.
+  std::size_t write(std::string_view bytes) {
+    const std::size_t size = bytes.size();
     while (!error_ && !bytes.empty()) {
       const std::string_view piece = bytes.substr(0, std::size_t{1} << 30U);
 #ifdef _WIN32
@@ -77,6 +90,7 @@ class OutputFile {
         note(written == 0 ? EIO : errno);
       }
     }
+    return size - bytes.size();
   }
 
   void flush_to_disk() {
@@ -137,6 +151,21 @@ inline std::error_code replace_file(const std::filesystem::path& draft, const st
   }
   return {};
 #endif
+}
+
+/// Gives a path this content. At every moment it holds a whole file, the old or the new.
+inline std::error_code write_whole_file(const std::filesystem::path& path, std::string_view content) {
+  std::filesystem::path draft = path;
+  draft += ".tmp";
+  std::error_code ignored;
+  std::filesystem::remove(draft, ignored);
+  OutputFile file(draft, OutputFile::Mode::create);
+  file.write(content);
+  file.flush_to_disk();
+  file.close();
+  const std::error_code error = file.error() ? file.error() : replace_file(draft, path);
+  if (error) std::filesystem::remove(draft, ignored);
+  return error;
 }
 
 }  // namespace evenstep::detail

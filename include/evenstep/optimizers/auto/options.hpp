@@ -3,6 +3,7 @@
 #include <optional>
 
 #include <evenstep/core/integers.hpp>
+#include <evenstep/core/limits.hpp>
 
 namespace evenstep {
 
@@ -23,6 +24,8 @@ struct AutoOptions {
   /// Let a quadratic surrogate rank offspring of CMA-ES, where it earns that. It costs time for each
   /// evaluation.
   bool surrogate = true;
+  /// An equality of an Outcome is met where its size is at most this.
+  double equality_tolerance = detail::usual_equality_tolerance;
 };
 
 }  // namespace evenstep

@@ -8,6 +8,7 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/limits.hpp>
 #include <evenstep/core/matrix.hpp>
+#include <evenstep/linalg/kernels.hpp>
 #include <evenstep/optimizers/cma/constants.hpp>
 #include <evenstep/optimizers/cma/covariance_update.hpp>
 #include <evenstep/optimizers/cma/steps.hpp>
@@ -60,17 +61,20 @@ class LowRankCovariance {
   /// All m stretches in two products. Without the factors 1 − c_j, d = z + Σ t_j·m_j, where
   /// t_j = c_j/(1 − c_j) · (m_jᵀz + Σ_{i<j} m_jᵀm_i·t_i).
   void transform(Steps<Scalar, Eigen::Dynamic>& steps, Eigen::Index first, Eigen::Index count) {
-    const auto z = steps.z.middleCols(first, count);
-    auto y = steps.y.middleCols(first, count);
-    overlaps_.resize(paths_.cols(), count);
-    overlaps_.noalias() = paths_.transpose() * z;
-    for (Eigen::Index j = 0; j < paths_.cols(); ++j) {
-      for (Eigen::Index i = 0; i < j; ++i) overlaps_.row(j) += gram_(j, i) * overlaps_.row(i);
-      overlaps_.row(j) *= stretches_[j];
+    const Eigen::Index n = paths_.rows();
+    const Eigen::Index m = paths_.cols();
+    const Scalar* const z = &steps.z(0, first);
+    Scalar* const y = &steps.y(0, first);
+    overlaps_.resize(m, count);
+    kernels::multiply_transposed(m, n, count, paths_.data(), z, overlaps_.data());
+    for (Eigen::Index k = 0; k < count; ++k) {
+      Scalar* const t = &overlaps_(0, k);
+      for (Eigen::Index j = 0; j < m; ++j)
+        kernels::add_multiple(j + 1, m, t[j] *= stretches_[j], &gram_(0, j), t);
     }
-    y = z;
-    y.noalias() += paths_ * overlaps_;
-    for (Eigen::Index k = 0; k < count; ++k) y.col(k).array() *= shrink_ * scales_.array();
+    std::copy_n(z, n * count, y);
+    kernels::add_product(n, m, count, paths_.data(), overlaps_.data(), m, y);
+    for (Eigen::Index k = 0; k < count; ++k) steps.y.col(first + k).array() *= shrink_ * scales_.array();
   }
 
   void learn(const Steps<Scalar, Eigen::Dynamic>& steps,
@@ -78,7 +82,8 @@ class LowRankCovariance {
     for (Eigen::Index j = 0; j < paths_.cols(); ++j) {
       paths_.col(j) = keeps_[j] * paths_.col(j) + (gains_[j] * steps.mean_gain) * steps.mean_z;
     }
-    gram_.noalias() = paths_.transpose() * paths_;
+    kernels::multiply_transposed(paths_.cols(), paths_.rows(), paths_.cols(), paths_.data(), paths_.data(),
+                                 gram_.data());
   }
 
   /// The stretches reach few directions, so they are left out of the deviation of each variable.

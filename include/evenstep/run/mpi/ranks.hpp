@@ -62,20 +62,20 @@ class Ranks final : public Workers {
     dispatch();
   }
 
-  std::vector<Outcome> collect() override {
-    std::vector<Outcome> outcomes;
+  std::vector<Attempt> collect() override {
+    std::vector<Attempt> attempts;
     const Patience patience;
     // At most one round of the workers, so that quick ones cannot put off a save.
-    for (const std::size_t most = busy_; busy_ > 0 && outcomes.size() < most;) {
+    for (const std::size_t most = busy_; busy_ > 0 && attempts.size() < most;) {
       if (std::optional<Channel::Message> message = channel_.poll()) {
-        outcomes.push_back(receive(*message));
-      } else if (outcomes.empty()) {
+        attempts.push_back(receive(*message));
+      } else if (attempts.empty()) {
         patience.wait();
       } else {
         break;
       }
     }
-    return outcomes;
+    return attempts;
   }
 
   /// Waits for the jobs that have begun, and drops the rest.
@@ -94,17 +94,17 @@ class Ranks final : public Workers {
     }
   }
 
-  Outcome receive(Channel::Message& message) {
+  Attempt receive(Channel::Message& message) {
     --busy_;
     idle_.push_back(message.sender);
-    Outcome outcome;
+    Attempt attempt;
     bool failed = false;
-    message.content(outcome.place, outcome.value, outcome.seconds, failed);
-    message.content.resizable(outcome.constraints);
-    if (failed) outcome.error = std::make_exception_ptr(RemoteFailure(message.sender, outcome.place));
-    if (outcome.cuts(limits_)) queue_.clear();
+    message.content(attempt.place, attempt.seconds, failed);
+    outcome_state(message.content, attempt.outcome);
+    if (failed) attempt.error = std::make_exception_ptr(RemoteFailure(message.sender, attempt.place));
+    if (attempt.cuts(limits_)) queue_.clear();
     dispatch();
-    return outcome;
+    return attempt;
   }
 
   Channel& channel_;
@@ -133,10 +133,10 @@ class Servant {
         return errors_[blamed];
       }
       if (message) begin(message->content);
-      std::vector<Outcome> outcomes;
-      if (pool_) outcomes = pool_->poll();
-      for (Outcome& outcome : outcomes) answer(outcome);
-      if (message || !outcomes.empty()) patience = {};
+      std::vector<Attempt> attempts;
+      if (pool_) attempts = pool_->poll();
+      for (Attempt& attempt : attempts) answer(attempt);
+      if (message || !attempts.empty()) patience = {};
       if (!message) patience.wait();
     }
   }
@@ -146,21 +146,22 @@ class Servant {
     Job job;
     content(job.place);
     content.resizable(job.x);
-    Outcome outcome{.place = job.place};
+    Attempt attempt{.place = job.place};
     try {
       if (pool_) return pool_->submit({job});
-      outcome = attempt(task_, caller_, job);
+      attempt = attempt_job(task_, caller_, job);
     } catch (...) {
-      outcome.error = std::current_exception();  // No thread could be started.
+      attempt.error = std::current_exception();  // No thread could be started.
     }
-    answer(outcome);
+    answer(attempt);
   }
 
-  void answer(Outcome& outcome) {
-    bool failed = outcome.error != nullptr;
-    if (failed) errors_[outcome.place] = outcome.error;
+  void answer(Attempt& attempt) {
+    bool failed = attempt.error != nullptr;
+    if (failed) errors_[attempt.place] = attempt.error;
     Archive content;
-    content(outcome.place, outcome.value, outcome.seconds, failed, outcome.constraints);
+    content(attempt.place, attempt.seconds, failed);
+    outcome_state(content, attempt.outcome);
     channel_.send(0, Channel::Tag::outcome, content);
   }
 

@@ -43,7 +43,7 @@ class AxisProbes {
   };
 
   AxisProbes(Eigen::Index dimension, Eigen::Index batch)
-      : dimension_(dimension), most_(batch * std::max<Eigen::Index>(1, (1 << 20) / dimension / batch)) {}
+      : dimension_(dimension), most_(batch * std::max<Eigen::Index>(1, most_numbers / dimension / batch)) {}
 
   void clear() {
     probes_.clear();
@@ -57,9 +57,11 @@ class AxisProbes {
   [[nodiscard]] const Probe& operator[](Eigen::Index k) const { return probes_[static_cast<std::size_t>(k)]; }
 
   void propose(const Eigen::VectorXd& base, Matrix& points) const {
-    points = base.replicate(1, std::min(most_, size() - told_));
-    for (Eigen::Index k = 0; k < points.cols(); ++k)
+    points.resize(base.size(), std::min(most_, size() - told_));
+    for (Eigen::Index k = 0; k < points.cols(); ++k) {
+      std::copy_n(base.data(), base.size(), &points(0, k));
       points((*this)[told_ + k].axis, k) = (*this)[told_ + k].place;
+    }
   }
 
   void update(const Ranking& ranking) {
@@ -75,6 +77,8 @@ class AxisProbes {
   }
 
  private:
+  static constexpr Eigen::Index most_numbers = 1 << 20;  // In one part.
+
   Eigen::Index dimension_;
   Eigen::Index most_;
   std::vector<Probe> probes_;

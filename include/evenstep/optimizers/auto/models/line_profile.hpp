@@ -13,6 +13,31 @@
 
 namespace evenstep::detail {
 
+/// Lengths are in first steps.
+struct LineProfileConstants {
+  /// It ends at this many knots, or at the next number if it has seen only one dip.
+  double most_knots = 160;
+  double most_smooth_knots = 40;
+  /// On a rugged line, one step in this many explores although a dip promises a gain.
+  double exploring_period = 8;
+  /// An end of the interval is tried unless a knot is this near.
+  double end_distance = 0.25;
+  /// A step beyond the last knot goes at most this many gaps, and one gap if the parabola says less than the
+  /// next.
+  double most_reach = 4;
+  double least_reach = 0.05;
+  /// A dip with one side this many times as wide as the other is evened out, by a step of the next many
+  /// narrow sides.
+  double lopsided = 6;
+  double evening_step = 2;
+  /// The depth that counts as a gain, as a share of the median height. Less explores nearer to the best
+  /// place.
+  double gain_share = 0.01;
+  /// A relative fall in height, and a relative step, that are more than rounding.
+  double least_fall = 1e-9;
+  double least_step = 1e-13;
+};
+
 /// Global search along one line by Brent-STEP (Baudiš and Pošík 2015): a parabolic step into any dip that
 /// promises a gain, or else the middle of the gap in which a better point would need the least curvature.
 class LineProfile {
@@ -25,29 +50,29 @@ class LineProfile {
   bool add(double place, double height) {
     const auto after =
         std::find_if(knots_.begin(), knots_.end(), [&](const Knot& knot) { return knot.place > place; });
-    knots_.insert(after, {place, std::min(height, 1e300)});
+    knots_.insert(after, {place, std::min(height, 1 / tiny)});
     if (!(height < 0)) return false;
-    for (Knot& knot : knots_) knot.height -= std::max(height, -1e300);
+    for (Knot& knot : knots_) knot.height -= std::max(height, -1 / tiny);
     return true;
   }
 
   /// The place to try next, if any is left. Gains below `resolution` are lost in rounding.
   [[nodiscard]] std::optional<double> next(double resolution) const {
-    const std::size_t count = knots_.size();
-    if (count < 3 || count >= most_knots) return std::nullopt;
+    const auto count = static_cast<double>(knots_.size());
+    if (count < 3 || count >= k.most_knots) return std::nullopt;
     if (const std::optional<double> place = beyond_an_end()) return place;
-    const bool explores = count % 8 == 1 && rugged();
+    const bool explores = std::fmod(count, k.exploring_period) == 1 && rugged();
     if (const std::optional<double> place = into_a_dip(resolution); place && !explores) return place;
-    if (knots_.front().place > low_ + 0.25) return low_;
-    if (knots_.back().place < high_ - 0.25) return high_;
-    if (!rugged() && count >= 40) return std::nullopt;
+    if (knots_.front().place > low_ + k.end_distance) return low_;
+    if (knots_.back().place < high_ - k.end_distance) return high_;
+    if (!rugged() && count >= k.most_smooth_knots) return std::nullopt;
     return into_a_gap();
   }
 
   void state(Archive& archive) { archive(low_, high_, knots_); }
 
  private:
-  static constexpr std::size_t most_knots = 160;
+  static constexpr LineProfileConstants k{};
 
   struct Knot {
     double place = 0;
@@ -58,10 +83,10 @@ class LineProfile {
 
   [[nodiscard]] bool rugged() const {
     bool rising = false;
-    for (std::size_t k = 1; k < knots_.size(); ++k) {
-      if (rising && knots_[k].height < knots_[k - 1].height - 1e-9 * std::abs(knots_.front().height))
+    for (std::size_t j = 1; j < knots_.size(); ++j) {
+      if (rising && knots_[j].height < knots_[j - 1].height - k.least_fall * std::abs(knots_.front().height))
         return true;
-      rising = rising || knots_[k].height > knots_[k - 1].height;
+      rising = rising || knots_[j].height > knots_[j - 1].height;
     }
     return false;
   }
@@ -80,11 +105,11 @@ class LineProfile {
     bool minimum;
   };
 
-  /// The vertex of the parabola through knot k and its neighbours.
-  [[nodiscard]] Vertex vertex(std::size_t k) const {
-    const Knot& a = knots_[k - 1];
-    const Knot& b = knots_[k];
-    const Knot& c = knots_[k + 1];
+  /// The vertex of the parabola through knot j and its neighbours.
+  [[nodiscard]] Vertex vertex(std::size_t j) const {
+    const Knot& a = knots_[j - 1];
+    const Knot& b = knots_[j];
+    const Knot& c = knots_[j + 1];
     const double left = (b.height - a.height) / (b.place - a.place);
     const double bend = ((c.height - b.height) / (c.place - b.place) - left) / (c.place - a.place);
     const double shift = -(left + bend * (b.place - a.place)) / (2 * bend);
@@ -100,19 +125,19 @@ class LineProfile {
     const double gap = end - knots_[inner].place;
     const Vertex aim = vertex(inner);
     const double reach = aim.minimum ? (aim.place - end) / gap : infinity;
-    return end + gap * (std::abs(reach) < 0.05 ? 1 : std::min(reach, 4.0));
+    return end + gap * (std::abs(reach) < k.least_reach ? 1 : std::min(reach, k.most_reach));
   }
 
   /// Into the dip whose parabola goes deepest.
   [[nodiscard]] std::optional<double> into_a_dip(double resolution) const {
     std::size_t dip = 0;
     double depth = -resolution;
-    for (std::size_t k = 1; k + 1 < knots_.size(); ++k) {
-      if (!(knots_[k].height < knots_[k - 1].height && knots_[k].height < knots_[k + 1].height)) continue;
-      const Vertex aim = vertex(k);
+    for (std::size_t j = 1; j + 1 < knots_.size(); ++j) {
+      if (!(knots_[j].height < knots_[j - 1].height && knots_[j].height < knots_[j + 1].height)) continue;
+      const Vertex aim = vertex(j);
       if (aim.minimum && aim.height < depth &&
-          std::abs(aim.place - knots_[k].place) > 1e-13 * (1 + std::abs(aim.place))) {
-        dip = k;
+          std::abs(aim.place - knots_[j].place) > k.least_step * (1 + std::abs(aim.place))) {
+        dip = j;
         depth = aim.height;
       }
     }
@@ -132,8 +157,8 @@ class LineProfile {
     }
     // A far neighbour bends the parabola wrongly, and progress would crawl. So a lopsided dip is evened out.
     const double narrow = std::min(below, above);
-    if (std::max(below, above) > 6 * narrow && std::abs(step) < narrow)
-      step = std::copysign(2 * narrow, above - below);
+    if (std::max(below, above) > k.lopsided * narrow && std::abs(step) < narrow)
+      step = std::copysign(k.evening_step * narrow, above - below);
     if (here + step == here) return std::nullopt;
     return here + step;
   }
@@ -141,16 +166,16 @@ class LineProfile {
   [[nodiscard]] std::optional<double> into_a_gap() const {
     // The depth that counts as a gain follows the heights that are seen, so that the units of f do not
     // matter.
-    const double gain = 0.01 * typical_height();
+    const double gain = k.gain_share * typical_height();
     std::optional<double> best;
     double least = infinity;
-    for (std::size_t k = 1; k < knots_.size(); ++k) {
-      const double width = knots_[k].place - knots_[k - 1].place;
+    for (std::size_t j = 1; j < knots_.size(); ++j) {
+      const double width = knots_[j].place - knots_[j - 1].place;
       const double difficulty =
-          (std::sqrt(knots_[k - 1].height + gain) + std::sqrt(knots_[k].height + gain)) / width;
+          (std::sqrt(knots_[j - 1].height + gain) + std::sqrt(knots_[j].height + gain)) / width;
       if (!(difficulty < least) || !(gain > 0)) continue;
       least = difficulty;
-      best = knots_[k - 1].place + width / 2;
+      best = knots_[j - 1].place + width / 2;
     }
     return best;
   }

@@ -6,20 +6,40 @@
 #include <optional>
 #include <vector>
 
-#include <evenstep/core/matrix.hpp>
-#include <evenstep/core/space.hpp>
-#include <evenstep/optimizers/auto/line_profile.hpp>
-#include <evenstep/optimizers/auto/stencil.hpp>
+#include <evenstep/optimizers/auto/models/line_profile.hpp>
+#include <evenstep/optimizers/auto/models/stencil.hpp>
+#include <evenstep/optimizers/auto/situation.hpp>
 
 namespace evenstep::detail {
+
+struct CoordinateSearchConstants {
+  /// The gains of a sweep add up if their sum is right to this share of it, or to this many roundings for
+  /// each axis.
+  double allowed_error = 0.1;
+  double allowed_roundings = 100;
+  /// The relative error of a value.
+  double rounding = 4e-16;
+  /// The radius that it leaves to the next descent, as a share of its stencil's.
+  double next_radius = 0.5;
+};
 
 /// For a sum of terms in one variable each: a global search on every axis, all in step. A sweep tries one
 /// place on each axis, and then evaluates all of its gains together, which also checks that they still add
 /// up.
 class CoordinateSearch {
  public:
-  CoordinateSearch(const Space& space, const Stencil& stencil, Eigen::Index batch)
-      : best_{stencil.centre(), stencil.value()}, joined_(best_), probes_(space.dimension(), batch) {
+  static constexpr bool is_global = true;
+  /// For each variable, before it shares the budget.
+  static constexpr double evaluations_alone = 200;
+
+  CoordinateSearch(Eigen::Index n, Eigen::Index batch)
+      : best_{Eigen::VectorXd::Zero(n)}, joined_(best_), probes_(n, batch) {}
+
+  bool begin(const Situation& situation, const Stencil& stencil) {
+    if (!stencil.separable()) return false;
+    const Space& space = situation.space();
+    joined_ = best_ = {stencil.centre(), stencil.value()};
+    radius_ = k.next_radius * stencil.radius();
     for (Eigen::Index i = 0; i < space.dimension(); ++i) {
       LineProfile& line =
           lines_.emplace_back(space.unfold(i, space.region_lower[i]), space.unfold(i, space.region_upper[i]));
@@ -33,8 +53,7 @@ class CoordinateSearch {
       }
       joined_.value += gain;
     }
-    if (joined_.x == stencil.corner().x) joined_.value = stencil.corner().value;
-    if (joined_.x == stencil.corner().x || joined_.x == best_.x) start_sweep();
+    return true;
   }
 
   void propose(Matrix& points) const {
@@ -50,8 +69,8 @@ class CoordinateSearch {
     probes_.update(ranking);
     if (!probes_.done()) return;
     Eigen::Index gains = 0;
-    for (Eigen::Index k = 0; k < probes_.size(); ++k) {
-      const AxisProbes::Probe& probe = probes_[k];
+    for (Eigen::Index j = 0; j < probes_.size(); ++j) {
+      const AxisProbes::Probe& probe = probes_[j];
       if (!lines_[static_cast<std::size_t>(probe.axis)].add(probe.place, probe.value - best_.value)) continue;
       joined_.x[probe.axis] = probe.place;
       joined_.value = ++gains == 1 ? probe.value : joined_.value + (probe.value - best_.value);
@@ -60,23 +79,26 @@ class CoordinateSearch {
   }
 
   [[nodiscard]] bool done() const { return done_; }
-  /// Whether it ended because the objective is not separable after all.
-  [[nodiscard]] bool refuted() const { return refuted_; }
+  /// The objective is not separable after all.
+  [[nodiscard]] bool gave_up() const { return refuted_; }
   /// Kinks do not hinder it.
-  [[nodiscard]] double slope() const { return refuted_ ? 1 : 0; }
+  [[nodiscard]] static double slope() { return 0; }
+  [[nodiscard]] double radius() const { return radius_; }
 
   void state(Archive& archive) {
-    archive(best_, joined_, probes_, lines_, done_, refuted_);
+    archive(best_, joined_, probes_, lines_, radius_, done_, refuted_);
     archive.check(std::ssize(lines_) == best_.x.size());
   }
 
  private:
-  [[nodiscard]] double rounding() const { return 4e-16 * std::abs(best_.value); }
+  static constexpr CoordinateSearchConstants k{};
+
+  [[nodiscard]] double rounding() const { return k.rounding * std::abs(best_.value); }
 
   void check_joined(double value) {
-    const double allowed =
-        0.1 * (best_.value - joined_.value) + 100 * static_cast<double>(lines_.size()) * rounding();
-    refuted_ = done_ = !(std::abs(value - joined_.value) <= allowed);
+    const double allowed = k.allowed_error * (best_.value - joined_.value) +
+                           k.allowed_roundings * static_cast<double>(lines_.size()) * rounding();
+    refuted_ = !(std::abs(value - joined_.value) <= allowed);
     joined_.value = value;
     if (!refuted_) start_sweep();
   }
@@ -95,6 +117,7 @@ class CoordinateSearch {
   Sample joined_;  // With all gains of the sweep, and the value that they add up to.
   AxisProbes probes_;
   std::vector<LineProfile> lines_;
+  double radius_ = 1;
   bool done_ = false;
   bool refuted_ = false;
 };

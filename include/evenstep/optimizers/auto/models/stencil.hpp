@@ -5,7 +5,8 @@
 #include <cmath>
 
 #include <evenstep/core/matrix.hpp>
-#include <evenstep/optimizers/auto/axis_probes.hpp>
+#include <evenstep/core/space.hpp>
+#include <evenstep/optimizers/auto/models/axis_probes.hpp>
 
 namespace evenstep::detail {
 
@@ -13,18 +14,19 @@ namespace evenstep::detail {
 /// better side of each. The sides give slopes and curvatures. The corner shows whether their effects add up.
 class Stencil {
  public:
-  Stencil(const Eigen::VectorXd& centre, double radius, Eigen::Index batch)
+  /// A fold has no slope at its vertex, so a centre on a bound moves a little inside.
+  Stencil(const Space& space, const Eigen::VectorXd& centre, double radius, Eigen::Index batch)
       : centre_(centre), radius_(radius), probes_(centre.size(), batch), corner_{centre} {
-    probes_.add(0, centre[0]);
+    for (Eigen::Index i = 0; i < centre.size(); ++i) centre_[i] = space.off_vertex(i, centre[i], radius);
+    probes_.add(0, centre_[0]);
     for (Eigen::Index i = 0; i < centre.size(); ++i) {
-      probes_.add(i, centre[i] - radius);
-      probes_.add(i, centre[i] + radius);
+      probes_.add(i, centre_[i] - radius);
+      probes_.add(i, centre_[i] + radius);
     }
   }
 
-  void propose(Matrix& points) {
+  void propose(Matrix& points) const {
     if (!probes_.done()) return probes_.propose(centre_, points);
-    for (Eigen::Index i = 0; i < dimension(); ++i) corner_.x[i] = better_side(i).place;
     points = corner_.x;
   }
 
@@ -32,6 +34,7 @@ class Stencil {
     done_ = probes_.done();
     if (done_) corner_.value = ranking.best();
     probes_.update(ranking);
+    for (Eigen::Index i = 0; probes_.done() && i < dimension(); ++i) corner_.x[i] = better_side(i).place;
   }
 
   [[nodiscard]] bool done() const { return done_; }
@@ -65,8 +68,8 @@ class Stencil {
       sum += better_side(i).value - value();
       size += std::abs(better_side(i).value - value());
     }
-    const double rounding = 1e-14 * static_cast<double>(dimension()) * std::abs(value());
-    return size < infinity && std::abs(corner_.value - value() - sum) <= 1e-9 * size + rounding;
+    const double rounding = relative_rounding * static_cast<double>(dimension()) * std::abs(value());
+    return size < infinity && std::abs(corner_.value - value() - sum) <= separable_error * size + rounding;
   }
 
   [[nodiscard]] Sample best() const {
@@ -85,6 +88,11 @@ class Stencil {
   }
 
  private:
+  /// Effects add up if their sum is right to this share of their sizes, or to this share of the value for
+  /// each axis.
+  static constexpr double separable_error = 1e-9;
+  static constexpr double relative_rounding = 1e-14;
+
   [[nodiscard]] const AxisProbes::Probe& better_side(Eigen::Index axis) const {
     return side(axis, side(axis, 1).value < side(axis, 0).value ? 1 : 0);
   }

@@ -1,0 +1,217 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include <evenstep/linalg/dense.hpp>
+#include <evenstep/optimizers/auto/portfolio.hpp>
+#include <evenstep/optimizers/auto/record.hpp>
+#include <evenstep/optimizers/auto/version_1_state.hpp>
+#include <evenstep/shell/algorithm.hpp>
+#include <evenstep/shell/incumbent.hpp>
+
+namespace evenstep::detail {
+
+// The searches are named in these two alone, so that they can be compiled apart.
+template <Deferred = void>
+std::vector<AnySearch> line_up(const Situation& situation);
+template <Deferred = void>
+Version1State read_version_1(Archive& archive, const Situation& situation);
+
+/// Auto behind the interface of an algorithm. It keeps the record, and lets the portfolio work on it.
+///
+/// Known evaluations wait outside the record at first. For as long as they answer all that the searches ask,
+/// the run goes as if they were being evaluated, so a run that is started afresh with its own log loses
+/// nothing. At the first question that they cannot answer, the rest of them enter the record.
+template <Deferred Void = void>
+class AutoAlgorithm : public AlgorithmDefaults {
+ public:
+  using Options = AutoOptions;
+  static constexpr Traits traits{.name = "Auto", .integers = true, .constraints = true, .injection = true};
+
+  AutoAlgorithm(const Mapping& mapping, const Options& options)
+      : mapping_(mapping),
+        options_(checked(options, mapping.space().dimension())),
+        record_(dimension(), options.equality_tolerance, {}),
+        known_(dimension(), options.equality_tolerance, known_limits),
+        portfolio_(basis(), line_up<Void>),
+        needs_start_(!options.noisy) {}
+
+  Matrix propose() {
+    if (options_.noisy && known_.size() > 0) admit_known(PointSet(dimension()));
+    while (true) {
+      PointSet batch(dimension());
+      if (needs_start_ && add_start(batch)) return batch.matrix();
+      portfolio_.fill(basis(), batch);
+      if (batch.size() == 0 && known_.size() == 0) batch.add(mapping_.start().data());  // Past a stop.
+      if (known_.size() == 0) return batch.matrix();
+      if (!replay(batch)) admit_known(batch);
+    }
+  }
+
+  void update(Batch& batch) { take({batch.point(0), dimension(), batch.size()}, batch.outcomes()); }
+
+  void observe(const double* x, const Outcome& outcome) {
+    if (record_.answer(x) == nullptr) known_.add(x, outcome);
+  }
+
+  void recentre(const Eigen::VectorXd& point, double /*value*/, Approach approach) {
+    // A descent keeps to its best point, so it cannot have strayed.
+    if (approach == Approach::closely && portfolio_.conditions().smooth && options_.local_search) return;
+    portfolio_.start_over(basis(), {point, approach == Approach::closely ? close_step : 1});
+  }
+
+  [[nodiscard]] std::optional<StopReason> stop_reason() const {
+    if (!options_.noisy && portfolio_.explorer().can_exhaust(record_)) {
+      return exhausted() ? std::optional(StopReason::exhausted) : std::nullopt;
+    }
+    if (!options_.noisy && known_.best() < record_.best()) return std::nullopt;
+    const std::optional<StopReason> advice = portfolio_.advice();
+    // CMA-ES may see nothing but a plateau around a well that a descent has been down.
+    const bool level = advice == StopReason::flat || advice == StopReason::no_finite_value;
+    return level && record_.varied() ? StopReason::stagnated : advice;
+  }
+
+  [[nodiscard]] Eigen::Index population() const { return portfolio_.last()->population(); }
+  [[nodiscard]] Eigen::Index repeats() const { return portfolio_.last()->repeats(); }
+  [[nodiscard]] std::int64_t restarts() const { return portfolio_.restarts(); }
+  [[nodiscard]] Snapshot snapshot() const { return portfolio_.leader()->snapshot(); }
+
+  void record_state(Archive& archive) { archive(record_, known_, needs_start_); }
+
+  void state(Archive& archive) {
+    archive.expect("batch", batch_of(options_));
+    archive.expect("seed", std::uint64_t{options_.seed});
+    archive.expect("noisy", options_.noisy);
+    archive.expect("local_search", options_.local_search);
+    archive.expect("coordinate_search", options_.coordinate_search);
+    archive.expect("local_restarts", options_.local_restarts);
+    archive.expect("surrogate", options_.surrogate);
+    if (archive.version() == 1) {
+      *this = AutoAlgorithm(mapping_, options_);
+      version_1_ = read_version_1<Void>(archive, portfolio_.situation(basis()));
+      return;
+    }
+    archive.section("searches", searches_version, [&] {
+      if (archive.version() == searches_version) return portfolio_.state(archive, basis());
+      archive.skip_rest();
+      portfolio_.start_over(basis(), {best_point()});
+    });
+  }
+
+  /// Version 1 has the result and the multipliers after the algorithm's state.
+  void finish_version_1(const Incumbent& best, const Lagrangian& lagrangian) {
+    const Version1State old = std::exchange(version_1_, {});
+    Eigen::VectorXd x(dimension());
+    for (const Sample& sample : old.samples) {
+      mapping_.to_domain(sample.x.data(), 1, x.data());
+      record_.add(x.data(), {sample.value});
+    }
+    if (best.seen()) record_.add(best.x().data(), best.outcome());
+    portfolio_.start_over(basis(), {old.past_stencil ? best_point() : mapping_.space().start});
+    portfolio_.take_over(basis(), old.finding, old.radius, old.searches(lagrangian));
+    needs_start_ = false;
+  }
+
+ private:
+  /// Any change to the state of a search raises it. The searches of an older checkpoint then start again from
+  /// its record.
+  static constexpr std::uint64_t searches_version = 2;
+  /// A log of up to this size is replayed exactly.
+  static constexpr Record::Limits known_limits{.points = 1 << 20, .numbers = 1 << 24};
+
+  static Options checked(Options options, Eigen::Index n) {
+    options.batch = checked_size("Auto", "batch", options.batch, 1, 1, max_population(n) / 4);
+    return options;
+  }
+
+  [[nodiscard]] Eigen::Index dimension() const { return mapping_.domain().dimension(); }
+  [[nodiscard]] Portfolio::Basis basis() const { return {mapping_, options_, record_}; }
+
+  [[nodiscard]] Eigen::VectorXd best_point() const {
+    return record_.best().failed() ? mapping_.space().start : mapping_.to_space(record_.best_point());
+  }
+
+  /// The start comes first, whatever the searches do. Says whether it goes without them: known evaluations of
+  /// other points can be ranked against it only once it has a value.
+  bool add_start(PointSet& batch) {
+    const Eigen::VectorXd start = mapping_.start();
+    needs_start_ = !record_.find(start.data());
+    if (needs_start_) batch.add(start.data());
+    if (!needs_start_ || known_.size() == 0 || known_.find(start.data())) return false;
+    portfolio_.explore(basis(), batch, &known_);
+    return true;
+  }
+
+  void take(const ConstMatrixMap& points, std::span<const Outcome> outcomes) {
+    for (Eigen::Index j = 0; const Outcome& outcome : outcomes) record_.add(points.col(j++).data(), outcome);
+    portfolio_.deliver(basis(), points, outcomes);
+  }
+
+  /// Answers a batch from the known evaluations, if they have all of it.
+  bool replay(const PointSet& batch) {
+    std::vector<Eigen::Index> places;
+    for (Eigen::Index j = 0; j < batch.size(); ++j) {
+      const std::optional<Eigen::Index> place = known_.find(batch[j].data());
+      if (!place || known_[*place].tries == 0) return false;
+      places.push_back(*place);
+    }
+    std::vector<Outcome> outcomes;
+    for (const Eigen::Index place : places) {
+      outcomes.push_back(known_[place].outcome);
+      known_.use_up(place);
+    }
+    if (!places.empty()) take(batch.matrix(), outcomes);
+    return !places.empty();
+  }
+
+  /// Moves the known evaluations into the record. Those that the searches have not asked for in `asked` are
+  /// news to them, and if the best is among those, they begin again from there.
+  void admit_known(const PointSet& asked) {
+    portfolio_.withdraw();
+    PointSet news(dimension());
+    std::vector<Outcome> outcomes;
+    bool best_is_news = false;
+    for (Eigen::Index place = 0; place < known_.size(); ++place) {
+      const double* const x = known_.point(place).data();
+      if (known_[place].tries == 0) continue;
+      const bool is_news = !asked.find(x) && !record_.find(x);
+      for (std::int64_t tries = std::min<std::int64_t>(known_[place].tries, 2); tries > 0; --tries) {
+        if (record_.add(x, known_[place].outcome)) best_is_news = is_news;
+      }
+      if (!is_news) continue;
+      news.add(x);
+      outcomes.push_back(known_[place].outcome);
+    }
+    known_.clear();
+    // One noisy value is too little to leave a search for.
+    const bool starts_over = portfolio_.has_learnt() ? best_is_news && !options_.noisy : news.size() > 0;
+    if (starts_over) return portfolio_.start_over(basis(), {best_point()});
+    portfolio_.deliver(basis(), news.matrix(), outcomes);
+  }
+
+  [[nodiscard]] bool exhausted() const {
+    const double grid_size = portfolio_.explorer().grid_size();
+    Eigen::Index settled = record_.settled();
+    if (static_cast<double>(settled + known_.settled()) < grid_size) return false;
+    for (Eigen::Index place = 0; place < known_.size(); ++place) {
+      if (known_[place].settled() && record_.answer(known_.point(place).data()) == nullptr) ++settled;
+    }
+    return static_cast<double>(settled) >= grid_size;
+  }
+
+  Mapping mapping_;
+  Options options_;
+  Record record_;
+  Record known_;
+  Portfolio portfolio_;
+  bool needs_start_;
+  Version1State version_1_;  // Only while one is being loaded.
+};
+
+}  // namespace evenstep::detail

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include <evenstep/optimizers/auto/point_set.hpp>
+#include <evenstep/optimizers/auto/record.hpp>
+#include <evenstep/samplers/sobol.hpp>
+#include <evenstep/shell/mapping.hpp>
+
+#include <evenstep/core/hide_macros.inc>
+
+namespace evenstep::detail {
+
+/// New points, evenly spread over the start region, for when no search has one.
+class Explorer {
+ public:
+  Explorer(const Mapping& mapping, std::uint64_t seed) : draws_(mapping.space().dimension(), seed) {
+    const std::vector<Eigen::Index>& integers = mapping.domain().integers();
+    for (Eigen::Index i = 0; i < mapping.lower().size(); ++i) {
+      const double width = mapping.upper()[i] - mapping.lower()[i];
+      if (width > 0)
+        grid_size_ *= std::binary_search(integers.begin(), integers.end(), i) ? width + 1 : infinity;
+    }
+  }
+
+  /// The number of points in the domain.
+  [[nodiscard]] double grid_size() const { return grid_size_; }
+  /// Whether the record can hold all of them.
+  [[nodiscard]] bool can_exhaust(const Record& record) const {
+    return grid_size_ <= static_cast<double>(record.capacity());
+  }
+
+  /// Adds a point to the batch that neither it nor the record has, and says whether there was one.
+  bool add(const Mapping& mapping, const Record& record, PointSet& batch) {
+    Eigen::VectorXd u(mapping.space().dimension());
+    Eigen::VectorXd x(mapping.lower().size());
+    draws_.uniform(u);
+    mapping.space().spread_over_region(u);
+    mapping.to_domain(u.data(), 1, x.data());
+    const auto taken = [&] { return record.answer(x.data()) != nullptr || batch.find(x.data()); };
+    // No more points than these can be taken, so the walk ends at a free one if there is any.
+    for (Eigen::Index steps = record.size() + batch.size(); steps > 0 && taken(); --steps) walk(mapping, x);
+    if (taken()) return false;
+    batch.add(x.data());
+    return true;
+  }
+
+  void state(Archive& archive) { archive(draws_); }
+
+ private:
+  /// To the next point of the integers' grid, as an odometer counts.
+  static void walk(const Mapping& mapping, Eigen::VectorXd& x) {
+    for (const Eigen::Index i : mapping.domain().integers()) {
+      if (x[i] < mapping.upper()[i]) return void(++x[i]);
+      x[i] = std::max(mapping.lower()[i], x[i] - longest_wheel) + 0.0;
+    }
+  }
+
+  /// More than any record holds. It keeps a variable without a lower bound from jumping to minus infinity.
+  static constexpr double longest_wheel = 1 << 20;
+
+  Sobol draws_;
+  double grid_size_ = 1;
+};
+
+}  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

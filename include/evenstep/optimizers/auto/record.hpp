@@ -1,0 +1,165 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include <evenstep/core/archive.hpp>
+#include <evenstep/core/outcome.hpp>
+#include <evenstep/optimizers/auto/point_set.hpp>
+#include <evenstep/shell/outcomes.hpp>
+
+#include <evenstep/core/hide_macros.inc>
+
+namespace evenstep::detail {
+
+/// Every evaluation that is kept: the point, in the user's units, and its whole outcome. Once it is full, a
+/// new one takes the place of the oldest that is not among the best quarter.
+class Record {
+ public:
+  /// It holds no more points than this, nor more numbers, except that it always has room for a few points.
+  struct Limits {
+    Eigen::Index points = 1 << 14;
+    Eigen::Index numbers = 1 << 17;
+  };
+
+  struct Entry {
+    Outcome outcome{};
+    Standing standing{};
+    /// How often the point was evaluated.
+    std::int64_t tries = 0;
+
+    /// Whether evaluating the point again is of no use. A failure may have been chance, so it gets another
+    /// try.
+    [[nodiscard]] bool settled() const { return !standing.failed() || tries >= 2; }
+  };
+
+  Record(Eigen::Index dimension, double equality_tolerance, const Limits& limits)
+      : equality_tolerance_(equality_tolerance), limits_(limits), points_(dimension) {}
+
+  [[nodiscard]] Eigen::Index size() const { return points_.size(); }
+  [[nodiscard]] ConstVectorMap point(Eigen::Index place) const { return points_[place]; }
+  [[nodiscard]] const Entry& operator[](Eigen::Index place) const {
+    return entries_[static_cast<std::size_t>(place)];
+  }
+  [[nodiscard]] std::optional<Eigen::Index> find(const double* x) const { return points_.find(x); }
+
+  /// The outcome at x, unless that is to be evaluated.
+  [[nodiscard]] const Outcome* answer(const double* x) const {
+    const std::optional<Eigen::Index> place = find(x);
+    return place && (*this)[*place].settled() ? &(*this)[*place].outcome : nullptr;
+  }
+
+  /// How many of its points have an answer.
+  [[nodiscard]] Eigen::Index settled() const { return settled_; }
+  [[nodiscard]] const Sizes& sizes() const { return sizes_; }
+  /// The best standing that it has seen, and the point of that unless it is a failure.
+  [[nodiscard]] const Standing& best() const { return best_; }
+  [[nodiscard]] const Eigen::VectorXd& best_point() const { return best_point_; }
+  /// Whether it has seen two different values.
+  [[nodiscard]] bool varied() const { return best_.value < worst_value_; }
+
+  /// The points that fit, with outcomes of the sizes so far.
+  [[nodiscard]] Eigen::Index capacity() const {
+    const Eigen::Index width =
+        points_.dimension() + 1 + sizes_.constraints() + sizes_.equalities() + sizes_.residuals();
+    return std::clamp(limits_.numbers / width, least_points, limits_.points);
+  }
+
+  /// Of two outcomes at one point, it keeps the better. Says whether this is the best so far.
+  bool add(const double* x, const Outcome& outcome) {
+    sizes_.admit(outcome);
+    const Standing standing = Standing::of(outcome, equality_tolerance_);
+    Entry& entry = entry_for(x);
+    const bool was_settled = entry.settled();
+    if (entry.tries++ == 0 || standing < entry.standing) {
+      entry.outcome = outcome;
+      entry.standing = standing;
+    }
+    if (entry.settled() && !was_settled) ++settled_;
+    worst_value_ = std::max(worst_value_, standing.value);
+    if (standing.failed() || !(standing < best_)) return false;
+    best_ = standing;
+    best_point_ = ConstVectorMap(x, points_.dimension());
+    return true;
+  }
+
+  /// Takes one of an entry's tries away, for a record that serves as a stock.
+  void use_up(Eigen::Index place) { --entries_[static_cast<std::size_t>(place)].tries; }
+
+  void clear() { *this = Record(points_.dimension(), equality_tolerance_, limits_); }
+
+  void state(Archive& archive) {
+    const Eigen::Index count = archive.count(size());
+    if (archive.loading()) clear();
+    Eigen::VectorXd x(points_.dimension());
+    for (Eigen::Index place = 0; place < count; ++place) {
+      if (!archive.loading()) x = point(place);
+      Entry& entry = archive.loading() ? entries_.emplace_back() : entries_[static_cast<std::size_t>(place)];
+      for (double& coordinate : x) archive(coordinate);
+      outcome_state(archive, entry.outcome);
+      archive.counters(entry.tries);
+      if (!archive.loading()) continue;
+      points_.add(x.data());
+      sizes_.admit(entry.outcome);
+      entry.standing = Standing::of(entry.outcome, equality_tolerance_);
+      if (entry.settled()) ++settled_;
+    }
+    archive.within(oldest_, 0, size());
+    archive(sizes_, elite_, best_, worst_value_);
+    archive.resizable(best_point_);
+    archive.check(best_.failed() || best_point_.size() == points_.dimension());
+    for (const Entry& entry : entries_) sizes_.admit(entry.outcome);
+  }
+
+ private:
+  static constexpr Eigen::Index least_points = 8;
+
+  Entry& entry_for(const double* x) {
+    if (const std::optional<Eigen::Index> place = find(x)) return entries_[static_cast<std::size_t>(*place)];
+    if (size() < capacity()) {
+      points_.add(x);
+      return entries_.emplace_back();
+    }
+    do {
+      if (oldest_ == 0) choose_elite();
+      oldest_ = (oldest_ + 1) % size();
+    } while ((*this)[newest()].standing < elite_);
+    points_.replace(newest(), x);
+    Entry& entry = entries_[static_cast<std::size_t>(newest())];
+    if (entry.settled()) --settled_;
+    entry.standing = {};
+    entry.tries = 0;
+    return entry;
+  }
+
+  [[nodiscard]] Eigen::Index newest() const { return (oldest_ + size() - 1) % size(); }
+
+  void choose_elite() {
+    std::vector<Standing> standings;
+    standings.reserve(entries_.size());
+    for (const Entry& entry : entries_) standings.push_back(entry.standing);
+    const auto quartile = standings.begin() + size() / 4;
+    std::nth_element(standings.begin(), quartile, standings.end());
+    elite_ = *quartile;
+  }
+
+  double equality_tolerance_;
+  Limits limits_;
+  PointSet points_;
+  std::vector<Entry> entries_;
+  Sizes sizes_;
+  Eigen::Index settled_ = 0;
+  Eigen::Index oldest_ = 0;  // The places are overwritten in a ring.
+  Standing elite_;           // What is better than this stays for another lap.
+  Standing best_;
+  Eigen::VectorXd best_point_;
+  double worst_value_ = -infinity;
+};
+
+}  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

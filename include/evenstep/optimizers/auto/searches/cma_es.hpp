@@ -1,0 +1,192 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include <evenstep/optimizers/auto/models/screening.hpp>
+#include <evenstep/optimizers/auto/search.hpp>
+#include <evenstep/optimizers/cma/strategy.hpp>
+#include <evenstep/optimizers/restarts/outlook.hpp>
+#include <evenstep/samplers/sobol.hpp>
+#include <evenstep/shell/lagrangian.hpp>
+
+#include <evenstep/core/hide_macros.inc>
+
+namespace evenstep::detail {
+
+struct CmaEsConstants {
+  /// The population doubles up to this many times the usual one, or the next number for each variable if that
+  /// is more. That bounds the memory; larger ones would suit a few very long runs.
+  double most_growth = 32;
+  double most_per_variable = 20;
+  /// It advises a stop after as many evaluations as nine doublings would take.
+  double most_restarts = 35;
+  /// Where two models of the covariance run side by side, the one that trails claims this share.
+  double trailing_share = 0.35;
+  double seeds = 1;
+};
+
+/// CMA-ES with restarts that double its population (Auger and Hansen 2005). It begins at the best point, with
+/// the first step, since a descent may have ended in a poor minimum. A surrogate screens its offspring where
+/// it can.
+template <Covariance C>
+class CmaEs : public SearchDefaults {
+ public:
+  using Strategy = CmaStrategy<Sobol, C>;
+
+  explicit CmaEs(const Situation& situation)
+      : space_(situation.space()),
+        seed_(is_second ? derive_seed(situation.options.seed, 2) : std::uint64_t{situation.options.seed}),
+        noisy_(situation.options.noisy),
+        batch_(situation.batch()),
+        first_population_(round_up(default_population(space_.dimension()), batch_)),
+        population_(first_population_),
+        screens_(is_full && situation.options.surrogate && situation.conditions.smooth),
+        starts_(space_.dimension(), derive_seed(seed_, 0)) {}
+
+  void start(const Situation& situation) {
+    const Sample best = situation.best();
+    space_.start = best.x;
+    space_.step = situation.origin.step;
+    space_.guessed = situation.record.size() == 0;
+    make_run(worth_screening());
+    if (best.value < infinity) run_->recentre(best.x, best.value, Approach::freely);
+    if (screening_ && (situation.conditions.informed || k.seeds > 0)) {
+      const Samples samples = situation.nearest(best.x, screening_->capacity());
+      for (Eigen::Index j = samples.values.size(); j-- > 0;)
+        screening_->add(samples.points.col(j), samples.values[j]);
+    }
+    next_generation();
+  }
+
+  /// Makes a run of this population, to load from an older checkpoint. `go_on` must follow.
+  Strategy& make_run_for(Eigen::Index population, std::int64_t restarts) {
+    population_ = population;
+    for (; restarts_ < restarts; ++restarts_) starts_.uniform(space_.start);
+    make_run(worth_screening());
+    return *run_;
+  }
+
+  void go_on(const Lagrangian& lagrangian) {
+    lagrangian_ = lagrangian;
+    next_generation();
+  }
+
+  void propose(Matrix& points) const {
+    if (screening_) return screening_->propose(offspring_, points);
+    points = offspring_;
+  }
+
+  void take(const Situation& situation, std::span<const Outcome> outcomes) {
+    Ranking ranking = ranking_of(outcomes);
+    if (const Sizes& sizes = situation.record.sizes(); sizes.constrained() && !screening_) {
+      lagrangian_.rank(outcomes, sizes, situation.options.equality_tolerance, space_.dimension(), ranking);
+    }
+    outlook_.watch(ranking);
+    if (screening_) {
+      if (!screening_->take(generation(), ranking)) return;
+      ranking.assign(screening_->values().data(), population_);
+    }
+    run_->update(ranking);
+    if (run_->stop_reason() && !advice_) restart();
+    next_generation();
+  }
+
+  [[nodiscard]] SearchReport progress(const Situation& /*situation*/) const {
+    return {.trailing_share = is_full ? 1 : k.trailing_share,
+            .holds_run_open = !advice_,
+            .advice = advice_,
+            .restarts = restarts_};
+  }
+
+  [[nodiscard]] Snapshot snapshot() const {
+    return run_ ? run_->snapshot() : Snapshot{space_.start, space_.step};
+  }
+  [[nodiscard]] Eigen::Index population() const { return run_ ? run_->population() : population_; }
+  [[nodiscard]] Eigen::Index repeats() const { return noisy_ ? NoiseControl::repeats(population()) : 0; }
+
+  void state(Archive& archive) {
+    bool screening = screening_.has_value();
+    archive(starts_, outlook_, lagrangian_, advice_, screening);
+    archive.counters(restarts_);
+    archive.within(population_, first_population_, max_population(space_.dimension()));
+    archive.ballast(static_cast<double>(population_ * (space_.dimension() + 16)));
+    archive.check(!screening || (screens_ && !noisy_ && space_.dimension() <= Screening<>::most_variables));
+    if (archive.loading()) make_run(screening);
+    archive(*run_);
+    if (screening) archive(*screening_);
+    archive.resizable(offspring_);
+    archive.check(offspring_.rows() == space_.dimension() && offspring_.cols() == run_->proposed());
+  }
+
+ private:
+  static constexpr CmaEsConstants k{};
+  static constexpr bool is_full = requires(const C& covariance) { covariance.root(); };
+  /// The model that runs beside another needs points of its own.
+  static constexpr bool is_second = C::name == "LimitedMemoryCma";
+
+  [[nodiscard]] bool worth_screening() const {
+    return screens_ && space_.dimension() <= Screening<>::most_variables && population_ > batch_;
+  }
+
+  [[nodiscard]] Screening<>::Generation generation() const {
+    Screening<>::Generation generation{offspring_, run_->mean(), {}};
+    if constexpr (is_full) generation.root = run_->sigma() * run_->covariance().root();
+    return generation;
+  }
+
+  void make_run(bool screening) {
+    const Eigen::Index n = space_.dimension();
+    const std::uint64_t seed = restarts_ == 0 ? seed_ : derive_seed(seed_, restarts_);
+    run_.emplace(space_,
+                 typename Strategy::Options{.seed = seed, .population = population_, .noisy = noisy_});
+    screening_.reset();
+    if (screening) screening_.emplace(n, population_, batch_, restarts_);
+  }
+
+  void next_generation() {
+    offspring_ = run_->propose();
+    if (screening_) screening_->begin(generation());
+  }
+
+  void restart() {
+    advice_ = outlook_.after(*run_->stop_reason());
+    if (!advice_ && static_cast<double>(restarts_) >= k.most_restarts) advice_ = StopReason::max_restarts;
+    if (advice_) return;
+    const Eigen::Index n = space_.dimension();
+    const double most = std::max(k.most_growth * static_cast<double>(default_population(n)),
+                                 k.most_per_variable * static_cast<double>(n));
+    const Eigen::Index limit = std::min(static_cast<Eigen::Index>(most), max_population(n) / 4);
+    population_ = std::min(2 * population_, round_up(limit, batch_));
+    ++restarts_;
+    starts_.uniform(space_.start);
+    space_.spread_over_region(space_.start);
+    space_.step = 1;
+    space_.guessed = false;
+    lagrangian_.reset();
+    make_run(worth_screening());
+  }
+
+  Space space_;
+  std::uint64_t seed_;
+  bool noisy_;
+  Eigen::Index batch_;
+  Eigen::Index first_population_;
+  Eigen::Index population_;
+  bool screens_;
+  Sobol starts_;
+  std::optional<Strategy> run_;
+  std::optional<Screening<>> screening_;
+  Matrix offspring_;
+  Lagrangian lagrangian_;
+  Outlook outlook_;
+  std::optional<StopReason> advice_;
+  std::int64_t restarts_ = 0;
+};
+
+}  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

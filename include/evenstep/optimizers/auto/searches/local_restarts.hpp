@@ -1,0 +1,152 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <utility>
+
+#include <evenstep/optimizers/auto/searches/descent.hpp>
+#include <evenstep/optimizers/auto/searches/lbfgs.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region.hpp>
+#include <evenstep/samplers/sobol.hpp>
+
+namespace evenstep::detail {
+
+/// Lengths are in first steps.
+struct LocalRestartsConstants {
+  /// Its claims. After a stall the objective has kinks or steps, which are for CMA-ES until that, too, has
+  /// stopped.
+  double leading_share = 0.7;
+  double trailing_share = 0.25;
+  double share_after_stall = 0.05;
+  /// The radius of a descent from a new point is log-uniform between these.
+  double least_radius = 0.1;
+  double most_radius = 0.5;
+  /// So is the distance of a hop, between this and 1. Its radius is the next share of that.
+  double least_hop = 0.1;
+  double hop_radius = 0.3;
+  /// New points get this many times the evaluations of hops that have won as often.
+  double fresh_preference = 2;
+  /// A descent is judged after stretches of this many evaluations for each variable and spare worker, and a
+  /// few more. It is given up when the next number of stretches like its last would not reach the best value.
+  double stretch = 4;
+  double spare_evaluations = 6;
+  double stretches_left = 4;
+  /// A relative gain below this is no win.
+  double least_win = 1e-9;
+  /// Up to here, quadratic models are worth their time.
+  double most_model_variables = 5;
+};
+
+/// One descent after another. Each is from a new point of the start region (multistart), or from near the
+/// best point (basin hopping); the kind that has found more improvements gets more of the evaluations.
+template <Deferred = void>
+class LocalRestarts : public SearchDefaults {
+ public:
+  explicit LocalRestarts(const Situation& situation)
+      : draws_(situation.dimension(), derive_seed(situation.options.seed, 1)),
+        quadratic_(situation),
+        gradient_(situation) {}
+
+  void start(const Situation& situation) { restart(situation); }
+
+  void propose(Matrix& points) const { uses_model_ ? quadratic_.propose(points) : gradient_.propose(points); }
+
+  void take(const Situation& situation, std::span<const Outcome> outcomes) {
+    uses_model_ ? quadratic_.take(situation, outcomes) : gradient_.take(situation, outcomes);
+    if (uses_model_ && quadratic_.method()) model_time_ += quadratic_.method()->step_time();
+    spent_[kind_] += static_cast<double>(outcomes.size());
+    since_mark_ += static_cast<double>(outcomes.size());
+    if (!(uses_model_ ? quadratic_.ended() : gradient_.ended()) && !hopeless(situation)) return;
+    if (value() < to_beat_ - k.least_win * std::abs(to_beat_)) ++wins_[kind_];
+    restart(situation);
+  }
+
+  [[nodiscard]] SearchReport progress(const Situation& situation) const {
+    const bool waits = situation.finding != Finding::minimum && situation.global_restarts == 0;
+    return {.leading_share = waits ? k.share_after_stall : k.leading_share,
+            .trailing_share = waits ? k.share_after_stall : k.trailing_share,
+            .local = true,
+            .holds_run_open = false,
+            .restarts = restarts_};
+  }
+
+  [[nodiscard]] Snapshot snapshot() const {
+    return uses_model_ ? quadratic_.snapshot() : gradient_.snapshot();
+  }
+
+  void state(Archive& archive) {
+    archive(draws_, uses_model_, to_beat_, marked_value_, since_mark_, model_time_, spent_[0], spent_[1],
+            wins_[0], wins_[1]);
+    archive.check(!uses_model_ || draws_.dimension() <= Conditions::most_model_variables);
+    uses_model_ ? quadratic_.state(archive) : gradient_.state(archive);
+    archive.within(kind_, 0, 1);
+    archive.counters(restarts_);
+  }
+
+ private:
+  static constexpr LocalRestartsConstants k{};
+  static constexpr std::size_t fresh = 0;
+  static constexpr std::size_t hop = 1;
+
+  [[nodiscard]] double value() const { return (uses_model_ ? quadratic_.best() : gradient_.best()).value; }
+
+  bool hopeless(const Situation& situation) {
+    const auto breadth = static_cast<double>(situation.dimension() + situation.batch() - 1);
+    if (since_mark_ < k.stretch * breadth + k.spare_evaluations) return false;
+    const double last_gain = std::exchange(marked_value_, value()) - value();
+    since_mark_ = 0;
+    return value() - situation.record.best().value > k.stretches_left * last_gain;
+  }
+
+  void restart(const Situation& situation) {
+    const auto cost = [&](std::size_t kind) { return (spent_[kind] + 1) / (1 + wins_[kind]); };
+    kind_ = k.fresh_preference * cost(hop) < cost(fresh) ? hop : fresh;
+    const Eigen::Index n = situation.dimension();
+    uses_model_ =
+        static_cast<double>(n) <= k.most_model_variables && model_time_ < TrustRegion<>::allowance(n);
+    const Stencil stencil = next_stencil(situation);
+    if (uses_model_) {
+      (quadratic_ = Descent<TrustRegion<>>(situation)).open(situation, stencil);
+    } else {
+      (gradient_ = Descent<Lbfgs<>>(situation)).open(situation, stencil);
+    }
+    to_beat_ = situation.record.best().value;
+    marked_value_ = infinity;
+    since_mark_ = 0;
+    ++restarts_;
+  }
+
+  Stencil next_stencil(const Situation& situation) {
+    const double u = binary_fraction(derive_seed(~std::uint64_t{situation.options.seed}, restarts_));
+    Eigen::VectorXd centre(situation.dimension());
+    if (kind_ == fresh) {
+      draws_.uniform(centre);
+      situation.space().spread_over_region(centre);
+      return {situation.space(), centre, k.most_radius * std::pow(k.least_radius / k.most_radius, u),
+              situation.batch()};
+    }
+    draws_.normal(centre);
+    const double distance = std::pow(k.least_hop, u);
+    return {situation.space(), situation.best().x + distance * centre, k.hop_radius * distance,
+            situation.batch()};
+  }
+
+  Sobol draws_;
+  Descent<TrustRegion<>> quadratic_;
+  Descent<Lbfgs<>> gradient_;
+  bool uses_model_ = false;
+  double to_beat_ = infinity;
+  double marked_value_ = infinity;
+  double since_mark_ = 0;
+  double model_time_ = 0;
+  std::int64_t restarts_ = 0;
+  std::size_t kind_ = fresh;
+  std::array<double, 2> spent_{};
+  std::array<double, 2> wins_{};
+};
+
+}  // namespace evenstep::detail

@@ -1,0 +1,292 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+
+#include <evenstep/linalg/dense.hpp>
+#include <evenstep/linalg/symmetric_eigen.hpp>
+#include <evenstep/optimizers/auto/models/local_model.hpp>
+#include <evenstep/optimizers/auto/situation.hpp>
+
+#include <evenstep/core/hide_macros.inc>
+
+namespace evenstep::detail {
+
+/// Lengths are in units of the ellipsoid's radius.
+struct TrustRegionConstants {
+  /// A step has failed below the first ratio of the gain to the predicted gain, and went well above the
+  /// second.
+  double poor_ratio = 0.1;
+  double good_ratio = 0.3;
+  /// The next radius over the length of a step that went well, of a fair one, and of one that failed.
+  double expansion = 2.8;
+  double holding = 1.1;
+  double contraction = 1.5;
+  /// The least next radius after a success, and the range after a failure. Smaller ones converge sooner where
+  /// the model is good, and end early where it is not.
+  double least_after_success = 0.65;
+  double least_after_failure = 0.25;
+  double most_after_failure = 0.7;
+  /// After a failure, a direction whose slope has more than this variance gets a point at this distance.
+  double probing_variance = 0.17;
+  double probe_length = 0.63;
+  /// The ellipsoid turns at this rate over √n, toward curvatures that count the slope with this weight, and
+  /// by no more than this logarithm of their ratio. Faster suits ill-conditioning, and slower rugged values.
+  double turning_rate = 0.21;
+  double slope_weight = 0.33;
+  double most_log_ratio = 3.5;
+  /// The model keeps this many points for each of its terms and a few more, up to a limit that bounds its
+  /// time.
+  double points_per_term = 1.2;
+  double spare_points = 6;
+  double most_points = 260;
+  /// It has converged when the predicted gain is below this share of the value, or a step below this length.
+  double least_gain = 1e-14;
+  double least_step = 1e-11;
+  /// The nanoseconds that it may take for each variable, beyond its evaluations alone. They are counted
+  /// rather than clocked, so that runs repeat.
+  double allowance = 3e7;
+  /// Other searches' points are taken within this distance.
+  double notice_distance = 3;
+  /// When it begins from the record, it fits and turns this many times before its first step.
+  double warm_up_rounds = 12;
+};
+
+/// Minimizes a quadratic model within an ellipsoid, which grows while the model predicts well and turns until
+/// the model is round in it. A bad prediction is first blamed on the points: the direction whose slope is
+/// least certain gets one more. Only when there is no such direction does the ellipsoid shrink.
+///
+/// The model lives in coordinates s in which the ellipsoid is the unit ball: x = best + frame·s.
+template <Deferred = void>
+class TrustRegion {
+ public:
+  static constexpr bool is_global = false;
+  /// For each variable, before it shares the budget.
+  static constexpr double evaluations_alone = 100;
+
+  TrustRegion(Eigen::Index n, Eigen::Index batch)
+      : n_(n),
+        probes_(std::min(batch - 1, n)),
+        best_{Eigen::VectorXd::Zero(n)},
+        points_(Matrix::Zero(n, capacity(n))),
+        values_(Eigen::VectorXd::Zero(points_.cols())),
+        frame_(Matrix::Identity(n, n)),
+        inverse_frame_(frame_),
+        model_(n),
+        proposals_(Matrix::Zero(n, 1 + probes_)) {}
+
+  bool begin(const Situation& situation, const Stencil& stencil) {
+    best_ = {stencil.centre(), stencil.value()};
+    resolution_ = situation.space().resolution;
+    scale(stencil.radius());
+    for (Eigen::Index i = 0; i < n_; ++i) {
+      model_.gradient[i] = stencil.slope(i);
+      model_.hessian(i, i) = stencil.curvature(i);
+    }
+    first_slope_ = (model_.gradient.norm() + model_.hessian.norm()) / stencil.radius();
+    for (Eigen::Index j = 0; j < 2 * n_; ++j) {
+      const AxisProbes::Probe& side = stencil.side(j / 2, static_cast<int>(j % 2));
+      Eigen::VectorXd x = stencil.centre();
+      x[side.axis] = side.place;
+      add(x, side.value);
+    }
+    if (n_ > 1) add(stencil.corner().x, stencil.corner().value);
+    plan();
+    return true;
+  }
+
+  /// Begins from the record alone: at its best point, with those around it as the model's.
+  void begin(const Situation& situation) {
+    best_ = situation.best();
+    resolution_ = situation.space().resolution;
+    const Samples samples = situation.nearest(best_.x, points_.cols() + 1);
+    for (Eigen::Index j = 0; j < samples.values.size(); ++j) add(samples.points.col(j), samples.values[j]);
+    done_ = count_ == 0;
+    if (done_) return;
+    const Eigen::Index typical = std::min(n_, count_ - 1);
+    const double distance = (points_.col(typical) - best_.x).norm();
+    scale(std::min(distance, 1.0));
+    for (int round = 0; round < k.warm_up_rounds; ++round) {
+      model_.fit(local_points(), heights());
+      turn(SymmetricEigen(model_.hessian));
+    }
+    first_slope_ = std::abs(values_[count_ - 1] - best_.value) / (points_.col(count_ - 1) - best_.x).norm();
+    plan();
+  }
+
+  void propose(Matrix& points) const { points = proposals_; }
+
+  void update(const Ranking& ranking) {
+    const double ratio = (best_.value - ranking.value(0)) / predicted_;
+    ties_ = ranking.value(0) == best_.value ? ties_ + 1 : 0;
+    for (Eigen::Index j = 0; j < ranking.size(); ++j) add(proposals_.col(j), ranking.value(j));
+    failed_ = !probing_ && !(ratio > k.poor_ratio);
+    if (!probing_ && !failed_) {
+      const bool predicted_well = ratio > k.good_ratio;
+      scale(std::max(predicted_well ? k.expansion * length_ : std::min(k.holding * length_, 1.0),
+                     k.least_after_success));
+    }
+    evaluations_ += ranking.size();
+    if (static_cast<double>(evaluations_) > evaluations_alone * static_cast<double>(n_))
+      overtime_ += step_time();
+    plan();
+  }
+
+  /// A better point would move the centre from under the step that is out, so only others are taken.
+  void notice(const Sample& sample) {
+    const bool within = product(inverse_frame_, sample.x - best_.x).norm() < k.notice_distance;
+    if (within && sample.value >= best_.value) add(sample.x, sample.value);
+  }
+
+  [[nodiscard]] bool done() const { return done_; }
+  [[nodiscard]] bool gave_up() const { return !done_ && overtime_ > allowance(n_); }
+
+  /// The longest axis of the ellipsoid, and its ratio to the shortest, both to within a factor of about √n.
+  [[nodiscard]] double radius() const { return std::sqrt(squared_lengths(frame_).maxCoeff()); }
+  [[nodiscard]] double axis_ratio() const {
+    return radius() * std::sqrt(squared_lengths(inverse_frame_.transpose()).maxCoeff());
+  }
+  /// The slope now over that at the start. On a plateau that says nothing.
+  [[nodiscard]] double slope() const {
+    return ties_ > n_ ? 1 : product(inverse_frame_.transpose(), model_.gradient).norm() / first_slope_;
+  }
+
+  /// About the nanoseconds that a step takes: a fit to measurements from n = 2 to 20.
+  [[nodiscard]] double step_time() const { return std::pow(static_cast<double>(count_) + 24, 3) / 11; }
+  static double allowance(Eigen::Index n) { return k.allowance * static_cast<double>(n); }
+
+  void state(Archive& archive) {
+    archive(best_, points_, values_, frame_, inverse_frame_, model_, proposals_, first_slope_, predicted_,
+            length_, resolution_, overtime_, probing_, done_);
+    archive.within(count_, 0, points_.cols());
+    archive.counters(probed_, ties_, evaluations_);
+  }
+
+ private:
+  static constexpr TrustRegionConstants k{};
+
+  /// The points that the model keeps, besides the best one.
+  static Eigen::Index capacity(Eigen::Index n) {
+    const double terms = static_cast<double>(n * (n + 3)) / 2;
+    return static_cast<Eigen::Index>(std::min(k.points_per_term * terms + k.spare_points, k.most_points));
+  }
+
+  [[nodiscard]] Matrix local_points() const {
+    return product(inverse_frame_, points_.leftCols(count_).colwise() - best_.x);
+  }
+  [[nodiscard]] Eigen::VectorXd heights() const { return values_.head(count_).array() - best_.value; }
+
+  /// When the store is full, the farthest point makes room.
+  void add(const Eigen::VectorXd& x, double value) {
+    if (!std::isfinite(value) || x == best_.x) return;
+    Eigen::Index slot = count_;
+    if (count_ < points_.cols()) {
+      ++count_;
+    } else {
+      const Eigen::VectorXd distances = squared_lengths(local_points());
+      slot = static_cast<Eigen::Index>(std::max_element(distances.data(), distances.data() + count_) -
+                                       distances.data());
+    }
+    const bool better = value < best_.value;
+    points_.col(slot) = better ? best_.x : x;
+    values_[slot] = better ? best_.value : value;
+    if (better) model_.gradient += product(model_.hessian, product(inverse_frame_, x - best_.x));
+    best_.keep_better(x, value);
+  }
+
+  void scale(double factor) {
+    frame_ *= factor;
+    inverse_frame_ /= factor;
+    model_.gradient *= factor;
+    model_.hessian *= factor * factor;
+  }
+
+  /// Fits the model, and chooses the next points: a step or a probe, and a probe for each spare worker.
+  void plan() {
+    const Matrix points = local_points();
+    model_.fit(points, heights());
+    Matrix steps(n_, 1 + probes_);
+    probing_ = false;
+    if (failed_ || probes_ > 0) choose_probes(SymmetricEigen(model_.gradient_covariance(points)), steps);
+    if (failed_ && !probing_) {
+      scale(std::clamp(k.contraction * length_, k.least_after_failure, k.most_after_failure));
+      probed_ = 0;
+    }
+    const SymmetricEigen curvature(model_.hessian);
+    if (!probing_) {
+      steps.col(0) = least_in_ball(curvature, model_.gradient);
+      predicted_ = -model_(steps.col(0));
+      length_ = steps.col(0).norm();
+    }
+    proposals_ = product(frame_, steps);
+    const double shortest = k.least_step * std::clamp(best_.x.norm(), resolution_, 1.0);
+    const double reach = 2 * length_ < 1 ? proposals_.col(0).norm() : frame_.norm();
+    proposals_.colwise() += best_.x;
+    const bool spent = !probing_ && (predicted_ <= k.least_gain * std::abs(best_.value) || reach < shortest);
+    const bool on_plateau = ties_ > 2 * n_;
+    const bool collapsed = !std::isfinite(proposals_.sum()) || frame_.norm() < 0x1p-7 * shortest;
+    done_ = (spent && failed_) || on_plateau || collapsed;
+    turn(curvature);
+  }
+
+  /// Along the directions whose slopes are least certain, each the way that the model falls.
+  void choose_probes(const SymmetricEigen& uncertainty, Matrix& steps) {
+    probing_ = probes_ == 0 && probed_ < n_ && uncertainty.values[n_ - 1] > k.probing_variance;
+    if (probing_) ++probed_;
+    for (Eigen::Index j = probing_ ? 0 : 1; j < steps.cols(); ++j) {
+      const Eigen::VectorXd direction = uncertainty.vectors.col(n_ - steps.cols() + j);
+      steps.col(j) = (direction.dot(model_.gradient) > 0 ? -k.probe_length : k.probe_length) * direction;
+    }
+  }
+
+  /// Shortens the ellipsoid a little where the model is steep, and lengthens it where it is flat.
+  void turn(const SymmetricEigen& curvature) {
+    const double largest = std::max(-curvature.values[0], curvature.values[n_ - 1]);
+    const double floor = 0x1p-30 * largest + k.slope_weight * model_.gradient.norm() + tiny;
+    Eigen::VectorXd logs(n_);
+    for (Eigen::Index i = 0; i < n_; ++i) logs[i] = std::log(std::abs(curvature.values[i]) + floor);
+    const double mean = logs.sum() / static_cast<double>(n_);
+    const double rate = k.turning_rate / std::sqrt(static_cast<double>(n_));
+    frame_ = product(frame_, curvature.vectors);
+    inverse_frame_ = product(curvature.vectors.transpose(), inverse_frame_);
+    model_.gradient = product(curvature.vectors.transpose(), model_.gradient);
+    model_.hessian.setZero();
+    for (Eigen::Index i = 0; i < n_; ++i) {
+      const double factor = std::exp(-rate * std::clamp(logs[i] - mean, -k.most_log_ratio, k.most_log_ratio));
+      for (Eigen::Index j = 0; j < n_; ++j) {
+        frame_(j, i) *= factor;
+        inverse_frame_(i, j) /= factor;
+      }
+      model_.gradient[i] *= factor;
+      model_.hessian(i, i) = curvature.values[i] * factor * factor;
+    }
+  }
+
+  Eigen::Index n_;
+  Eigen::Index probes_;  // One for each spare worker.
+  Sample best_;
+  Matrix points_;
+  Eigen::VectorXd values_;
+  Eigen::Index count_ = 0;
+  Matrix frame_;
+  Matrix inverse_frame_;
+  LocalModel<> model_;
+  Matrix proposals_;
+  double first_slope_ = 0;
+  double predicted_ = 0;
+  double length_ = 1;
+  double resolution_ = 1;
+  double overtime_ = 0;
+  bool failed_ = false;
+  bool probing_ = false;
+  std::int64_t probed_ = 0;  // Since the ellipsoid last shrank.
+  std::int64_t ties_ = 0;
+  std::int64_t evaluations_ = 0;
+  bool done_ = false;
+};
+
+}  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

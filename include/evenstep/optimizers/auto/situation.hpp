@@ -1,0 +1,87 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+
+#include <evenstep/core/matrix.hpp>
+#include <evenstep/optimizers/auto/conditions.hpp>
+#include <evenstep/optimizers/auto/models/stencil.hpp>
+#include <evenstep/optimizers/auto/options.hpp>
+#include <evenstep/optimizers/auto/record.hpp>
+#include <evenstep/shell/mapping.hpp>
+
+#include <evenstep/core/hide_macros.inc>
+
+namespace evenstep::detail {
+
+/// How a descent has ended.
+enum class Finding {
+  none,     ///< It has not, or it could not tell: the next method is to try.
+  minimum,  ///< Its slope vanished.
+  stall,    ///< At a kink, a step or a plateau.
+};
+
+/// Where the searches begin, in the space, and with what step.
+struct Origin {
+  Eigen::VectorXd x;
+  double step = 1;
+};
+
+inline Eigen::Index batch_of(const AutoOptions& options) {
+  return static_cast<Eigen::Index>(options.batch.value_or(1));
+}
+
+/// Evaluated points of the space, in columns, with their values.
+struct Samples {
+  Matrix points;
+  Eigen::VectorXd values;
+};
+
+/// All that a search is shown of the run.
+struct Situation {
+  const Mapping& mapping;
+  const AutoOptions& options;
+  const Record& record;
+  const Conditions& conditions;
+  const Origin& origin;
+  /// Where a descent is to begin. One before it may have evaluated this stencil already.
+  const Stencil& opening;
+  Finding finding = Finding::none;
+  /// How often the global searches have started again.
+  std::int64_t global_restarts = 0;
+
+  [[nodiscard]] const Space& space() const { return mapping.space(); }
+  [[nodiscard]] Eigen::Index dimension() const { return space().dimension(); }
+  [[nodiscard]] Eigen::Index batch() const { return batch_of(options); }
+
+  /// The best point so far, or the origin while there is none to trust.
+  [[nodiscard]] Sample best() const {
+    if (record.best().failed() || options.noisy) return {origin.x};
+    return {mapping.to_space(record.best_point()), record.best().value};
+  }
+
+  /// Up to `most` points of the record with finite values, from the nearest to `centre` outward.
+  [[nodiscard]] Samples nearest(const Eigen::VectorXd& centre, Eigen::Index most) const {
+    Eigen::VectorXd distances(record.size());
+    Eigen::Index finite = 0;
+    for (Eigen::Index place = 0; place < record.size(); ++place) {
+      const bool usable = std::isfinite(record[place].standing.value);
+      distances[place] = usable ? (mapping.to_space(record.point(place)) - centre).squaredNorm() : infinity;
+      if (distances[place] < infinity) ++finite;
+    }
+    Ranking order;
+    order.assign(distances.data(), distances.size());
+    Samples samples{Matrix(dimension(), std::min(most, finite)), Eigen::VectorXd(std::min(most, finite))};
+    for (Eigen::Index k = 0; k < samples.values.size(); ++k) {
+      samples.points.col(k) = mapping.to_space(record.point(order[k]));
+      samples.values[k] = record[order[k]].standing.value;
+    }
+    return samples;
+  }
+};
+
+}  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

@@ -1,0 +1,181 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <bit>
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <evenstep/optimizers/auto/searches.hpp>
+#include <evenstep/optimizers/auto/version_1_state.hpp>
+
+namespace evenstep::detail {
+
+/// Walks Auto's state in a checkpoint of version 1. This is frozen: every number here is a fact of that
+/// format.
+template <Deferred = void>
+class Version1Reader {
+ public:
+  Version1Reader(Archive& archive, const Situation& situation)
+      : archive_(archive), situation_(situation), n_(situation.dimension()) {}
+
+  Version1State read() {
+    const bool constrained = word() != 0;
+    const bool has_globals = word() != 0;
+    const bool large = n_ > 200;
+    Conditions conditions = situation_.conditions;
+    smooth_ = conditions.smooth = conditions.smooth && !constrained;
+    const Situation situation{situation_.mapping, situation_.options, situation_.record,
+                              conditions,         situation_.origin,  situation_.opening};
+    if (has_globals && !large) read_global<FullCmaEs>(situation);
+    if (has_globals && large) read_global<SeparableCmaEs>(situation);
+    if (has_globals && large && smooth_) read_global<LimitedMemoryCmaEs>(situation);
+    if (smooth_) read_locals(large ? 3 : 2);
+    state_.searches = [globals = globals_](const Lagrangian& lagrangian) {
+      std::vector<AnySearch> searches;
+      for (const auto& global : globals) searches.push_back(global(lagrangian));
+      return searches;
+    };
+    return state_;
+  }
+
+ private:
+  std::int64_t word() {
+    std::int64_t bits = 0;
+    archive_(bits);
+    return bits;
+  }
+
+  void skip(std::int64_t words) {
+    for (; words > 0; --words) word();
+  }
+
+  Matrix matrix() {
+    Matrix stored;
+    archive_.resizable(stored);
+    return stored;
+  }
+
+  void skip_matrices(int count) {
+    for (; count > 0; --count) matrix();
+  }
+
+  void skip_sample() {
+    matrix();
+    word();
+  }
+
+  void skip_probes() { skip(3 * std::int64_t{archive_.count(0)} + 1); }
+
+  void skip_sobol() {
+    archive_.expect("sampler", "Sobol");
+    skip(2);
+  }
+
+  template <Search S>
+  void read_global(const Situation& situation) {
+    std::string name;
+    archive_(name);
+    skip(5);  // The most restarts, and the schedule up to its population.
+    Eigen::Index population = 0;
+    archive_.within(population, round_up(default_population(n_), situation.batch()), max_population(n_));
+    skip(2);
+    std::int64_t restarts = 0;
+    archive_.within(restarts, 0, 9);
+    skip(6);  // The rest of the schedule, and the outlook.
+    skip_sobol();
+    matrix();
+    if (word() != 0) word();  // A stop reason.
+    archive_.ballast(static_cast<double>(population * (n_ + 16)));
+    S search(situation);
+    archive_(search.make_run_for(population, restarts));
+    if (smooth_ && situation.options.surrogate && n_ <= 20 && population > situation.batch()) {
+      skip_matrices(2);
+      skip(2);
+      skip_matrices(3);
+      skip(2);
+    }
+    globals_.emplace_back([search](const Lagrangian& lagrangian) {
+      S copy = search;
+      copy.go_on(lagrangian);
+      return AnySearch::of(copy);
+    });
+  }
+
+  void read_locals(int lanes) {
+    skip(2);
+    skip_sample();  // The stencil's centre and radius.
+    skip_probes();
+    skip_sample();
+    skip(1);
+    skip_sample();  // The descent's best point.
+    state_.past_stencil = word() != 0;
+    skip(1);
+    if (state_.past_stencil) read_method();
+    skip_sobol();
+    const bool first = word() != 0;
+    skip(11);
+    skip_sobol();
+    skip_sample();
+    skip(1);
+    const bool found_minimum = word() != 0;
+    skip(1);
+    matrix();
+    for (; lanes > 0; --lanes) {
+      skip_matrices(2);
+      skip(3);
+    }
+    if (!first) state_ = {.past_stencil = true, .finding = found_minimum ? Finding::minimum : Finding::stall};
+  }
+
+  /// The file does not name the method, but their fields differ in shape.
+  void read_method() {
+    const std::int64_t first_word = word();
+    if (first_word != n_) {  // L-BFGS begins with its radius, and the others with a point.
+      const auto radius = std::bit_cast<double>(first_word);
+      if (radius > 0 && radius < 1) state_.radius = radius;
+      skip_sample();
+      skip_sample();
+      skip_probes();
+      skip_matrices(5);
+      return skip(8);
+    }
+    skip(1 + n_ + 1);
+    const Matrix points = matrix();
+    if (points.cols() == 1) {  // The coordinate search.
+      skip(1);
+      skip_probes();
+      for (Eigen::Index lines = archive_.count(0); lines > 0; --lines) {
+        skip(2);
+        skip(2 * std::int64_t{archive_.count(0)});
+      }
+      return skip(2);
+    }
+    const Matrix values = matrix();  // The trust region.
+    skip_matrices(4);
+    skip(3);
+    skip_sample();
+    skip(4);
+    Eigen::Index count = 0;
+    archive_.within(count, 0, points.cols());
+    archive_.check(points.rows() == n_ && values.size() == points.cols());
+    for (Eigen::Index j = 0; j < count; ++j) state_.samples.push_back({points.col(j), values.data()[j]});
+    skip(2);
+  }
+
+  Archive& archive_;
+  const Situation& situation_;
+  Eigen::Index n_;
+  bool smooth_ = true;
+  Version1State state_;
+  std::vector<std::function<AnySearch(const Lagrangian&)>> globals_;
+};
+
+template <Deferred Void>
+Version1State read_version_1(Archive& archive, const Situation& situation) {
+  return Version1Reader<Void>(archive, situation).read();
+}
+
+}  // namespace evenstep::detail

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <string>
+#include <utility>
+
+#include <evenstep/run/runnable.hpp>
+#include <evenstep/storage/log_file.hpp>
+
+namespace evenstep::detail {
+
+/// Keeps a run and its log in step. Rows are on disk before the checkpoint that counts them, so a kill can
+/// leave the log ahead, but never behind. A resumed run takes the outcomes of those rows in place of
+/// evaluating again.
+class Logger {
+ public:
+  Logger(Runnable& optimizer, const std::filesystem::path& path, bool resumed)
+      : optimizer_(optimizer), file_(path, optimizer.facts().dimension, optimizer.batch().sizes()) {
+    const Bookmarks& marks = optimizer.bookmarks();
+    if (!resumed || !marks.log_bytes) return;
+    for (LogLine& row : file_.rows_from(*marks.log_bytes)) {
+      if (row.number <= marks.log_evaluations) break;  // Another run's rows begin here.
+      recovered_[row.number] = std::move(row.evaluation);
+    }
+  }
+
+  void open() { file_.open(); }
+
+  [[nodiscard]] bool has_recovered() const {
+    return !recovered_.empty() && recovered_.rbegin()->first > optimizer_.evaluations();
+  }
+
+  /// The outcome that the log holds for this place of the batch, if it does.
+  [[nodiscard]] const Outcome* recovered(const Batch& batch, Eigen::Index place) const {
+    const auto found = recovered_.find(number(batch, place));
+    if (found == recovered_.end()) return nullptr;
+    const auto& [x, outcome] = found->second;
+    return std::equal(x.begin(), x.end(), batch.point(place)) ? &outcome : nullptr;
+  }
+
+  void add(const Batch& batch, Eigen::Index place) {
+    file_.add(number(batch, place), batch.point(place), batch.outcome(place), batch.sizes());
+  }
+
+  /// Comes before each checkpoint.
+  void flush() {
+    const std::uint64_t bytes = file_.flush();
+    if (has_recovered()) return;
+    optimizer_.bookmarks().log_bytes = bytes;
+    optimizer_.bookmarks().log_evaluations = optimizer_.evaluations();
+  }
+
+  [[nodiscard]] std::string error() const { return file_.error(); }
+
+ private:
+  [[nodiscard]] std::int64_t number(const Batch& batch, Eigen::Index place) const {
+    return optimizer_.evaluations() + (place - batch.told()) + 1;
+  }
+
+  Runnable& optimizer_;
+  LogFile file_;
+  std::map<std::int64_t, Evaluation> recovered_;
+};
+
+}  // namespace evenstep::detail
