@@ -56,7 +56,7 @@ struct Bench {
     conditions = detail::Conditions::of(mapping.space(), options, record);
     S search(situation());
     search.start(situation());
-    for (detail::Matrix points; !search.progress(situation()).ended && evaluations < budget;) {
+    for (detail::Matrix points; !search.progress().ended && evaluations < budget;) {
       search.propose(points);
       std::vector<Outcome> outcomes;
       for (Eigen::Index j = 0; j < points.cols(); ++j, ++evaluations) {
@@ -96,7 +96,7 @@ TEMPLATE_TEST_CASE(
     Quadratic, Gradient) {
   Bench bench(VectorXd{{-1.2, 1, 0}}, GENERATE(1, 4));
   const auto descent = bench.run<TestType>(support::rosenbrock);
-  CHECK((descent.progress(bench.situation()).finding == detail::Finding::minimum && bench.evaluations < 700));
+  CHECK((descent.progress().finding == detail::Finding::minimum && bench.evaluations < 700));
   CHECK(descent.best().x.isOnes(1e-6));
 }
 
@@ -105,7 +105,7 @@ TEMPLATE_TEST_CASE("A descent that stalls on a plateau does not take it for a mi
   Bench bench(VectorXd{{3, -2, 2}});
   const auto descent =
       bench.run<TestType>([](const VectorXd& x) { return std::floor(support::rosenbrock(x)); });
-  CHECK((descent.progress(bench.situation()).finding == detail::Finding::stall && bench.evaluations < 300));
+  CHECK((descent.progress().finding == detail::Finding::stall && bench.evaluations < 300));
 }
 
 TEST_CASE("The coordinate search solves a separable function with many minima, and leaves others alone") {

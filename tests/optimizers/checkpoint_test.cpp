@@ -14,12 +14,12 @@ namespace checkpoint_test {
 namespace es = evenstep;
 using stored_runs::StoredRun;
 
-std::string fixture_path(const StoredRun& run) {
-  return EVENSTEP_TESTS_DIR "/run/version-1/" + run.name + ".ckpt";
+std::string fixture_path(const StoredRun& run, int version = es::detail::checkpoint_version) {
+  return EVENSTEP_TESTS_DIR "/run/version-" + std::to_string(version) + "/" + run.name + ".ckpt";
 }
 
-std::string fixture(const StoredRun& run) {
-  std::ifstream in(fixture_path(run), std::ios::binary);
+std::string fixture(const StoredRun& run, int version) {
+  std::ifstream in(fixture_path(run, version), std::ios::binary);
   return {std::istreambuf_iterator<char>(in), {}};
 }
 
@@ -32,10 +32,11 @@ TEST_CASE("write the fixtures that are missing", "[.fixtures]") {
   }
 }
 
-TEST_CASE("a file of version 1 loads and goes on") {
+TEST_CASE("a file of each version loads and goes on") {
+  const int version = GENERATE(1, 2);
   for (const StoredRun& run : stored_runs::all()) {
     INFO(run.name);
-    const std::string bytes = fixture(run);
+    const std::string bytes = fixture(run, version);
     REQUIRE(!bytes.empty());
     es::Result result;
     run.advance(bytes, 10, result);
@@ -91,6 +92,7 @@ TEST_CASE("a run that is saved and loaded again and again ends in the state of a
 }
 
 TEST_CASE("forged state under a valid checksum is refused, or safe to go on from") {
+  const int version = GENERATE(1, 2);
   constexpr int trials = 12;
   const std::vector<std::uint64_t> words{0,
                                          1,
@@ -111,7 +113,7 @@ TEST_CASE("forged state under a valid checksum is refused, or safe to go on from
   int accepted = 0;
   int refused = 0;
   for (const StoredRun& run : stored_runs::all()) {
-    const std::string payload = stored_runs::payload_of(fixture(run));
+    const std::string payload = stored_runs::payload_of(fixture(run, version));
     for (int trial = 0; trial < trials; ++trial) {
       const std::size_t at = 8 * (random() % (payload.size() / 8));
       const std::uint64_t word = words[random() % words.size()];

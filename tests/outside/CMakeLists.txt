@@ -12,7 +12,8 @@ FetchContent_MakeAvailable(evenstep)
 
 get_directory_property(targets DIRECTORY ${evenstep_SOURCE_DIR} BUILDSYSTEM_TARGETS)
 get_directory_property(folders DIRECTORY ${evenstep_SOURCE_DIR} SUBDIRECTORIES)
-if(NOT targets STREQUAL "evenstep" OR folders)
+get_target_property(on_request evenstep_compiled EXCLUDE_FROM_ALL)
+if(NOT targets STREQUAL "evenstep;evenstep_compiled" OR NOT on_request OR folders)
   message(FATAL_ERROR "As a subproject evenstep must build nothing, but it added: ${targets} ${folders}")
 endif()
 

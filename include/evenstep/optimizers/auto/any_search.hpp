@@ -21,7 +21,7 @@ class AnySearch {
     virtual void propose(Matrix& points) const = 0;
     virtual void take(const Situation& situation, std::span<const Outcome> outcomes) = 0;
     virtual void notice(const Sample& sample) = 0;
-    [[nodiscard]] virtual SearchReport progress(const Situation& situation) const = 0;
+    [[nodiscard]] virtual SearchReport progress() const = 0;
     [[nodiscard]] virtual std::optional<Stencil> hand_over(const Situation& situation) const = 0;
     [[nodiscard]] virtual Snapshot snapshot() const = 0;
     [[nodiscard]] virtual Eigen::Index population() const = 0;
@@ -57,9 +57,7 @@ class AnySearch {
       s_.take(situation, outcomes);
     }
     void notice(const Sample& sample) override { s_.notice(sample); }
-    [[nodiscard]] SearchReport progress(const Situation& situation) const override {
-      return s_.progress(situation);
-    }
+    [[nodiscard]] SearchReport progress() const override { return s_.progress(); }
     [[nodiscard]] std::optional<Stencil> hand_over(const Situation& situation) const override {
       return s_.hand_over(situation);
     }

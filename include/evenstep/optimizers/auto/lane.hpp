@@ -18,8 +18,7 @@ namespace evenstep::detail {
 /// A search, and its points on their way through batches that it shares with others.
 class Lane {
  public:
-  Lane(AnySearch search, const Situation& situation)
-      : search_(std::move(search)), progress_(search_->progress(situation)) {}
+  explicit Lane(AnySearch search) : search_(std::move(search)), progress_(search_->progress()) {}
 
   [[nodiscard]] const AnySearch& search() const { return search_; }
   [[nodiscard]] const SearchReport& progress() const { return progress_; }
@@ -92,8 +91,7 @@ class Lane {
     for (const Outcome& outcome : outcomes_) {
       best_ = std::min(best_, Standing::of(outcome, situation.options.equality_tolerance));
     }
-    const SearchReport now = search_->progress(situation);
-    const double share = situation.record.best() < best_ ? now.trailing_share : now.leading_share;
+    const double share = situation.record.best() < best_ ? progress_.trailing_share : progress_.leading_share;
     if (led) spent_ += static_cast<double>(outcomes_.size()) / share;
     search_->take(situation, outcomes_);
     fetch(situation);
@@ -131,7 +129,7 @@ class Lane {
   }
 
   void fetch(const Situation& situation) {
-    progress_ = search_->progress(situation);
+    progress_ = search_->progress();
     Matrix proposals;
     if (!progress_.ended) search_->propose(proposals);
     points_.resize(situation.mapping.domain().dimension(), proposals.cols());

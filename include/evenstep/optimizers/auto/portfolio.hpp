@@ -47,8 +47,7 @@ class Portfolio {
     finding_ = Finding::none;
     has_learnt_ = false;
     leader_ = 0;
-    scheduler_ = {};
-    scheduler_ = Scheduler(line_up_(situation(basis)), situation(basis));
+    scheduler_ = Scheduler(line_up_(situation(basis)));
   }
 
   /// Adds the leader's points to the batch, and then others until every worker has one.
@@ -116,8 +115,7 @@ class Portfolio {
   }
 
   [[nodiscard]] Situation situation(const Basis& basis) const {
-    return {basis.mapping, basis.options, basis.record, conditions_,
-            origin_,       opening_,      finding_,     scheduler_.restarts(false)};
+    return {basis.mapping, basis.options, basis.record, conditions_, origin_, opening_, finding_};
   }
 
   /// Whether any search has been given an outcome.
@@ -125,9 +123,7 @@ class Portfolio {
   [[nodiscard]] const Conditions& conditions() const { return conditions_; }
   [[nodiscard]] const Explorer& explorer() const { return explorer_; }
   [[nodiscard]] std::optional<StopReason> advice() const { return scheduler_.advice(); }
-  [[nodiscard]] std::int64_t restarts() const {
-    return past_restarts_ + scheduler_.restarts(true) + scheduler_.restarts(false);
-  }
+  [[nodiscard]] std::int64_t restarts() const { return past_restarts_ + scheduler_.restarts(); }
   [[nodiscard]] const AnySearch& leader() const { return scheduler_.lanes()[leader_].search(); }
   /// The line-up ends with CMA-ES, whose generations are the run's.
   [[nodiscard]] const AnySearch& last() const { return scheduler_.lanes().back().search(); }
@@ -137,7 +133,7 @@ class Portfolio {
     archive(origin_.x, origin_.step, opening_, explorer_, finding_, has_learnt_);
     archive.counters(past_restarts_);
     archive.check(!conditions_.smooth || !basis.options.noisy);
-    if (archive.loading()) scheduler_ = Scheduler(line_up_(situation(basis)), situation(basis));
+    if (archive.loading()) scheduler_ = Scheduler(line_up_(situation(basis)));
     for (Lane& each : scheduler_.lanes()) each.state(archive, situation(basis));
     archive.within(leader_, 0, scheduler_.lanes().size() - 1);
   }

@@ -24,8 +24,8 @@ namespace evenstep::detail {
 class Scheduler {
  public:
   Scheduler() = default;
-  Scheduler(std::vector<AnySearch> searches, const Situation& situation) {
-    for (AnySearch& search : searches) lanes_.emplace_back(std::move(search), situation);
+  explicit Scheduler(std::vector<AnySearch> searches) {
+    for (AnySearch& search : searches) lanes_.emplace_back(std::move(search));
   }
 
   [[nodiscard]] std::vector<Lane>& lanes() { return lanes_; }
@@ -69,9 +69,9 @@ class Scheduler {
     return held_open ? std::nullopt : advice;
   }
 
-  [[nodiscard]] std::int64_t restarts(bool local) const {
+  [[nodiscard]] std::int64_t restarts() const {
     std::int64_t count = 0;
-    for (const Lane& lane : lanes_) count += lane.progress().local == local ? lane.progress().restarts : 0;
+    for (const Lane& lane : lanes_) count += lane.progress().restarts;
     return count;
   }
 

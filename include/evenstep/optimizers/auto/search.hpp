@@ -53,7 +53,7 @@ concept Search = std::copyable<S> && Stateful<S> && std::constructible_from<S, c
   search.start(situation);
   fixed.propose(points);
   search.take(situation, outcomes);
-  { fixed.progress(situation) } -> std::same_as<SearchReport>;
+  { fixed.progress() } -> std::same_as<SearchReport>;
   { fixed.snapshot() } -> std::same_as<Snapshot>;
 };
 

@@ -3,7 +3,6 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
 
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/auto/conditions.hpp>
@@ -49,8 +48,6 @@ struct Situation {
   /// Where a descent is to begin. One before it may have evaluated this stencil already.
   const Stencil& opening;
   Finding finding = Finding::none;
-  /// How often the global searches have started again.
-  std::int64_t global_restarts = 0;
 
   [[nodiscard]] const Space& space() const { return mapping.space(); }
   [[nodiscard]] Eigen::Index dimension() const { return space().dimension(); }

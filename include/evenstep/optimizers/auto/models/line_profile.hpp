@@ -18,14 +18,8 @@ struct LineProfileConstants {
   /// It ends at this many knots, or at the next number if it has seen only one dip.
   double most_knots = 160;
   double most_smooth_knots = 40;
-  /// On a rugged line, one step in this many explores although a dip promises a gain.
-  double exploring_period = 8;
-  /// An end of the interval is tried unless a knot is this near.
-  double end_distance = 0.25;
-  /// A step beyond the last knot goes at most this many gaps, and one gap if the parabola says less than the
-  /// next.
+  /// A step beyond the last knot goes at most this many gaps.
   double most_reach = 4;
-  double least_reach = 0.05;
   /// A dip with one side this many times as wide as the other is evened out, by a step of the next many
   /// narrow sides.
   double lopsided = 6;
@@ -61,10 +55,9 @@ class LineProfile {
     const auto count = static_cast<double>(knots_.size());
     if (count < 3 || count >= k.most_knots) return std::nullopt;
     if (const std::optional<double> place = beyond_an_end()) return place;
-    const bool explores = std::fmod(count, k.exploring_period) == 1 && rugged();
-    if (const std::optional<double> place = into_a_dip(resolution); place && !explores) return place;
-    if (knots_.front().place > low_ + k.end_distance) return low_;
-    if (knots_.back().place < high_ - k.end_distance) return high_;
+    if (const std::optional<double> place = into_a_dip(resolution)) return place;
+    if (knots_.front().place > low_) return low_;
+    if (knots_.back().place < high_) return high_;
     if (!rugged() && count >= k.most_smooth_knots) return std::nullopt;
     return into_a_gap();
   }
@@ -125,7 +118,8 @@ class LineProfile {
     const double gap = end - knots_[inner].place;
     const Vertex aim = vertex(inner);
     const double reach = aim.minimum ? (aim.place - end) / gap : infinity;
-    return end + gap * (std::abs(reach) < k.least_reach ? 1 : std::min(reach, k.most_reach));
+    const double place = end + gap * std::min(reach, k.most_reach);
+    return place == end ? end + gap : place;
   }
 
   /// Into the dip whose parabola goes deepest.

@@ -18,18 +18,14 @@ namespace evenstep::detail {
 struct ScreeningConstants {
   /// Kendall's τ from which the surrogate ranks a whole generation.
   double trusted_agreement = 0.85;
-  /// It is judged on between this many and the next number of the latest points.
-  double least_judged = 15;
-  double most_judged = 60;
-  /// The first part of a generation is one offspring, and this share of them.
-  double first_part = 0.02;
+  /// It is judged on this many of the latest points.
+  double judged_points = 15;
   /// It knows nothing of where the objective fails, so it ranks no point for this many generations after a
   /// failure.
   double generations_after_failure = 3;
-  /// The nanoseconds that fits may take for each variable, and again for each evaluation. They are counted
-  /// rather than clocked, so that runs repeat.
+  /// The nanoseconds that fits may take for each variable. They are counted rather than clocked, so that runs
+  /// repeat.
   double allowance = 2e7;
-  double allowance_per_evaluation = 500;
 };
 
 /// The generations of lq-CMA-ES (Hansen 2019). One is evaluated in parts, the most promising offspring first.
@@ -67,7 +63,7 @@ class Screening {
     part_ = population();
     if (!surrogate_.ready() || allowance_ <= 0) return;
     forecast(generation);
-    set_part(1 + static_cast<Eigen::Index>(k.first_part * static_cast<double>(population())));
+    set_part(1);
   }
 
   void propose(const Matrix& offspring, Matrix& points) const {
@@ -84,7 +80,6 @@ class Screening {
                       ? wary_for_ - 1
                       : k.generations_after_failure * static_cast<double>(population());
     }
-    allowance_ += k.allowance_per_evaluation * static_cast<double>(part_);
     if (evaluated_ == population()) return true;
     const Surrogate<>::Forecast model = forecast(generation);
     if (!(model.agreement >= k.trusted_agreement) || wary_for_ > 0) {
@@ -121,8 +116,7 @@ class Screening {
   /// Fits the surrogate, and puts the offspring that wait in the order that it predicts.
   Surrogate<>::Forecast forecast(const Generation& generation) {
     allowance_ -= surrogate_.fit_time();
-    const auto judged =
-        static_cast<Eigen::Index>(std::clamp(static_cast<double>(evaluated_), k.least_judged, k.most_judged));
+    const auto judged = static_cast<Eigen::Index>(k.judged_points);
     Surrogate<>::Forecast model =
         surrogate_.forecast(generation.mean, generation.root, generation.offspring, judged);
     std::vector<bool> waits(queue_.size());

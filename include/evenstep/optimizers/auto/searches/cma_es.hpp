@@ -26,7 +26,6 @@ struct CmaEsConstants {
   double most_restarts = 35;
   /// Where two models of the covariance run side by side, the one that trails claims this share.
   double trailing_share = 0.35;
-  double seeds = 1;
 };
 
 /// CMA-ES with restarts that double its population (Auger and Hansen 2005). It begins at the best point, with
@@ -54,7 +53,7 @@ class CmaEs : public SearchDefaults {
     space_.guessed = situation.record.size() == 0;
     make_run(worth_screening());
     if (best.value < infinity) run_->recentre(best.x, best.value, Approach::freely);
-    if (screening_ && (situation.conditions.informed || k.seeds > 0)) {
+    if (screening_) {
       const Samples samples = situation.nearest(best.x, screening_->capacity());
       for (Eigen::Index j = samples.values.size(); j-- > 0;)
         screening_->add(samples.points.col(j), samples.values[j]);
@@ -95,7 +94,7 @@ class CmaEs : public SearchDefaults {
     next_generation();
   }
 
-  [[nodiscard]] SearchReport progress(const Situation& /*situation*/) const {
+  [[nodiscard]] SearchReport progress() const {
     return {.trailing_share = is_full ? 1 : k.trailing_share,
             .holds_run_open = !advice_,
             .advice = advice_,

@@ -19,8 +19,6 @@ struct CoordinateSearchConstants {
   double allowed_roundings = 100;
   /// The relative error of a value.
   double rounding = 4e-16;
-  /// The radius that it leaves to the next descent, as a share of its stencil's.
-  double next_radius = 0.5;
 };
 
 /// For a sum of terms in one variable each: a global search on every axis, all in step. A sweep tries one
@@ -39,7 +37,7 @@ class CoordinateSearch {
     if (!stencil.separable()) return false;
     const Space& space = situation.space();
     joined_ = best_ = {stencil.centre(), stencil.value()};
-    radius_ = k.next_radius * stencil.radius();
+    radius_ = stencil.radius();
     for (Eigen::Index i = 0; i < space.dimension(); ++i) {
       LineProfile& line =
           lines_.emplace_back(space.unfold(i, space.region_lower[i]), space.unfold(i, space.region_upper[i]));

@@ -94,7 +94,7 @@ class Descent : public SearchDefaults {
     }
   }
 
-  [[nodiscard]] SearchReport progress(const Situation& /*situation*/) const {
+  [[nodiscard]] SearchReport progress() const {
     SearchReport report{
         .leading_share = share(), .trailing_share = k.least_share, .local = true, .ended = ended()};
     if (report.ended && method_ && !method_->gave_up()) {

@@ -15,11 +15,8 @@
 namespace evenstep::detail {
 
 struct LbfgsConstants {
-  /// It keeps this many pairs for each variable, within these limits. More help on ill-conditioning, and cost
-  /// time.
-  double pairs_per_variable = 3;
-  double least_pairs = 10;
-  double most_pairs = 60;
+  /// The pairs that it keeps. More help on ill-conditioning, and cost time and memory.
+  double pairs = 60;
   /// A first step goes at most this many radii of the stencil on each axis.
   double first_reach = 4;
   /// A later one goes at most this many times as far as the last, or as the least radius.
@@ -32,15 +29,13 @@ struct LbfgsConstants {
   /// Without a gain it backtracks by a factor between these.
   double least_backtrack = 0.05;
   double most_backtrack = 0.5;
-  /// The rounds of a line search; fewer on the stencil's slopes, which are those of the landscape at large.
+  /// The rounds of a line search.
   double most_rounds = 8;
-  double most_first_rounds = 3;
   /// The trials in one round, where workers are spare.
   double most_trials = 7;
-  /// A difference is between these shares of the coordinate's size. A central one is longer by the factor.
+  /// A difference is between these shares of the coordinate's size.
   double least_difference = 1e-10;
   double most_difference = 1e-3;
-  double central_factor = 10;
   /// It has converged when a gain is below this share of the value, or a step below this share of the size.
   double least_gain = 1e-14;
   double least_step = 1e-13;
@@ -65,9 +60,7 @@ class Lbfgs {
         gradient_(here_.x),
         curvature_(here_.x),
         direction_(here_.x),
-        steps_(Matrix::Zero(
-            n, static_cast<Eigen::Index>(
-                   std::clamp(k.pairs_per_variable * static_cast<double>(n), k.least_pairs, k.most_pairs)))),
+        steps_(Matrix::Zero(n, static_cast<Eigen::Index>(k.pairs))),
         changes_(steps_) {}
 
   bool begin(const Situation& situation, const Stencil& stencil) {
@@ -142,7 +135,7 @@ class Lbfgs {
       length_ = tried * std::min(ratio, k.most_extension);
     } else if (best_.value < here_.value && (reached_ > 0 || rounds > 1)) {
       advance();
-    } else if (rounds < (gradients_ == 0 ? k.most_first_rounds : k.most_rounds)) {
+    } else if (rounds < k.most_rounds) {
       length_ = tried * std::clamp(ratio, k.least_backtrack, k.most_backtrack);
     } else {
       fail();
@@ -173,9 +166,8 @@ class Lbfgs {
       // The step at which rounding and curvature spoil the difference alike.
       const double x = here_.x[i];
       const double balanced = 2 * std::sqrt(0x1p-53 * std::abs(here_.value) / curvature_[i]);
-      const double forward = std::clamp(balanced, k.least_difference * (resolution_ + std::abs(x)),
-                                        k.most_difference * (1 + std::abs(x)));
-      const double h = central_ ? k.central_factor * forward : forward;
+      const double h = std::clamp(balanced, k.least_difference * (resolution_ + std::abs(x)),
+                                  k.most_difference * (1 + std::abs(x)));
       probes_.add(i, x + h);
       if (central_) probes_.add(i, x - h);
     }

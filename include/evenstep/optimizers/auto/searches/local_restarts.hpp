@@ -17,11 +17,9 @@ namespace evenstep::detail {
 
 /// Lengths are in first steps.
 struct LocalRestartsConstants {
-  /// Its claims. After a stall the objective has kinks or steps, which are for CMA-ES until that, too, has
-  /// stopped.
+  /// Its claims.
   double leading_share = 0.7;
   double trailing_share = 0.25;
-  double share_after_stall = 0.05;
   /// The radius of a descent from a new point is log-uniform between these.
   double least_radius = 0.1;
   double most_radius = 0.5;
@@ -30,10 +28,9 @@ struct LocalRestartsConstants {
   double hop_radius = 0.3;
   /// New points get this many times the evaluations of hops that have won as often.
   double fresh_preference = 2;
-  /// A descent is judged after stretches of this many evaluations for each variable and spare worker, and a
-  /// few more. It is given up when the next number of stretches like its last would not reach the best value.
+  /// A descent is judged after stretches of this many evaluations for each variable and worker. It is given
+  /// up when the next number of stretches like its last would not reach the best value.
   double stretch = 4;
-  double spare_evaluations = 6;
   double stretches_left = 4;
   /// A relative gain below this is no win.
   double least_win = 1e-9;
@@ -65,10 +62,9 @@ class LocalRestarts : public SearchDefaults {
     restart(situation);
   }
 
-  [[nodiscard]] SearchReport progress(const Situation& situation) const {
-    const bool waits = situation.finding != Finding::minimum && situation.global_restarts == 0;
-    return {.leading_share = waits ? k.share_after_stall : k.leading_share,
-            .trailing_share = waits ? k.share_after_stall : k.trailing_share,
+  [[nodiscard]] SearchReport progress() const {
+    return {.leading_share = k.leading_share,
+            .trailing_share = k.trailing_share,
             .local = true,
             .holds_run_open = false,
             .restarts = restarts_};
@@ -95,8 +91,8 @@ class LocalRestarts : public SearchDefaults {
   [[nodiscard]] double value() const { return (uses_model_ ? quadratic_.best() : gradient_.best()).value; }
 
   bool hopeless(const Situation& situation) {
-    const auto breadth = static_cast<double>(situation.dimension() + situation.batch() - 1);
-    if (since_mark_ < k.stretch * breadth + k.spare_evaluations) return false;
+    const auto breadth = static_cast<double>(situation.dimension() + situation.batch());
+    if (since_mark_ < k.stretch * breadth) return false;
     const double last_gain = std::exchange(marked_value_, value()) - value();
     since_mark_ = 0;
     return value() - situation.record.best().value > k.stretches_left * last_gain;

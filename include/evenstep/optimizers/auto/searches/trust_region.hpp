@@ -20,23 +20,20 @@ struct TrustRegionConstants {
   /// second.
   double poor_ratio = 0.1;
   double good_ratio = 0.3;
-  /// The next radius over the length of a step that went well, of a fair one, and of one that failed.
+  /// The next radius over the length of a step that went well, and of a fair one.
   double expansion = 2.8;
   double holding = 1.1;
-  double contraction = 1.5;
-  /// The least next radius after a success, and the range after a failure. Smaller ones converge sooner where
-  /// the model is good, and end early where it is not.
+  /// The least next radius after a success, and that after a failure. Smaller ones converge sooner where the
+  /// model is good, and end early where it is not.
   double least_after_success = 0.65;
-  double least_after_failure = 0.25;
-  double most_after_failure = 0.7;
+  double contraction = 0.7;
   /// After a failure, a direction whose slope has more than this variance gets a point at this distance.
   double probing_variance = 0.17;
   double probe_length = 0.63;
-  /// The ellipsoid turns at this rate over √n, toward curvatures that count the slope with this weight, and
-  /// by no more than this logarithm of their ratio. Faster suits ill-conditioning, and slower rugged values.
+  /// The ellipsoid turns at this rate over √n, toward curvatures that count the slope with this weight.
+  /// Faster suits ill-conditioning, and slower rugged values.
   double turning_rate = 0.21;
   double slope_weight = 0.33;
-  double most_log_ratio = 3.5;
   /// The model keeps this many points for each of its terms and a few more, up to a limit that bounds its
   /// time.
   double points_per_term = 1.2;
@@ -211,7 +208,7 @@ class TrustRegion {
     probing_ = false;
     if (failed_ || probes_ > 0) choose_probes(SymmetricEigen(model_.gradient_covariance(points)), steps);
     if (failed_ && !probing_) {
-      scale(std::clamp(k.contraction * length_, k.least_after_failure, k.most_after_failure));
+      scale(k.contraction);
       probed_ = 0;
     }
     const SymmetricEigen curvature(model_.hessian);
@@ -254,7 +251,7 @@ class TrustRegion {
     model_.gradient = product(curvature.vectors.transpose(), model_.gradient);
     model_.hessian.setZero();
     for (Eigen::Index i = 0; i < n_; ++i) {
-      const double factor = std::exp(-rate * std::clamp(logs[i] - mean, -k.most_log_ratio, k.most_log_ratio));
+      const double factor = std::exp(-rate * (logs[i] - mean));
       for (Eigen::Index j = 0; j < n_; ++j) {
         frame_(j, i) *= factor;
         inverse_frame_(i, j) /= factor;
