@@ -57,8 +57,8 @@ lint_one() {
 # shellcheck disable=SC2046
 check_lint() {
   if (($# == 0)); then
-    set -- "$(unite library $(files 'include/*.hpp' 'src/*.cpp' 'examples/*.cpp' 'tests/*.cpp' ':!tests/support/main.cpp'))" \
-      "$(unite benchmarks $(files 'benchmarks/*.cpp'))" tests/support/main.cpp
+    set -- "$(unite library $(files 'include/*.hpp' 'src/*.cpp' 'examples/*.cpp' 'tests/*.cpp' ':!tests/support/main.cpp' ':!tests/storage/fuzz'))" \
+      "$(unite benchmarks $(files 'benchmarks/*.cpp'))" tests/support/main.cpp tests/storage/fuzz/*.cpp
   fi
   in_parallel lint_one "$@"
 }

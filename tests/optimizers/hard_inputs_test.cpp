@@ -83,6 +83,23 @@ TEMPLATE_TEST_CASE("A well or a staircase that spans a wide box is found from a 
   CHECK(minimize(stairs, second, {.target = 0}).value == 0);
 }
 
+TEST_CASE("Large variables are found out through a valley, an offset, noise, failures and known points") {
+  const Domain domain = Domain::box({-1e20, -1e20}, {1e20, 1e20});
+  const Function bowl = [](const VectorXd& x) { return (x.array() / 1e18 - 3).square().sum(); };
+  const std::vector<Function> objectives{
+      [](const VectorXd& x) { return support::rosenbrock(x / 1e18); },
+      [&](const VectorXd& x) { return x.norm() < 1e17 ? detail::not_a_number : bowl(x); }};
+  for (const Function& f : objectives)
+    CHECK(minimize(f, domain, {.max_evaluations = 2000, .target = 1e-8}).value <= 1e-8);
+  CHECK(minimize([&](const VectorXd& x) { return 1e6 + bowl(x); }, domain, {.target = 1e6 + 1e-6}).value <=
+        1e6 + 1e-6);
+  CHECK(minimize(bowl, domain, {.target = 1e-8, .known = {{{0, 0}, {18}}}}).value <= 1e-8);
+  const Function noisy = [&, calls = 0](const VectorXd& x) mutable {
+    return bowl(x) + 0.1 * std::sin(1e3 * ++calls);
+  };
+  CHECK(bowl(minimize(noisy, domain, {.max_evaluations = 3000}, {.noisy = true}).x) < 0.1);
+}
+
 TEST_CASE("A box keeps its step unless that is absurd for the start") {
   CHECK(Domain::box({-1e15}, {1e15}).step()[0] == 5e14);
   CHECK(Domain::box({1e15}, {1e21}).starting_at({1e17}).step()[0] == Approx(2.5e20).epsilon(1e-5));

@@ -13,6 +13,7 @@
 
 #include "support/catch.hpp"
 #include "support/contract.hpp"
+#include "support/folder.hpp"
 #include "support/problems.hpp"
 
 namespace record_test {
@@ -174,6 +175,23 @@ TEST_CASE("A better point that is observed in the middle of a run, or after its 
     CHECK(minimize(f, optimizer, {.max_evaluations = optimizer.evaluations() + 2000, .target = 1e-9}).value <=
           1e-9);
   }
+}
+
+TEST_CASE("A program that gives its own log as known keeps to its budget when it is resumed") {
+  const support::Folder folder;
+  const Domain domain = support::random_start(3, 1);
+  RunOptions options{.max_evaluations = 20, .checkpoint = folder.root / "checkpoint", .log = folder.file};
+  minimize(support::rosenbrock, domain, options);
+  std::filesystem::copy_file(options.checkpoint, folder.root / "early");
+  options.max_evaluations = 60;
+  minimize(support::rosenbrock, domain, options);
+  std::filesystem::remove(options.checkpoint);  // As after a kill, the log is now ahead.
+  std::filesystem::rename(folder.root / "early", options.checkpoint);
+  options.max_evaluations = 100;
+  options.known = read_log(folder.file, domain);
+  CHECK(minimize(support::rosenbrock, domain, options).x ==
+        minimize(support::rosenbrock, domain, {.max_evaluations = 100}).x);
+  CHECK(read_log(folder.file, domain).size() == 100);
 }
 
 TEST_CASE("Searches of an older version start again from the record") {

@@ -66,6 +66,7 @@ class Archive {
   /// The version of the section that is being saved or loaded.
   [[nodiscard]] std::uint64_t version() const { return version_; }
   [[nodiscard]] const std::string& bytes() const { return bytes_; }
+  [[nodiscard]] std::size_t position() const { return position_; }
   [[nodiscard]] std::size_t words_left() const { return (bytes_.size() - position_) / word_size; }
 
   /// Saves or loads each field. A matrix must already have the stored shape; a std::vector is resized.

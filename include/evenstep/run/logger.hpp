@@ -4,13 +4,21 @@
 #include <cstdint>
 #include <filesystem>
 #include <map>
+#include <span>
 #include <string>
+#include <unordered_set>
 #include <utility>
+#include <vector>
 
 #include <evenstep/run/runnable.hpp>
 #include <evenstep/storage/log_file.hpp>
 
 namespace evenstep::detail {
+
+inline std::uint64_t hash_evaluation(const Evaluation& evaluation) {
+  const double value = comparable(total(evaluation.outcome));
+  return mix(hash_point(evaluation.x.data(), evaluation.x.size())) + hash_point(&value, 1);
+}
 
 /// Keeps a run and its log in step. Rows are on disk before the checkpoint that counts them, so a kill can
 /// leave the log ahead, but never behind. A resumed run takes the outcomes of those rows in place of
@@ -27,7 +35,26 @@ class Logger {
     }
   }
 
-  void open() { file_.open(); }
+  void open() {
+    file_.open();
+    if (optimizer_.bookmarks().log_bytes) return;
+    flush();
+    optimizer_.bookmarks().log_begin = optimizer_.bookmarks().log_bytes.value_or(0);
+  }
+
+  /// The known evaluations less the run's own, which are among them if a program reads its log each time it
+  /// starts.
+  [[nodiscard]] std::vector<Evaluation> without_own(std::span<const Evaluation> known) const {
+    std::unordered_set<std::uint64_t> own;
+    if (const Bookmarks& marks = optimizer_.bookmarks(); marks.log_bytes && !known.empty()) {
+      for (const LogLine& row : file_.rows_from(marks.log_begin)) own.insert(hash_evaluation(row.evaluation));
+    }
+    std::vector<Evaluation> others;
+    for (const Evaluation& evaluation : known) {
+      if (!own.contains(hash_evaluation(evaluation))) others.push_back(evaluation);
+    }
+    return others;
+  }
 
   [[nodiscard]] bool has_recovered() const {
     return !recovered_.empty() && recovered_.rbegin()->first > optimizer_.evaluations();

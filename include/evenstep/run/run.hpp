@@ -2,7 +2,6 @@
 
 #include <Eigen/Core>
 #include <algorithm>
-#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <exception>
@@ -56,7 +55,11 @@ class Run {
     if (logger_) logger_->open();
     if (saver_) saver_->open(logger_ ? &*logger_ : nullptr);
     for (const Eigen::VectorXd& x : options.inject) optimizer.inject_once(x);
-    observe_once(options.known);
+    if (logger_) {
+      observe_once(logger_->without_own(options.known));
+    } else {
+      observe_once(options.known);
+    }
   }
 
   Run(const Run&) = delete;
@@ -99,9 +102,7 @@ class Run {
   void observe_once(std::span<const Evaluation> known) {
     if (known.empty()) return;
     std::uint64_t digest = 0;
-    for (const auto& [x, outcome] : known) {
-      digest = mix(digest + hash_point(x.data(), x.size())) + std::bit_cast<std::uint64_t>(total(outcome));
-    }
+    for (const Evaluation& evaluation : known) digest = mix(digest + hash_evaluation(evaluation));
     if (std::exchange(optimizer_.bookmarks().known, digest) != digest) optimizer_.observe(known);
   }
 
@@ -114,12 +115,14 @@ class Run {
   }
 
   std::optional<StopReason> round(Workers* workers) {
-    if (error_ && optimizer_.evaluations() > error_after_)
-      std::rethrow_exception(error_);  // The log refused a row.
-    if (const std::optional<StopReason> reason = optimizer_.ending(limits_.target())) return reason;
-    const std::int64_t left = limits_.budget() - optimizer_.evaluations();
-    // An exception counts only where a serial run would have met it, so it waits for the values before it.
+    // An exception counts only where a serial run would have met it, so it waits for the values before it,
+    // and a target among those ends the run first. A row that the log refused is itself told, and so is
+    // passed.
+    const bool passed_error = error_ && optimizer_.evaluations() > error_after_;
+    if (const std::optional<StopReason> reason = optimizer_.ending(limits_.target()); reason && !passed_error)
+      return reason;
     if (error_ && optimizer_.evaluations() >= error_after_) std::rethrow_exception(error_);
+    const std::int64_t left = limits_.budget() - optimizer_.evaluations();
     if (left <= 0) return StopReason::max_evaluations;
     if (const std::optional<StopReason> reason = limits_.interruption(); reason && !error_) return reason;
 
@@ -142,7 +145,8 @@ class Run {
     while (end < span.end && batch.holds(end)) {
       if (limits_.decisive(batch.outcome(end++))) break;
     }
-    if (end == span.first) error_after_ = 0;
+    // A stop has dropped a job before the one that threw, so there is nothing left to wait for.
+    if (end == span.first && error_) std::rethrow_exception(error_);
     const bool iterated = end > span.first && optimizer_.tell_held(end - span.first);
     if (iterated && observer_ && observer_.show([&] { return optimizer_.iteration(); }) == Action::stop) {
       return StopReason::observer;

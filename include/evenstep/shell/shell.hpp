@@ -44,8 +44,10 @@ struct Bookmarks {
   /// A length of the log, and the evaluations by then. Any row beyond it is of a later evaluation.
   std::optional<std::uint64_t> log_bytes{};
   std::int64_t log_evaluations = 0;
+  /// The length of the log before the run's first row.
+  std::uint64_t log_begin = 0;
 
-  void state(Archive& archive) { archive(known, log_bytes, log_evaluations); }
+  void state(Archive& archive) { archive(known, log_bytes, log_evaluations, log_begin); }
 };
 
 /// Makes an optimizer of an algorithm. All that optimizers have in common happens here, once: the domain,
@@ -162,7 +164,7 @@ class Shell {
         batch_(domain.dimension(), algorithm_.population()),
         best_(domain.start(), checked_equality_tolerance(name, options)),
         injections_(best_, mapping_.space().guessed && !RecordingAlgorithm<A>),
-        scout_(domain) {
+        scout_(domain, noisy()) {
     ranking_.reserve(algorithm_.population());
     if (noisy()) best_.distrust();
   }
@@ -180,9 +182,11 @@ class Shell {
   [[nodiscard]] bool noisy() const { return algorithm_.repeats() > 0; }
 
   void next_batch() {
+    if (!scout_.done()) scout_from_known();
     if (!scout_.done()) {
       source_ = Source::scout;
-      scout_.hand_over(domain(), mapping_.start(), batch_);
+      const Matrix points = scout_.points(domain(), mapping_.start());
+      std::copy_n(points.data(), points.size(), batch_.open(points.cols()));
     } else if (injections_.waiting().cols() > 0) {
       source_ = Source::injections;
       injections_.hand_over(batch_);
@@ -243,7 +247,6 @@ class Shell {
     for (const auto& [x, outcome] : known) {
       if (!mapping_.contains(x)) continue;
       const bool best = best_.consider(x.data(), outcome);
-      scout_.cancel();
       if constexpr (RecordingAlgorithm<A>) {
         algorithm_.observe(x.data(), outcome);
       } else if (best && best_.usable()) {
@@ -281,8 +284,33 @@ class Shell {
       if (source_ == Source::injections) algorithm_.update(batch_);
     }
     if (source_ == Source::scout && !scout_.done()) {
-      scout_.take(domain(), batch_.outcomes(), best_.equality_tolerance());
-      if (scout_.done()) search_in(scout_.frame(domain()));
+      // Of the scout's points, only the start is of use to a search.
+      if constexpr (RecordingAlgorithm<A>) {
+        if (!noisy() && evaluations_ == batch_.size())
+          algorithm_.observe(batch_.point(0), batch_.outcomes().front());
+      }
+      report_to_scout(batch_.outcomes());
+    }
+  }
+
+  void report_to_scout(std::span<const Outcome> outcomes) {
+    scout_.take(domain(), outcomes, best_.equality_tolerance());
+    if (scout_.done()) search_in(scout_.frame(domain()));
+  }
+
+  /// Answers the scout for as long as known evaluations have all of its points.
+  void scout_from_known() {
+    if constexpr (RecordingAlgorithm<A>) {
+      while (!scout_.done() && !noisy()) {
+        const Matrix points = scout_.points(domain(), mapping_.start());
+        std::vector<Outcome> outcomes;
+        for (Eigen::Index j = 0; j < points.cols(); ++j) {
+          const Outcome* const outcome = algorithm_.known(&points(0, j));
+          if (outcome == nullptr) return;
+          outcomes.push_back(*outcome);
+        }
+        report_to_scout(outcomes);
+      }
     }
   }
 
@@ -322,7 +350,11 @@ class Shell {
   void search_in(const Frame& frame) {
     if (frame == DomainAccess::frame(domain())) return;
     mapping_ = Mapping(DomainAccess::framed(domain(), frame), A::traits);
-    algorithm_ = make_algorithm<A>(mapping_, options_);
+    if constexpr (RecordingAlgorithm<A>) {
+      algorithm_.reframe(mapping_);
+    } else {
+      algorithm_ = make_algorithm<A>(mapping_, options_);
+    }
   }
 
   /// A run that has no answer says why, rather than what ended it.
@@ -400,8 +432,9 @@ class Shell {
       }
     }
     archive.check(source_ == Source::algorithm || source_ == Source::injections || source_ == Source::scout);
+    archive.check(scout_.done() || scout_.proposed(domain()) > 0);
     if (batch_.done()) return;
-    if (source_ == Source::scout) archive.check(scout_.done() || batch_.size() == scout_.proposed());
+    if (source_ == Source::scout) archive.check(scout_.done() || batch_.size() == scout_.proposed(domain()));
     if constexpr (!RecordingAlgorithm<A>) {
       if (source_ == Source::algorithm) archive.check(batch_.size() == algorithm_.proposed());
     }

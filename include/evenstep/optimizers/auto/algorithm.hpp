@@ -46,9 +46,16 @@ class AutoAlgorithm : public AlgorithmDefaults {
     if (options_.noisy && known_.size() > 0) admit_known(PointSet(dimension()));
     while (true) {
       PointSet batch(dimension());
-      if (needs_start_ && add_start(batch)) return batch.matrix();
+      const Eigen::VectorXd start = mapping_.start();
+      needs_start_ = needs_start_ && !record_.find(start.data());
+      if (needs_start_) batch.add(start.data());
+      // Known evaluations of other points can be ranked against the start only once that has a value.
+      if (needs_start_ && known_.size() > 0 && !known_.find(start.data())) {
+        portfolio_.explore(basis(), batch, &known_);
+        return batch.matrix();
+      }
       portfolio_.fill(basis(), batch);
-      if (batch.size() == 0 && known_.size() == 0) batch.add(mapping_.start().data());  // Past a stop.
+      if (batch.size() == 0 && known_.size() == 0) batch.add(start.data());  // Past a stop.
       if (known_.size() == 0) return batch.matrix();
       if (!replay(batch)) admit_known(batch);
     }
@@ -58,6 +65,18 @@ class AutoAlgorithm : public AlgorithmDefaults {
 
   void observe(const double* x, const Outcome& outcome) {
     if (record_.answer(x) == nullptr) known_.add(x, outcome);
+  }
+
+  /// The outcome that it has been given for x, while that has yet to enter the record.
+  [[nodiscard]] const Outcome* known(const double* x) const {
+    const std::optional<Eigen::Index> place = known_.find(x);
+    return place ? &known_[*place].outcome : nullptr;
+  }
+
+  /// Begins anew in other units, with the evaluations that it has.
+  void reframe(const Mapping& mapping) {
+    mapping_ = mapping;
+    portfolio_ = Portfolio(basis(), line_up<Void>);
   }
 
   void recentre(const Eigen::VectorXd& point, double /*value*/, Approach approach) {
@@ -107,14 +126,12 @@ class AutoAlgorithm : public AlgorithmDefaults {
   /// Version 1 has the result and the multipliers after the algorithm's state.
   void finish_version_1(const Incumbent& best, const Lagrangian& lagrangian) {
     const Version1State old = std::exchange(version_1_, {});
-    Eigen::VectorXd x(dimension());
-    for (const Sample& sample : old.samples) {
-      mapping_.to_domain(sample.x.data(), 1, x.data());
-      record_.add(x.data(), {sample.value});
-    }
     if (best.seen()) record_.add(best.x().data(), best.outcome());
-    portfolio_.start_over(basis(), {old.past_stencil ? best_point() : mapping_.space().start});
-    portfolio_.take_over(basis(), old.finding, old.radius, old.searches(lagrangian));
+    std::vector<AnySearch> searches;
+    searches.reserve(old.searches.size());
+    for (const auto& search : old.searches) searches.push_back(search(lagrangian));
+    portfolio_.start_over(basis(), {old.finding == Finding::none ? mapping_.space().start : best_point()});
+    portfolio_.take_over(basis(), old.opening, old.finding, searches);
     needs_start_ = false;
   }
 
@@ -135,17 +152,6 @@ class AutoAlgorithm : public AlgorithmDefaults {
 
   [[nodiscard]] Eigen::VectorXd best_point() const {
     return record_.best().failed() ? mapping_.space().start : mapping_.to_space(record_.best_point());
-  }
-
-  /// The start comes first, whatever the searches do. Says whether it goes without them: known evaluations of
-  /// other points can be ranked against it only once it has a value.
-  bool add_start(PointSet& batch) {
-    const Eigen::VectorXd start = mapping_.start();
-    needs_start_ = !record_.find(start.data());
-    if (needs_start_) batch.add(start.data());
-    if (!needs_start_ || known_.size() == 0 || known_.find(start.data())) return false;
-    portfolio_.explore(basis(), batch, &known_);
-    return true;
   }
 
   void take(const ConstMatrixMap& points, std::span<const Outcome> outcomes) {
@@ -208,9 +214,9 @@ class AutoAlgorithm : public AlgorithmDefaults {
   Mapping mapping_;
   Options options_;
   Record record_;
-  Record known_;
+  Record known_;  // Here an entry's tries are those that have not been replayed.
   Portfolio portfolio_;
-  bool needs_start_;
+  bool needs_start_;         // The start comes first, whatever the searches do.
   Version1State version_1_;  // Only while one is being loaded.
 };
 

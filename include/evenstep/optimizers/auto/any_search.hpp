@@ -17,6 +17,8 @@ class AnySearch {
    public:
     virtual ~Interface() = default;
     [[nodiscard]] virtual std::unique_ptr<Interface> copy() const = 0;
+    /// Equal for two searches of one type.
+    [[nodiscard]] virtual const void* kind() const = 0;
     virtual void start(const Situation& situation) = 0;
     virtual void propose(Matrix& points) const = 0;
     virtual void take(const Situation& situation, std::span<const Outcome> outcomes) = 0;
@@ -51,6 +53,10 @@ class AnySearch {
    public:
     explicit Holder(const S& search) : s_(search) {}
     [[nodiscard]] std::unique_ptr<Interface> copy() const override { return std::make_unique<Holder>(s_); }
+    [[nodiscard]] const void* kind() const override {
+      static char tag = 0;
+      return &tag;
+    }
     void start(const Situation& situation) override { s_.start(situation); }
     void propose(Matrix& points) const override { s_.propose(points); }
     void take(const Situation& situation, std::span<const Outcome> outcomes) override {

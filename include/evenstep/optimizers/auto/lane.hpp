@@ -38,6 +38,7 @@ class Lane {
   void resume(AnySearch search, const Situation& situation) {
     search_ = std::move(search);
     started_ = true;
+    best_ = situation.record.best();
     fetch(situation);
   }
 

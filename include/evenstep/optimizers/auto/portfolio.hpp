@@ -52,11 +52,11 @@ class Portfolio {
 
   /// Adds the leader's points to the batch, and then others until every worker has one.
   void fill(const Basis& basis, PointSet& batch) {
-    Eigen::Index answers = 0;
+    credit_ = std::min(credit_ + answers_per_evaluation * batch_of(basis.options), most_answers);
     bool asks = false;
-    while (!asks && answers < most_answers) {
+    while (!asks && credit_ > 0) {
       leader_ = scheduler_.leader();
-      asks = has_questions(basis, leader_, answers);
+      asks = has_questions(basis, leader_);
     }
     // Under noise a point is worth evaluating again, and a generation is a batch of its own.
     const bool noisy = basis.options.noisy;
@@ -64,8 +64,8 @@ class Portfolio {
     if (noisy) return;
     const Eigen::Index whole = round_up(std::max<Eigen::Index>(batch.size(), 1), batch_of(basis.options));
     for (std::size_t k = 0; k < scheduler_.lanes().size(); ++k) {
-      while (k != leader_ && batch.size() < whole && scheduler_.open(k) && answers < most_answers) {
-        if (!has_questions(basis, k, answers)) continue;
+      while (k != leader_ && batch.size() < whole && scheduler_.open(k) && credit_ > 0) {
+        if (!has_questions(basis, k)) continue;
         lane(k).lend(batch, whole, true);
         break;
       }
@@ -102,15 +102,15 @@ class Portfolio {
     for (Lane& each : scheduler_.lanes()) each.collect({});
   }
 
-  /// Goes on from an older run: with what its descent had found or else its radius, and with searches that
-  /// are under way in the place of the last of the line-up.
-  void take_over(const Basis& basis, Finding finding, double radius, std::vector<AnySearch> searches) {
+  /// Goes on from an older run. Each of its searches takes the place of the one of its kind.
+  void take_over(const Basis& basis, const std::optional<Stencil>& opening, Finding finding,
+                 const std::vector<AnySearch>& searches) {
+    if (opening) opening_ = *opening;
     finding_ = finding;
-    opening_ = Stencil(basis.mapping.space(), origin_.x, radius, batch_of(basis.options));
-    std::size_t k = scheduler_.lanes().size() - std::min(searches.size(), scheduler_.lanes().size());
-    for (AnySearch& search : searches) {
-      if (k < scheduler_.lanes().size() && !lane(k).progress().local)
-        lane(k++).resume(std::move(search), situation(basis));
+    for (const AnySearch& search : searches) {
+      for (Lane& each : scheduler_.lanes()) {
+        if (each.search()->kind() == search->kind()) each.resume(search, situation(basis));
+      }
     }
   }
 
@@ -132,6 +132,7 @@ class Portfolio {
     conditions_.state(archive, basis.mapping.space().dimension());
     archive(origin_.x, origin_.step, opening_, explorer_, finding_, has_learnt_);
     archive.counters(past_restarts_);
+    archive.within(credit_, -max_population(1), most_answers);
     archive.check(!conditions_.smooth || !basis.options.noisy);
     if (archive.loading()) scheduler_ = Scheduler(line_up_(situation(basis)));
     for (Lane& each : scheduler_.lanes()) each.state(archive, situation(basis));
@@ -139,20 +140,21 @@ class Portfolio {
   }
 
  private:
-  /// The most outcomes that searches get from the record in place of one batch. It bounds the time that they
-  /// spend circling in a part of a grid that is known.
-  static constexpr Eigen::Index most_answers = 2000;
+  /// The outcomes that searches may get from the record: this many for each evaluation, saved up to the next
+  /// number. That bounds the time that they spend circling in a part of a grid that is known.
+  static constexpr Eigen::Index answers_per_evaluation = 50;
+  static constexpr Eigen::Index most_answers = 20'000;
 
   Lane& lane(std::size_t k) { return scheduler_.lanes()[k]; }
 
   /// Whether a search has points that must be evaluated. If not, it is moved on by one step.
-  bool has_questions(const Basis& basis, std::size_t k, Eigen::Index& answers) {
+  bool has_questions(const Basis& basis, std::size_t k) {
     if (!lane(k).started()) {
       lane(k).start(situation(basis));
       if (lane(k).progress().ended) retire(basis, k);
       return false;
     }
-    if (!basis.options.noisy) answers += lane(k).consult(basis.record);
+    if (!basis.options.noisy) credit_ -= lane(k).consult(basis.record);
     if (!lane(k).answered()) return true;
     advance(basis, k);
     return false;
@@ -179,6 +181,7 @@ class Portfolio {
   Scheduler scheduler_;
   Explorer explorer_;
   std::size_t leader_ = 0;
+  Eigen::Index credit_ = most_answers;
   bool has_learnt_ = false;
   std::int64_t past_restarts_ = 0;
 };

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include <evenstep/core/archive.hpp>
@@ -108,7 +109,7 @@ class Record {
       entry.standing = Standing::of(entry.outcome, equality_tolerance_);
       if (entry.settled()) ++settled_;
     }
-    archive.within(oldest_, 0, size());
+    archive.within(oldest_, 0, std::max<Eigen::Index>(size() - 1, 0));
     archive(sizes_, elite_, best_, worst_value_);
     archive.resizable(best_point_);
     archive.check(best_.failed() || best_point_.size() == points_.dimension());
@@ -124,19 +125,18 @@ class Record {
       points_.add(x);
       return entries_.emplace_back();
     }
+    Eigen::Index place = 0;
     do {
       if (oldest_ == 0) choose_elite();
-      oldest_ = (oldest_ + 1) % size();
-    } while ((*this)[newest()].standing < elite_);
-    points_.replace(newest(), x);
-    Entry& entry = entries_[static_cast<std::size_t>(newest())];
+      place = std::exchange(oldest_, (oldest_ + 1) % size());
+    } while ((*this)[place].standing < elite_);
+    points_.replace(place, x);
+    Entry& entry = entries_[static_cast<std::size_t>(place)];
     if (entry.settled()) --settled_;
     entry.standing = {};
     entry.tries = 0;
     return entry;
   }
-
-  [[nodiscard]] Eigen::Index newest() const { return (oldest_ + size() - 1) % size(); }
 
   void choose_elite() {
     std::vector<Standing> standings;

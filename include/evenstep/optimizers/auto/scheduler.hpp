@@ -15,12 +15,11 @@ namespace evenstep::detail {
 
 /// Decides which search gets the next evaluation, from what the searches report:
 ///
-/// 1. Every global search is *open*. So is the first local search that has not ended.
-/// 2. The open search that has spent the least leads the next batch; the earlier one on a tie. Each point
-/// that it
-///    asks for costs 1/share, by the share that it reports for holding the best value, or for not holding it.
-/// 3. The other open searches top the batch up for free, until every worker has a point.
-/// 4. The run ends on a search's advice, once no search holds it open.
+/// 1. Every global search is open. So is the first local search that has not ended.
+/// 2. The open search that has spent the least leads the next batch; the earlier one on a tie.
+/// 3. Each point that the leader asks for costs 1/share, by the share that it reports.
+/// 4. The other open searches top the batch up for free, until every worker has a point.
+/// 5. The run ends on a search's advice, once no search holds it open.
 class Scheduler {
  public:
   Scheduler() = default;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
-#include <bit>
+#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <string>
@@ -13,8 +13,9 @@
 
 namespace evenstep::detail {
 
-/// Walks Auto's state in a checkpoint of version 1. This is frozen: every number here is a fact of that
-/// format.
+/// Walks Auto's state in a checkpoint of version 1. Every number here is a fact of that format. CMA-ES is
+/// read as `Cma` reads its own. A descent's method is offered the fields that were passed over, and starts
+/// again from its stencil if they no longer fit it, so no tuning decides whether a file opens.
 template <Deferred = void>
 class Version1Reader {
  public:
@@ -33,15 +34,12 @@ class Version1Reader {
     if (has_globals && large) read_global<SeparableCmaEs>(situation);
     if (has_globals && large && smooth_) read_global<LimitedMemoryCmaEs>(situation);
     if (smooth_) read_locals(large ? 3 : 2);
-    state_.searches = [globals = globals_](const Lagrangian& lagrangian) {
-      std::vector<AnySearch> searches;
-      for (const auto& global : globals) searches.push_back(global(lagrangian));
-      return searches;
-    };
     return state_;
   }
 
  private:
+  enum class Method { none, coordinates, trust_region, lbfgs };
+
   std::int64_t word() {
     std::int64_t bits = 0;
     archive_(bits);
@@ -97,7 +95,7 @@ class Version1Reader {
       skip_matrices(3);
       skip(2);
     }
-    globals_.emplace_back([search](const Lagrangian& lagrangian) {
+    state_.searches.emplace_back([search](const Lagrangian& lagrangian) {
       S copy = search;
       copy.go_on(lagrangian);
       return AnySearch::of(copy);
@@ -106,14 +104,15 @@ class Version1Reader {
 
   void read_locals(int lanes) {
     skip(2);
-    skip_sample();  // The stencil's centre and radius.
-    skip_probes();
-    skip_sample();
-    skip(1);
-    skip_sample();  // The descent's best point.
-    state_.past_stencil = word() != 0;
-    skip(1);
-    if (state_.past_stencil) read_method();
+    Stencil& stencil = state_.opening.emplace(situation_.opening);
+    Sample best{stencil.centre()};
+    archive_(stencil, best);
+    const bool has_method = word() != 0;
+    std::int64_t evaluations = 0;
+    archive_.counters(evaluations);
+    const std::size_t begin = archive_.position();
+    const Method method = has_method ? skip_method() : Method::none;
+    Archive fields(archive_.bytes().substr(begin, archive_.position() - begin));
     skip_sobol();
     const bool first = word() != 0;
     skip(11);
@@ -127,42 +126,59 @@ class Version1Reader {
       skip_matrices(2);
       skip(3);
     }
-    if (!first) state_ = {.past_stencil = true, .finding = found_minimum ? Finding::minimum : Finding::stall};
+    if (!first) {
+      state_.opening.reset();
+      state_.finding = found_minimum ? Finding::minimum : Finding::stall;
+    } else if (method == Method::coordinates) {
+      offer<CoordinateSearch>(best, evaluations, fields);
+    } else if (method == Method::trust_region && situation_.conditions.few_variables) {
+      offer<TrustRegion<>>(best, evaluations, fields);
+    } else if (method == Method::lbfgs) {
+      offer<Lbfgs<>>(best, evaluations, fields);
+    }
+  }
+
+  template <DescentMethod M>
+  void offer(const Sample& best, std::int64_t evaluations, Archive& fields) {
+    Descent<M> descent(situation_);
+    try {
+      descent.resume(*state_.opening, best, evaluations, fields);
+    } catch (const CheckpointError&) {
+      return;
+    }
+    if (descent.ended()) {
+      state_.finding = descent.progress().finding;
+      return;
+    }
+    state_.searches.emplace_back([search = AnySearch::of(descent)](const Lagrangian&) { return search; });
   }
 
   /// The file does not name the method, but their fields differ in shape.
-  void read_method() {
-    const std::int64_t first_word = word();
-    if (first_word != n_) {  // L-BFGS begins with its radius, and the others with a point.
-      const auto radius = std::bit_cast<double>(first_word);
-      if (radius > 0 && radius < 1) state_.radius = radius;
+  Method skip_method() {
+    if (word() != n_) {  // L-BFGS begins with its radius, and the others with a point.
       skip_sample();
       skip_sample();
       skip_probes();
       skip_matrices(5);
-      return skip(8);
+      skip(8);
+      return Method::lbfgs;
     }
     skip(1 + n_ + 1);
-    const Matrix points = matrix();
-    if (points.cols() == 1) {  // The coordinate search.
-      skip(1);
-      skip_probes();
-      for (Eigen::Index lines = archive_.count(0); lines > 0; --lines) {
-        skip(2);
-        skip(2 * std::int64_t{archive_.count(0)});
-      }
-      return skip(2);
+    if (matrix().cols() > 1) {
+      skip_matrices(5);
+      skip(3);
+      skip_matrices(1);
+      skip(8);
+      return Method::trust_region;
     }
-    const Matrix values = matrix();  // The trust region.
-    skip_matrices(4);
-    skip(3);
-    skip_sample();
-    skip(4);
-    Eigen::Index count = 0;
-    archive_.within(count, 0, points.cols());
-    archive_.check(points.rows() == n_ && values.size() == points.cols());
-    for (Eigen::Index j = 0; j < count; ++j) state_.samples.push_back({points.col(j), values.data()[j]});
+    skip(1);
+    skip_probes();
+    for (Eigen::Index lines = archive_.count(0); lines > 0; --lines) {
+      skip(2);
+      skip(2 * std::int64_t{archive_.count(0)});
+    }
     skip(2);
+    return Method::coordinates;
   }
 
   Archive& archive_;
@@ -170,7 +186,6 @@ class Version1Reader {
   Eigen::Index n_;
   bool smooth_ = true;
   Version1State state_;
-  std::vector<std::function<AnySearch(const Lagrangian&)>> globals_;
 };
 
 template <Deferred Void>

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include <evenstep/optimizers/auto/any_search.hpp>
@@ -11,14 +12,11 @@ namespace evenstep::detail {
 
 /// What a checkpoint of version 1 holds of Auto that is still of use.
 struct Version1State {
-  /// The points that its quadratic model had.
-  std::vector<Sample> samples{};
-  /// How far its first descent had got.
-  bool past_stencil = false;
-  double radius = 1;
+  /// The stencil of its first descent, or else what that had found.
+  std::optional<Stencil> opening{};
   Finding finding = Finding::none;
-  /// Its runs of CMA-ES, in the order of the line-up.
-  std::function<std::vector<AnySearch>(const Lagrangian&)> searches{};
+  /// Its searches that can go on, once they are given the constraints' multipliers.
+  std::vector<std::function<AnySearch(const Lagrangian&)>> searches{};
 };
 
 }  // namespace evenstep::detail

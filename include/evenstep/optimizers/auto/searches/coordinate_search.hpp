@@ -84,7 +84,8 @@ class CoordinateSearch {
   [[nodiscard]] double radius() const { return radius_; }
 
   void state(Archive& archive) {
-    archive(best_, joined_, probes_, lines_, radius_, done_, refuted_);
+    archive(best_, joined_, probes_, lines_, done_, refuted_);
+    if (archive.version() >= 2) archive(radius_);
     archive.check(std::ssize(lines_) == best_.x.size());
   }
 

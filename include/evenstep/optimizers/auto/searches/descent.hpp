@@ -73,6 +73,14 @@ class Descent : public SearchDefaults {
     if (stencil_.done()) begin_method(situation);
   }
 
+  /// Goes on with a method from an older checkpoint, whose fields come next in the archive.
+  void resume(const Stencil& stencil, const Sample& best, std::int64_t evaluations, Archive& archive) {
+    stencil_ = stencil;
+    best_ = best;
+    evaluations_ = evaluations;
+    archive(method_.emplace(stencil_.dimension(), batch_));
+  }
+
   void propose(Matrix& points) const { method_ ? method_->propose(points) : stencil_.propose(points); }
 
   void take(const Situation& situation, std::span<const Outcome> outcomes) {

@@ -101,9 +101,10 @@ class Lbfgs {
   [[nodiscard]] double radius() const { return radius_; }
 
   void state(Archive& archive) {
-    archive(radius_, resolution_, here_, best_, probes_, gradient_, curvature_, direction_, steps_, changes_,
-            first_slope_, length_, reached_, central_, done_);
+    archive(radius_, here_, best_, probes_, gradient_, curvature_, direction_, steps_, changes_, first_slope_,
+            length_, reached_, central_, done_);
     archive.counters(pairs_, rounds_, gradients_);
+    if (archive.version() >= 2) archive(resolution_);
     archive.check(probes_.size() == 0 || probes_.size() == here_.x.size() * (central_ ? 2 : 1));
   }
 

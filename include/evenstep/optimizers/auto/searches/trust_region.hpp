@@ -156,9 +156,12 @@ class TrustRegion {
 
   void state(Archive& archive) {
     archive(best_, points_, values_, frame_, inverse_frame_, model_, proposals_, first_slope_, predicted_,
-            length_, resolution_, overtime_, probing_, done_);
+            length_, probing_, done_);
     archive.within(count_, 0, points_.cols());
-    archive.counters(probed_, ties_, evaluations_);
+    archive.counters(probed_, ties_);
+    if (archive.version() < 2) return;
+    archive(resolution_, overtime_);
+    archive.counters(evaluations_);
   }
 
  private:
