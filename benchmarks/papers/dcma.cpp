@@ -85,8 +85,9 @@ void needles(Sheet& sheet) {
   }
 }
 
-/// The evaluations to 1e-8 of today's active CMA-ES, or NaN.
-double cost(const Function& f, const Domain& domain, const AnyCma::Options& options) {
+/// The evaluations to 1e-8 of the tutorial's active CMA-ES, or NaN.
+double cost(const Function& f, const Domain& domain, AnyCma::Options options) {
+  options.textbook = true;
   AnyCma cma(domain, options);
   while (!cma.stop_reason()) {
     if (step(cma, f).minCoeff() <= 1e-8) return static_cast<double>(cma.evaluations());
@@ -118,8 +119,8 @@ void active_cma(Sheet& sheet) {
               share_of(static_cast<std::size_t>(hits), costs.size()), reference(expected));
   }
 
-  const auto add_drift = [&](const std::string& name, const AnyCma::Options& options,
-                             const Expected& expected) {
+  const auto add_drift = [&](const std::string& name, AnyCma::Options options, const Expected& expected) {
+    options.textbook = true;
     const auto trial = [&](std::uint64_t seed) { return 100 * drift<AnyCma>(options, seed, 50); };
     sheet.add("drift of ln(sigma) in 100 generations, " + name,
               mean_of(sheet.run(sheet.trials(100, 500), trial)), reference(expected));

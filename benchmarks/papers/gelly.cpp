@@ -150,7 +150,7 @@ void quadratics(Sheet& sheet) {
     for (const auto& [name, run] :
          {std::pair("BREDA with quadratics",
                     method<Breda<AnySampler, Quadratics>>({.sampler = sampler("sobol")}, false)),
-          std::pair("CMA-ES", method<AnyCma>({.sampler = sampler("sobol")}, false))}) {
+          std::pair("CMA-ES", method<AnyCma>({.sampler = sampler("sobol"), .textbook = true}, false))}) {
       const Sample logs =
           sheet.run(sheet.trials(n == 10 ? 10 : 30, 100), [n, &search = run](std::uint64_t seed) {
             const Function f = catalogue::make("rotated-ellipsoid", n, seed);

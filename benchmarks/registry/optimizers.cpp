@@ -60,6 +60,7 @@ void read_cma(Settings& settings, AnyCma::Options& options) {
   settings.read("active", options.active);
   settings.read("bias-correction", options.bias_correction);
   settings.read("noisy", options.noisy);
+  settings.read("textbook", options.textbook);
 }
 
 template <RestartStrategy Strategy>

@@ -30,7 +30,8 @@ double eigen_limit(int dimension) {
   const Eigen::Index n = dimension;
   const Eigen::Index lambda = detail::default_population(n);
   using Covariance = detail::FullCovariance<double, Eigen::Dynamic>;
-  const Eigen::Index count = lambda * Covariance::lag(n, Covariance::constants(n, lambda, lambda / 2, true));
+  const Eigen::Index count =
+      lambda * Covariance::lag(n, Covariance::constants(n, lambda, lambda / 2, true, detail::CmaRates::fast));
   MatrixXd z(n, count);
   MersenneTwister(n).normal(z);
   const MatrixXd weighted = z / static_cast<double>(10 * count);

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <cmath>
+#include <functional>
 #include <numbers>
 
 #include <evenstep/optimizers/cma.hpp>
@@ -39,6 +40,16 @@ TEMPLATE_TEST_CASE("The triangular kernels agree with Eigen at every shape of pa
     CHECK(detail::solve_lower(root, root.lazyProduct(steps)).isApprox(steps));
     CHECK(detail::solve_factored(root, root.lazyProduct(VectorXd(root.transpose().lazyProduct(steps.col(0)))))
               .isApprox(steps.col(0)));
+    Eigen::VectorX<TestType> x = expected.lazyProduct(z.col(0));
+    kernels::solve_factored<Eigen::Dynamic>(n, a.data(), x.data());
+    CHECK(x.isApprox(z.col(0)));
+    const auto weight = [&](Eigen::Index k) { return weights[k]; };
+    kernels::weighted_squares<Eigen::Dynamic>(n, count, weight, std::identity(), z.data(), x.data());
+    CHECK(x.isApprox(z.cwiseAbs2().lazyProduct(weights)));
+    Matrix scaled = c;
+    kernels::scale_lower<Eigen::Dynamic>(n, x.data(), scaled.data());
+    CHECK(Matrix(scaled.template selfadjointView<Eigen::Lower>())
+              .isApprox(x.asDiagonal() * expected * x.asDiagonal()));
     c(n - 1, n - 1) = 0;
     CHECK(!kernels::cholesky(c, a));
   }

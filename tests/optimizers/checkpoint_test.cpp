@@ -45,6 +45,29 @@ TEST_CASE("a file of version 1 loads and goes on") {
   }
 }
 
+TEST_CASE("a Cma of version 1 keeps the textbook's rates, through restarts and further saves") {
+  using Cma = es::Cma<stored_runs::Sampler>;
+  using Restarts = es::Restarts<Cma>;
+  using stored_runs::stored;
+  const auto check = [](const StoredRun& by_default, const StoredRun& textbook) {
+    INFO(by_default.name);
+    es::Result result;
+    std::string bytes = fixture(by_default);
+    std::string expected = bytes;
+    for (const std::int64_t more : {20, 3000, 3000}) {
+      bytes = by_default.advance(bytes, more, result);
+      expected = textbook.advance(expected, more, result);
+      CHECK((bytes == expected));
+    }
+    CHECK_THROWS_WITH(textbook.advance(by_default.advance("", 20, result), 20, result),
+                      ContainsSubstring("its textbook is"));
+  };
+  check(stored<Cma>("cma", 0, {}), stored<Cma>("cma", 0, {.textbook = true}));
+  const auto bipop = es::RestartStrategy::bipop;
+  check(stored<Restarts>("restarts", 0, {.strategy = bipop}),
+        stored<Restarts>("restarts", 0, {.strategy = bipop, .optimizer = {.textbook = true}}));
+}
+
 TEST_CASE("a file of version 1 from each phase of Auto keeps its result, counts and waiting points",
           "[slow]") {
   std::ifstream facts(EVENSTEP_TESTS_DIR "/run/version-1/auto-phases.txt");

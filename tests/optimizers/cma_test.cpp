@@ -63,6 +63,10 @@ TEST_CASE("Cma keeps the contract with the early update and the bias correction"
   support::check_contract<AnyCma>({.active = false, .bias_correction = true});
 }
 
+TEST_CASE("Cma keeps the contract with the textbook's rates") {
+  support::check_contract<AnyCma>({.textbook = true});
+}
+
 TEST_CASE("Cma keeps the contract in float") { support::check_contract<Cma<Sobol, float>>(); }
 
 TEST_CASE("Cma stays finite for 100,000 generations", "[slow]") {
@@ -76,8 +80,8 @@ TEST_CASE("Cma stays finite for 100,000 generations", "[slow]") {
 }
 
 TEST_CASE("Sobol points save a fifth of the evaluations on the sphere", "[slow]") {
-  const double sobol = mean_cost(sphere, 10, {}, 40);
-  const double twister = mean_cost(sphere, 10, {.sampler = {Kind::mersenne_twister}}, 40);
+  const double sobol = mean_cost(sphere, 10, {.textbook = true}, 40);
+  const double twister = mean_cost(sphere, 10, {.sampler = {Kind::mersenne_twister}, .textbook = true}, 40);
   CHECK((sobol >= 1080 && sobol <= 1220));
   CHECK((twister >= 1400 && twister <= 1530));  // pycma needs 1,460.
   CHECK(sobol <= 0.85 * twister);
@@ -85,9 +89,46 @@ TEST_CASE("Sobol points save a fifth of the evaluations on the sphere", "[slow]"
 
 TEST_CASE("The active update learns a rotated ellipsoid sooner than the early one", "[slow]") {
   const support::Ellipsoid ellipsoid(10, 1e6);
-  const double active = mean_cost(ellipsoid, 10, {}, 15);
+  const double active = mean_cost(ellipsoid, 10, {.textbook = true}, 15);
   CHECK(active <= 3700);
   CHECK(mean_cost(ellipsoid, 10, {.active = false}, 5) > 1.2 * active);
+}
+
+TEST_CASE("A rotated ellipsoid takes a quarter fewer evaluations than in libcmaes", "[slow]") {
+  CHECK(mean_cost(support::Ellipsoid(10, 1e6), 10, {}, 15) <= 3100);
+  CHECK(mean_cost(support::Ellipsoid(40, 1e6), 40, {}, 3) <= 33'000);
+}
+
+TEST_CASE("Scales along the axes are learnt about as fast as in SeparableCma", "[slow]") {
+  const VectorXd weights = Eigen::pow(1e6, Eigen::ArrayXd::LinSpaced(40, 0, 1));
+  const Function ellipsoid = [&](const VectorXd& x) { return weights.dot(x.cwiseAbs2()); };
+  double separable = 0;
+  for (int run = 0; run < 5; ++run) {
+    SeparableCma<AnySampler> cma(support::random_start(40, run), {.seed = run});
+    separable += static_cast<double>(minimize(ellipsoid, cma, {.target = 1e-8}).evaluations) / 5;
+  }
+  CHECK(mean_cost(ellipsoid, 40, {}, 5) <= 1.3 * separable);
+}
+
+TEST_CASE("The fast rates cost nothing on the sphere", "[slow]") {
+  for (const int n : {2, 10, 40}) {
+    CAPTURE(n);
+    CHECK(mean_cost(sphere, n, {}, 400 / n) <= 1.03 * mean_cost(sphere, n, {.textbook = true}, 400 / n));
+  }
+}
+
+TEST_CASE("The factor is that of the whole covariance, also between its renewals") {
+  const support::Ellipsoid ellipsoid(12, 1e6);
+  struct Open : AnyCma {
+    using AnyCma::algorithm;
+    using AnyCma::AnyCma;
+  };
+  Open cma(Domain::around(VectorXd::Ones(12), 1));
+  while (cma.iterations() < 9) {
+    support::step(cma, ellipsoid);
+    const MatrixXd root = cma.algorithm().covariance().root();
+    CHECK((root.isLowerTriangular() && root.lazyProduct(root.transpose()).isApprox(cma.covariance())));
+  }
 }
 
 TEST_CASE("The covariance becomes the inverse of the Hessian") {
@@ -138,8 +179,11 @@ TEST_CASE("Floats resolve a small step beside a large start, and an ill-conditio
 
 TEST_CASE("Extreme populations have valid learning rates and converge") {
   for (const int population : {2, 3, 4096}) {
-    const detail::CmaConstants k(2, population, population / 2, true, 1);
-    CHECK((k.c_1 > 0 && k.c_mu >= 0 && k.c_1 + k.c_mu <= 1 && k.c_sigma < 1 && k.c_c <= 1));
+    using enum detail::CmaRates;
+    for (const detail::CmaRates rates : {textbook, fast, fast_for_pairs}) {
+      const detail::CmaConstants k(2, population, population / 2, true, 1, rates);
+      CHECK((k.c_1 > 0 && k.c_mu >= 0 && k.c_1 + k.c_mu <= 1 && k.c_sigma < 1 && k.c_c <= 1));
+    }
     for (const Kind kind : {Kind::sobol, Kind::mersenne_twister}) {
       AnyCma cma(support::random_start(2, 1), {.population = population, .sampler = {kind}});
       CHECK(minimize(sphere, cma, {.max_evaluations = 100'000, .target = 1e-8}).value <= 1e-8);
@@ -178,9 +222,10 @@ TEST_CASE("Convergence is told from a plateau") {
 
 TEST_CASE("The step size drifts only where points cancel, and the remedies hold it", "[slow]") {
   CHECK(drift({.sampler = {Kind::mersenne_twister}}, 200) == Approx(0).margin(0.003));
-  CHECK(drift({}, 200) == Approx(-0.0265).margin(0.0035));
+  CHECK(drift({.textbook = true}, 200) == Approx(-0.0265).margin(0.0035));
   CHECK(drift({.bias_correction = true}, 200) == Approx(0).margin(0.003));
-  CHECK(drift({.pairwise = false, .sampler = {Kind::mirrored}}, 200) == Approx(-0.0335).margin(0.0065));
+  CHECK(drift({.pairwise = false, .sampler = {Kind::mirrored}, .textbook = true}, 200) ==
+        Approx(-0.0335).margin(0.0065));
   CHECK(drift({.sampler = {Kind::mirrored}}, 200) == Approx(0).margin(0.003));
   CHECK(drift({.population = 4, .sequential = true, .sampler = {Kind::mirrored}}, 200) ==
         Approx(0).margin(0.003));

@@ -1,4 +1,6 @@
 #include <Eigen/Core>
+#include <algorithm>
+#include <array>
 
 #include <evenstep/optimizers/cma.hpp>
 
@@ -19,14 +21,15 @@ struct Shape {
 };
 
 /// Each goes its own way from the same normal points. The first step is far too short, so that h_σ is 0 for a
-/// while.
-void check_agreement(const Shape& shape) {
+/// while. Returns the last β.
+double check_agreement(const Shape& shape, bool textbook) {
   const auto [n, lambda, lag] = shape;
   CAPTURE(n, lambda);
   const support::Ellipsoid f(n, 1e4);
   const VectorXd start = VectorXd::LinSpaced(n, 1, 2);
-  Cma<support::AnySampler> cma(Domain::around(start, 1e-3), {.seed = 5, .population = lambda});
-  support::SlowCma slow(start, 1e-3, lambda, lag);
+  Cma<support::AnySampler> cma(Domain::around(start, 1e-3),
+                               {.seed = 5, .population = lambda, .textbook = textbook});
+  support::SlowCma slow(start, 1e-3, lambda, lag, textbook);
   Sobol sampler(n, 5);
   MatrixXd z(n, lambda);
   VectorXd values(lambda);
@@ -42,10 +45,19 @@ void check_agreement(const Shape& shape) {
     REQUIRE((cma.sigma() * cma.sigma() * cma.covariance()).isApprox(slow.sigma * slow.sigma * slow.c, 1e-5));
   }
   CHECK((slow.stalls > 0 && slow.stalls < 60));
+  return slow.beta;
 }
 
-TEST_CASE("Cma agrees with a slow CMA-ES written from the tutorial") {
-  for (const Shape shape : {Shape{3, 7, 2}, {10, 10, 2}, {10, 60, 1}, {40, 15, 5}}) check_agreement(shape);
+constexpr std::array<Shape, 5> shapes{{{3, 7, 2}, {10, 10, 2}, {10, 8, 3}, {10, 60, 1}, {40, 15, 5}}};
+
+TEST_CASE("With the textbook's rates, Cma agrees with a slow CMA-ES written from the tutorial") {
+  for (const Shape& shape : shapes) check_agreement(shape, true);
+}
+
+TEST_CASE("By default, Cma agrees with a slow CMA-ES that has the fast rates and diagonal decoding") {
+  double least_beta = 1;
+  for (const Shape& shape : shapes) least_beta = std::min(least_beta, check_agreement(shape, false));
+  CHECK(least_beta < 0.1);  // So the damping was compared, too.
 }
 
 }  // namespace cma_twin_test

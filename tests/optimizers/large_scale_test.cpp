@@ -48,7 +48,8 @@ TEST_CASE("LimitedMemoryCma learns a turned valley that SeparableCma cannot", "[
 
 TEST_CASE("The two products of LM-MA-ES equal its stretches, one after the other") {
   const Eigen::Index n = 50;
-  const detail::CmaConstants k = detail::LowRankCovariance<double>::constants(n, 12, 6, true);
+  const detail::CmaConstants k =
+      detail::LowRankCovariance<double>::constants(n, 12, 6, true, detail::CmaRates::textbook);
   detail::LowRankCovariance<double> covariance(n, k);
   detail::Steps<double, Eigen::Dynamic> steps(n, k, 1);
   Eigen::MatrixXd paths = Eigen::MatrixXd::Zero(n, 15);

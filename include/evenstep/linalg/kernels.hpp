@@ -37,20 +37,36 @@ template <int Dim, Real Scalar, std::invocable<Index> Weight, std::invocable<Ind
   });
 }
 
-/// x = mean + sigma·y for `count` columns.
+/// Σ weight(k)·z.col(column(k))² over `count` terms, entry by entry.
+template <int Dim, Real Scalar, std::invocable<Index> Weight, std::invocable<Index> Column>
+[[gnu::flatten]] void weighted_squares(Index size, Index count, const Weight& weight, const Column& column,
+                                       const Scalar* z, Scalar* sum) {
+  const Index n = Dim == Eigen::Dynamic ? size : Dim;
+  for_each_register<Scalar>(0, n, [&]<std::destructible R>(R, Index row) {
+    using Packet = typename R::Packet;
+    Packet a = simd::pset1<Packet>(0);
+    for (Index k = 0; k < count; ++k) {
+      const Packet entry = simd::ploadu<Packet>(z + column(k) * n + row);
+      a = simd::pmadd(simd::pset1<Packet>(weight(k)), simd::pmul(entry, entry), a);
+    }
+    simd::pstoreu(sum + row, a);
+  });
+}
+
+/// x = mean + scale ∘ y for `count` columns.
 template <int Dim, Real Scalar>
-[[gnu::flatten]] void shift_and_scale(Index size, Index count, const double* mean, double sigma,
+[[gnu::flatten]] void shift_and_scale(Index size, Index count, const double* mean, const double* scale,
                                       const Scalar* y, double* x) {
   const Index n = Dim == Eigen::Dynamic ? size : Dim;
   if constexpr (std::same_as<Scalar, float>) {
     Eigen::Map<Eigen::VectorXd>(x, n * count) =
         Eigen::Map<const Eigen::VectorXf>(y, n * count).cast<double>();
-    shift_and_scale<Dim, double>(n, count, mean, sigma, x, x);
+    shift_and_scale<Dim, double>(n, count, mean, scale, x, x);
   } else {
     for (Index j = 0; j < count; ++j, y += n, x += n) {
       for_each_register<double>(0, n, [&]<std::destructible R>(R, Index i) {
         using Packet = typename R::Packet;
-        simd::pstoreu(x + i, simd::pmadd(simd::pset1<Packet>(sigma), simd::ploadu<Packet>(y + i),
+        simd::pstoreu(x + i, simd::pmadd(simd::ploadu<Packet>(scale + i), simd::ploadu<Packet>(y + i),
                                          simd::ploadu<Packet>(mean + i)));
       });
     }
@@ -110,6 +126,37 @@ EIGEN_ALWAYS_INLINE void add_multiple(Index first, Index n, Scalar factor, const
     simd::pstoreu(to + row, simd::pmadd(simd::pset1<Packet>(factor), simd::ploadu<Packet>(from + row),
                                         simd::ploadu<Packet>(to + row)));
   });
+}
+
+/// c ← diag(d)·c·diag(d) on the lower triangle. Entries above the diagonal may change.
+template <int Dim, Real Scalar>
+[[gnu::flatten]] void scale_lower(Index size, const Scalar* d, Scalar* c) {
+  const Index n = Dim == Eigen::Dynamic ? size : Dim;
+  for (Index j = 0; j < n; ++j, c += n) {
+    for_each_register<Scalar>(
+        j - j % simd::packet_traits<Scalar>::size, n, [&]<std::destructible R>(R, Index row) {
+          using Packet = typename R::Packet;
+          const Packet factor = simd::pmul(simd::pset1<Packet>(d[j]), simd::ploadu<Packet>(d + row));
+          simd::pstoreu(c + row, simd::pmul(factor, simd::ploadu<Packet>(c + row)));
+        });
+  }
+}
+
+/// x ← (a·aᵀ)⁻¹·x, where a is n × n and lower triangular.
+template <int Dim, Real Scalar>
+void solve_factored(Index size, const Scalar* a, Scalar* x) {
+  const Index n = Dim == Eigen::Dynamic ? size : Dim;
+  for (Index j = 0; j < n; ++j) {
+    const Scalar* column = a + j * n;
+    const Scalar entry = x[j] *= 1 / column[j];  // The division then need not wait for x.
+    for (Index i = j + 1; i < n; ++i) x[i] -= entry * column[i];
+  }
+  for (Index j = n; j-- > 0;) {
+    const Scalar* column = a + j * n;
+    Scalar entry = x[j];
+    for (Index i = n - 1; i > j; --i) entry -= column[i] * x[i];
+    x[j] = entry * (1 / column[j]);
+  }
 }
 
 /// The Cholesky factor of the lower triangle of c, a block of columns at a time. False if there is none.

@@ -8,8 +8,9 @@
 
 namespace evenstep {
 
-/// Active CMA-ES with a full covariance (Hansen 2016). With Sobol points it is the DCMA of Teytaud (2008).
-/// `Scalar` is the type of its matrices; `Dim` fixes the number of variables at compile time.
+/// Active CMA-ES with a full covariance (Hansen 2016), faster learning rates and diagonal decoding (Akimoto
+/// and Hansen 2020). Its Sobol points are those of the DCMA of Teytaud (2008). `Scalar` is the type of its
+/// matrices; `Dim` fixes the number of variables at compile time.
 template <Sampler S = Sobol, detail::Real Scalar = double, int Dim = Eigen::Dynamic>
 class Cma : public detail::GaussianOptimizer<S, detail::FullCovariance<Scalar, Dim>> {
  public:

@@ -98,6 +98,8 @@ class RestartedSearch : public AlgorithmDefaults {
     archive.ballast(static_cast<double>(schedule_.population() * (space_.dimension() + 16)));
     if (archive.loading()) start_run();
     archive(run_);
+    // The runs to come keep the rates of the stored one.
+    if constexpr (requires { run_.textbook(); }) options_.textbook = run_.textbook();
   }
 
  private:

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -11,6 +12,32 @@ namespace evenstep::detail {
 inline Eigen::Index default_population(Eigen::Index dimension) {
   return 4 + static_cast<Eigen::Index>(3 * std::log(static_cast<double>(dimension)));
 }
+
+/// Whose learning rates a full covariance has.
+enum class CmaRates : std::uint8_t { textbook, fast, fast_for_pairs };
+
+/// The fast rates, as factors on those of Akimoto and Hansen (2020). docs/optimizers/cma.md has what they
+/// gain.
+struct RateFactors {
+  /// Larger learns a long axis sooner. It also lets C do σ's work, which stalls on asymmetric functions.
+  double c_1;
+  /// Larger learns short axes sooner, and leaves more noise in C, which the sphere pays for.
+  double c_mu;
+  /// Larger shortens the path, which makes a large c_1 safer and a long axis harder to see.
+  double c_c;
+  /// On the tutorial's. Smaller wins back on the sphere what the noise costs, and searches less widely.
+  double d_sigma;
+  /// Those of diagonal decoding. Larger learns scales sooner, and costs more on turned valleys.
+  double c_1_d;
+  double c_mu_d;
+};
+
+/// Sobol, Halton, pseudo-random and orthogonal points do best at about the same rates.
+inline constexpr RateFactors fast_factors{
+    .c_1 = 1.5, .c_mu = 2.25, .c_c = 3, .d_sigma = 0.9, .c_1_d = 0.5, .c_mu_d = 1};
+/// With mirrored pairs and pairwise selection, C bears rates that are a third higher.
+inline constexpr RateFactors pair_factors{
+    .c_1 = 2, .c_mu = 3, .c_c = 3, .d_sigma = 0.9, .c_1_d = 0.5, .c_mu_d = 1};
 
 /// The constants of CMA-ES. Equation numbers are those of Hansen, "The CMA Evolution Strategy: A Tutorial"
 /// (2016). `speedup` multiplies the learning rates, for a covariance that has fewer parameters than a full
@@ -26,9 +53,12 @@ struct CmaConstants {
   double c_c = 0;
   double c_1 = 0;
   double c_mu = 0;
+  double c_1_d = 0;  ///< The rates of diagonal decoding, or 0 where there is none.
+  double c_mu_d = 0;
+  double textbook_rate = 0;  ///< c_1 + c_μ, as they are without the fast rates.
 
   CmaConstants(Eigen::Index dimension, Eigen::Index population, Eigen::Index parents, bool active,
-               double speedup)
+               double speedup, CmaRates rates = CmaRates::textbook)
       : lambda(population), mu(parents), weights(population) {
     const auto n = static_cast<double>(dimension);
     const auto size = static_cast<double>(lambda);
@@ -48,6 +78,10 @@ struct CmaConstants {
         2 * (mu_eff - 1.75 + 1 / mu_eff) / ((n + 2) * (n + 2) + mu_eff);  // (58), with pycma's offset of 1/4
     if (mu == 1) use_brockhoff_2010(n);
     if (early) use_hansen_kern_2004(n);
+    textbook_rate = std::min(c_1 + c_mu, 1.0);
+    if (rates != CmaRates::textbook && active && mu > 1) {
+      use_fast_rates(dimension, rates == CmaRates::fast_for_pairs ? pair_factors : fast_factors);
+    }
     d_sigma += c_sigma;
     c_1 = std::min(c_1 * speedup, 0.5);
     c_mu = std::min(c_mu * speedup, 1 - c_1);
@@ -58,7 +92,39 @@ struct CmaConstants {
   /// Scales the part of d_σ that does not come from c_σ.
   void damp(double factor) { d_sigma += (factor - 1) * (d_sigma - c_sigma); }
 
+  [[nodiscard]] bool decodes() const { return c_mu_d > 0; }
+
+  /// Holds c_μ times the sum of the negative weights to at most this size.
+  void limit_negative_rate(double most) {
+    auto negative = weights.tail(lambda - mu);
+    const double rate = -c_mu * negative.sum();
+    if (rate > most) negative *= most / rate;
+    weight_sum = weights.sum();
+  }
+
  private:
+  /// A large population is there for many minima, where a C that learns fast settles too soon; a small one
+  /// gives C more noise. So the rates fade into the tutorial's on both sides of the default population.
+  void use_fast_rates(Eigen::Index dimension, const RateFactors& factor) {
+    const auto n = static_cast<double>(dimension);
+    const auto size = static_cast<double>(lambda);
+    const auto usual = static_cast<double>(default_population(dimension));
+    const double share = std::min(size / usual, usual / size);
+
+    // The paper's c_1, for a matrix with m parameters.
+    const double power = std::pow(n + 1, 0.75);
+    const auto rank_one = [&](double m) { return 1 / (2 * (m / n + 1) * power + mu_eff / 2); };
+    const double full = rank_one(n * (n + 1) / 2);
+    const double mu_prime = mu_eff + 1 / mu_eff - 2 + size / (2 * size + 10);
+
+    c_1 += share * (factor.c_1 * full - c_1);
+    c_mu += share * (factor.c_mu * mu_prime * full - c_mu);
+    c_c += share * (std::min(1.0, factor.c_c * std::sqrt(mu_eff * full) / 2) - c_c);
+    d_sigma += share * (factor.d_sigma * d_sigma - d_sigma);
+    c_1_d = share * factor.c_1_d * rank_one(n);
+    c_mu_d = share * factor.c_mu_d * mu_prime * rank_one(n);
+  }
+
   void use_brockhoff_2010(double n) {
     c_sigma = (mu_eff + 2) / (n + mu_eff + 3);
     d_sigma = 0.3 + 2 * mu_eff / static_cast<double>(lambda);

@@ -21,7 +21,8 @@ class DiagonalCovariance {
   static constexpr std::string_view name = "SeparableCma";
   static constexpr int fixed_dimension = Eigen::Dynamic;
 
-  static CmaConstants constants(Eigen::Index n, Eigen::Index lambda, Eigen::Index mu, bool active) {
+  static CmaConstants constants(Eigen::Index n, Eigen::Index lambda, Eigen::Index mu, bool active,
+                                CmaRates /*rates*/) {
     return {n, lambda, mu, active, (static_cast<double>(n) + 2) / 3};
   }
 

@@ -29,7 +29,8 @@ class LowRankCovariance {
   static constexpr int fixed_dimension = Eigen::Dynamic;
 
   /// The paper's c_σ = 2λ/n is meant for large n. Where it would pass 1/4, the usual one takes over.
-  static CmaConstants constants(Eigen::Index n, Eigen::Index lambda, Eigen::Index mu, bool active) {
+  static CmaConstants constants(Eigen::Index n, Eigen::Index lambda, Eigen::Index mu, bool active,
+                                CmaRates /*rates*/) {
     CmaConstants k(n, lambda, mu, active, 0);
     const double c_sigma = std::min(most_c_sigma, 2 * static_cast<double>(lambda) / static_cast<double>(n));
     k.c_sigma = std::max(k.c_sigma, c_sigma);

@@ -35,6 +35,10 @@ struct CmaOptions {
   SamplerOptions<S> sampler{};
   /// An equality of an Outcome is met where its size is at most this.
   double equality_tolerance = detail::usual_equality_tolerance;
+  /// The learning rates of Hansen's tutorial (2016) and no diagonal decoding, in place of Cma's faster
+  /// defaults. It changes nothing in SeparableCma and LimitedMemoryCma, with one parent, or with active =
+  /// false.
+  bool textbook = false;
 };
 
 }  // namespace evenstep

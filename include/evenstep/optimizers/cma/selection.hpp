@@ -22,6 +22,7 @@ class Selection {
   }
 
   [[nodiscard]] bool sequential() const { return sequential_; }
+  [[nodiscard]] bool pairwise() const { return pairwise_; }
   /// The offspring that sequential selection has seen of an unfinished generation.
   [[nodiscard]] Eigen::Index seen() const { return seen_; }
   /// The offspring that holds a rank. Sequential selection gives rank 0 only.

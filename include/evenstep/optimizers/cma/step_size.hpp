@@ -44,6 +44,8 @@ class CumulativeStepSize {
     return std::min(most_change, length_ * (rate_ / (corrects_bias_ ? chance_length(z) : chi_)) - rate_);
   }
 
+  [[nodiscard]] const Vector& p_sigma() const { return p_sigma_; }
+
   /// h_σ. False while the step size grows fast: the covariance should not stretch along with it.
   [[nodiscard]] bool h_sigma() const { return length_ * length_ < stall_length_ * stall_length_ * filled_; }
 

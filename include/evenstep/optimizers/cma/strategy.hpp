@@ -9,6 +9,7 @@
 #include <string_view>
 #include <utility>
 
+#include <evenstep/core/archive.hpp>
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/linalg/kernels.hpp>
 #include <evenstep/optimizers/cma/constants.hpp>
@@ -39,6 +40,12 @@ concept Covariance = Stateful<C> &&
   covariance.scale_axes(axes);
 };
 
+/// One with diagonal decoding: the step from the mean is σ·D·y.
+template <typename C>
+concept Decoded = Covariance<C> && requires(C& covariance) {
+  covariance.scales();
+};
+
 /// CMA-ES, for any model of the covariance. Equation numbers are those of Hansen's tutorial (2016);
 /// (43) and (44) are in step_size.hpp, and (45) to (47) in covariance_update.hpp.
 template <Sampler S, Covariance C>
@@ -65,6 +72,7 @@ class CmaStrategy : public AlgorithmDefaults {
         refuge_(Mean::Constant(mean_.size(), not_a_number)),
         sigma_(space.step),
         tries_start_(space.guessed && !options.noisy),
+        scales_(Mean::Zero(mean_.size())),
         axes_(Vector::Zero(mean_.size())),
         covariance_(mean_.size(), k_),
         steps_(mean_.size(), k_, C::lag(mean_.size(), k_)),
@@ -73,6 +81,7 @@ class CmaStrategy : public AlgorithmDefaults {
         step_size_(mean_.size(), k_, options.bias_correction),
         limits_(space),
         termination_(C::name, options.tolerances, space, k_.lambda) {
+    if (selection_.pairwise()) resize(k_.lambda);  // For its rates: only the sampler can say if it mirrors.
     if (options.noisy) noise_.emplace(mean_.size(), k_.lambda);
     proposals_.resize(mean_.size(), proposed());
     hold_spread();
@@ -88,21 +97,25 @@ class CmaStrategy : public AlgorithmDefaults {
       draw(0, steps_.z.cols());
     }
     for (Eigen::Index i = 0; i < repeats(); ++i) proposals_.col(i) = mean_;
-    kernels::shift_and_scale<dim>(mean_.size(), offspring, mean_.data(), sigma_, &steps_.y(0, first),
+    renew_scales();
+    kernels::shift_and_scale<dim>(mean_.size(), offspring, mean_.data(), scales_.data(), &steps_.y(0, first),
                                   &proposals_(0, repeats()));
     return proposals_;
   }
 
   void update(const Ranking& ranking) {
     if (!selection_.take(ranking, repeats())) return;
+    renew_scales();
     if (selection_.best() < infinity || !refuge_.allFinite()) {
       if (selection_.best() < infinity)
-        refuge_ = mean_ + sigma_ * steps_.y.col(steps_.column(selection_[0])).template cast<double>();
+        refuge_ =
+            mean_ + scales_.cwiseProduct(steps_.y.col(steps_.column(selection_[0])).template cast<double>());
       if (wary_for_ > 0) --wary_for_;
       recombine();
       move_mean();
       adapt_step_size(ranking);
       update_.add_generation(k_, selection_, step_size_.h_sigma(), steps_);
+      if constexpr (Decoded<C>) covariance_.learn_scales(k_, selection_, steps_, step_size_);
     } else {
       retreat();
     }
@@ -144,6 +157,7 @@ class CmaStrategy : public AlgorithmDefaults {
   [[nodiscard]] Snapshot snapshot() const { return {mean_, sigma_, covariance_.axis_ratio()}; }
   [[nodiscard]] const Mean& mean() const { return mean_; }
   [[nodiscard]] double sigma() const { return sigma_; }
+  [[nodiscard]] bool textbook() const { return options_.textbook; }
   [[nodiscard]] const C& covariance() const { return covariance_; }
 
   void state(Archive& archive) {
@@ -155,6 +169,7 @@ class CmaStrategy : public AlgorithmDefaults {
     archive.expect("noisy", options_.noisy);
     archive.expect("scalar size", sizeof(Scalar));
     archive.expect("Dim", dim);
+    state_of_rates(archive);
     if (noise_) {
       Eigen::Index lambda = k_.lambda;
       archive.within(lambda, first_lambda_, most_noisy_population());
@@ -201,12 +216,14 @@ class CmaStrategy : public AlgorithmDefaults {
             ": sequential = true cannot be used with noisy or bias_correction, which need whole generations");
     require(options.damping > 0 && options.damping <= most_damping, C::name, ": damping = ", options.damping,
             " must be above 0 and at most ", most_damping);
-    return constants(n, lambda, static_cast<Eigen::Index>(mu), options);
+    return constants(n, lambda, static_cast<Eigen::Index>(mu), options, false);
   }
 
-  static CmaConstants constants(Eigen::Index n, Eigen::Index lambda, Eigen::Index mu,
-                                const Options& options) {
-    CmaConstants k = C::constants(n, lambda, mu, options.active);
+  static CmaConstants constants(Eigen::Index n, Eigen::Index lambda, Eigen::Index mu, const Options& options,
+                                bool pairwise) {
+    const CmaRates fast = pairwise ? CmaRates::fast_for_pairs : CmaRates::fast;
+    CmaConstants k =
+        C::constants(n, lambda, mu, options.active, options.textbook ? CmaRates::textbook : fast);
     k.damp(options.damping);
     return k;
   }
@@ -217,6 +234,14 @@ class CmaStrategy : public AlgorithmDefaults {
     require(!pairwise || 2 * k_.mu <= k_.lambda + 1, C::name, ": parents = ", k_.mu,
             " must be at most half of population = ", k_.lambda, " with pairwise selection");
     return pairwise;
+  }
+
+  void renew_scales() {
+    if constexpr (Decoded<C>) {
+      scales_ = sigma_ * covariance_.scales().template cast<double>();
+    } else {
+      scales_.setConstant(sigma_);
+    }
   }
 
   void draw(Eigen::Index first, Eigen::Index count) {
@@ -249,10 +274,10 @@ class CmaStrategy : public AlgorithmDefaults {
     for (const Eigen::Index i : limits_.integers()) {
       if (!limits_.settled(i)) continue;
       const auto best_step = static_cast<double>(steps_.y(i, steps_.column(selection_[0])));
-      mean_[i] = limits_.nearest_integer(i, mean_[i] + sigma_ * best_step);
+      mean_[i] = limits_.nearest_integer(i, mean_[i] + scales_[i] * best_step);
       steps_.mean_y[i] = 0;
     }
-    mean_ += sigma_ * steps_.mean_y.template cast<double>();
+    mean_ += scales_.cwiseProduct(steps_.mean_y.template cast<double>());
   }
 
   /// A generation in which every point failed has no ranking to learn from.
@@ -325,8 +350,20 @@ class CmaStrategy : public AlgorithmDefaults {
                     std::min<Eigen::Index>(noisy_population_limit, max_population(mean_.size()) / 2));
   }
 
+  /// Version 1 had the textbook's rates and no option for them. So a run with those rates goes on with them
+  /// in an optimizer that was made with the defaults, also after it has been saved again.
+  void state_of_rates(Archive& archive) {
+    bool textbook = options_.textbook || archive.version() < 2;
+    if (archive.version() >= 2) archive(textbook);
+    if (!archive.loading() || textbook == options_.textbook) return;
+    if (!textbook) throw OtherRun("textbook", text(false), text(true));
+    options_.textbook = true;
+    resize(k_.lambda);
+    if constexpr (Decoded<C>) covariance_ = C(mean_.size(), k_);
+  }
+
   void resize(Eigen::Index lambda) {
-    k_ = constants(mean_.size(), lambda, first_mu_ * lambda / first_lambda_, options_);
+    k_ = constants(mean_.size(), lambda, first_mu_ * lambda / first_lambda_, options_, selection_.pairwise());
     steps_ = {mean_.size(), k_, C::lag(mean_.size(), k_)};
     supply_ = NormalSupply<Scalar, dim>(steps_.z);
     update_.clear(steps_);
@@ -346,6 +383,7 @@ class CmaStrategy : public AlgorithmDefaults {
   std::int64_t wary_for_ = 0;  // The generations that are left of failure_memory.
   double sigma_;
   bool tries_start_;  // The first offspring is to be the start itself.
+  Mean scales_;       // σ·D, as of the latest proposals.
   Vector axes_;       // Scratch.
   C covariance_;
   Steps<Scalar, dim> steps_;
