@@ -221,14 +221,18 @@ TEST_CASE("Steps, kinks and distorted values cost little against restarted Cma",
 
 TEST_CASE("Every batch keeps all workers busy, and more workers need fewer rounds") {
   const auto rounds = [](int batch) {
-    Auto optimizer(support::random_start(6, 1), {.batch = batch});
-    std::int64_t solved = 0;
-    while (optimizer.evaluations() < 4000 || solved == 0) {
-      REQUIRE(optimizer.ask().cols() % batch == 0);
-      support::step(optimizer, support::Ellipsoid(6, 1e4));
-      if (solved == 0 && optimizer.result().value < 1e-8) solved = optimizer.evaluations() / batch;
+    std::int64_t sum = 0;
+    for (int seed = 1; seed <= 6; ++seed) {
+      Auto optimizer(support::random_start(6, seed), {.batch = batch});
+      std::int64_t solved = 0;
+      while ((seed == 1 && optimizer.evaluations() < 4000) || solved == 0) {
+        REQUIRE(optimizer.ask().cols() % batch == 0);
+        support::step(optimizer, support::Ellipsoid(6, 1e4));
+        if (solved == 0 && optimizer.result().value < 1e-8) solved = optimizer.evaluations() / batch;
+      }
+      sum += solved;
     }
-    return solved;
+    return sum;
   };
   const std::int64_t serial = rounds(1);
   CHECK(rounds(4) < serial / 2);

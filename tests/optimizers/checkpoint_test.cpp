@@ -53,7 +53,7 @@ TEST_CASE("a Cma of version 1 keeps the textbook's rates, through restarts and f
   const auto check = [](const StoredRun& by_default, const StoredRun& textbook) {
     INFO(by_default.name);
     es::Result result;
-    std::string bytes = fixture(by_default);
+    std::string bytes = fixture(by_default, 1);
     std::string expected = bytes;
     for (const std::int64_t more : {20, 3000, 3000}) {
       bytes = by_default.advance(bytes, more, result);

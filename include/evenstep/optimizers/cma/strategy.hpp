@@ -335,7 +335,9 @@ class CmaStrategy : public AlgorithmDefaults {
   }
 
   void watch(const Ranking& ranking) {
-    termination_.watch_values(selection_.best(), selection_.worst(), k_.lambda);
+    // A retreat goes on until it finds values again, or its step is spent.
+    if (wary_for_ < failure_memory)
+      termination_.watch_values(selection_.best(), selection_.worst(), k_.lambda);
     if (!noise_) {
       if (!ranking.constrained()) termination_.watch_progress(selection_.best(), selection_.median());
     } else if (noise_->stalled()) {
