@@ -48,7 +48,7 @@ double check_agreement(const Shape& shape, bool textbook) {
   return slow.beta;
 }
 
-constexpr std::array<Shape, 5> shapes{{{3, 7, 2}, {10, 10, 2}, {10, 8, 3}, {10, 60, 1}, {40, 15, 5}}};
+constexpr std::array<Shape, 5> shapes{{{4, 7, 2}, {10, 10, 2}, {10, 8, 3}, {10, 60, 1}, {40, 15, 5}}};
 
 TEST_CASE("With the textbook's rates, Cma agrees with a slow CMA-ES written from the tutorial") {
   for (const Shape& shape : shapes) check_agreement(shape, true);
@@ -58,6 +58,26 @@ TEST_CASE("By default, Cma agrees with a slow CMA-ES that has the fast rates and
   double least_beta = 1;
   for (const Shape& shape : shapes) least_beta = std::min(least_beta, check_agreement(shape, false));
   CHECK(least_beta < 0.1);  // So the damping was compared, too.
+}
+
+TEST_CASE("The fast rates give way where selection says little about the covariance", "[slow]") {
+  const auto cost = [](Eigen::Index n, auto f, bool textbook) {
+    double sum = 0;
+    for (int seed = 0; seed < 5; ++seed) {
+      Cma<support::AnySampler> cma(support::random_start(n, seed), {.seed = seed, .textbook = textbook});
+      while (!cma.stop_reason() && !(cma.result().value < 1e-8) && cma.evaluations() < 50'000)
+        support::step(cma, f);
+      CHECK(cma.result().value < 1e-8);
+      sum += static_cast<double>(cma.evaluations());
+    }
+    return sum;
+  };
+  const auto max_norm = [](const VectorXd& x) { return x.lpNorm<Eigen::Infinity>(); };
+  CHECK(cost(30, max_norm, false) < 1.5 * cost(30, max_norm, true));
+  const auto half_fail = [](const VectorXd& x) {
+    return detail::hash_point(x.data(), x.size()) % 2 == 0 ? detail::not_a_number : x.squaredNorm();
+  };
+  CHECK(cost(10, half_fail, false) < 1.5 * cost(10, half_fail, true));
 }
 
 }  // namespace cma_twin_test

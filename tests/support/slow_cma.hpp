@@ -24,7 +24,8 @@ class SlowCma {
   Matrix c;
   Vector d;  ///< The covariance is D·C·D.
   double beta = 1;
-  int stalls = 0;  ///< The generations in which h_σ was 0.
+  double share = 1;  ///< Of the fast rates.
+  int stalls = 0;    ///< The generations in which h_σ was 0.
 
   /// The factor of C is renewed every `lag` generations.
   SlowCma(const Vector& start, double step, int lambda, int lag, bool textbook)
@@ -52,6 +53,8 @@ class SlowCma {
     c_c_ = (4 + mu_eff_ / n_) / (n_ + 4 + 2 * mu_eff_ / n_);                                          // (56)
     c_1_ = 2 / (square(n_ + 1.3) + mu_eff_);                                                          // (57)
     c_mu_ = std::min(1 - c_1_, 2 * (0.25 + mu_eff_ - 2 + 1 / mu_eff_) / (square(n_ + 2) + mu_eff_));  // (58)
+    slow_c_1_ = c_1_;
+    slow_c_mu_ = c_mu_;
     if (!textbook) use_fast_rates(lambda);
 
     const double alpha_mu = 1 + c_1_ / c_mu_;                          // (50)
@@ -93,8 +96,11 @@ class SlowCma {
 
     Vector w_circle = w_;
     for (int i = mu_; i < w_.size(); ++i) w_circle[i] *= n_ / whiten(y.col(i)).squaredNorm();  // (46)
-    c = (1 + c_1_ * delta - c_1_ - c_mu_ * w_.sum()) * c + c_1_ * outer(p_c_);                 // (47)
-    for (int i = 0; i < w_.size(); ++i) c += c_mu_ * w_circle[i] * outer(y.col(i));
+    share = std::clamp((trend_ - 0.01) / 0.03, 0.0, 1.0);
+    const double c_1 = std::lerp(slow_c_1_, c_1_, share);
+    const double c_mu = std::lerp(slow_c_mu_, c_mu_, share);
+    c = (1 + c_1 * delta - c_1 - c_mu * w_.sum()) * c + c_1 * outer(p_c_);  // (47)
+    for (int i = 0; i < w_.size(); ++i) c += c_mu * w_circle[i] * outer(y.col(i));
 
     if (!textbook_) adapt_d(y, h_sigma);
     if (g_ % lag_ == 0) renew_factor();
@@ -119,10 +125,16 @@ class SlowCma {
 
   void adapt_d(const Matrix& y, double h_sigma) {
     const Vector variances = a_.rowwise().squaredNorm();
+    double g = 0;
+    for (int i = 0; i < w_.size(); ++i) {
+      g += w_[i] * (d.cwiseProduct(y.col(i)).squaredNorm() / d.cwiseAbs2().dot(variances) -
+                    whiten(y.col(i)).squaredNorm() / n_);
+    }
+    trend_ += c_mu_ / 4 * ((g > 1e-12 ? 1 : -1) - trend_);
     Vector delta = h_sigma * c_1_d_ * p_sigma_.cwiseAbs2();
     for (int i = 0; i < w_.size(); ++i)
       delta += c_mu_d_ * w_[i] * y.col(i).cwiseAbs2().cwiseQuotient(variances);
-    const Eigen::ArrayXd x = (beta * (delta.array() - delta.mean())).min(1).max(-1) / 2;
+    const Eigen::ArrayXd x = (share * beta * (delta.array() - delta.mean())).min(1).max(-1) / 2;
     d.array() *= 1 + x + x.square() / 2;
   }
 
@@ -132,6 +144,7 @@ class SlowCma {
     d.setOnes();
     a_ = c.llt().matrixL();
 
+    if (g_ / lag_ % 3 != 1) return;
     const Vector scales = c.diagonal().cwiseSqrt().cwiseInverse();
     const Matrix correlation = scales.asDiagonal() * c * scales.asDiagonal();
     const Vector image = correlation.llt().solve(short_axis_);
@@ -155,6 +168,9 @@ class SlowCma {
   double c_c_;
   double c_1_;
   double c_mu_;
+  double slow_c_1_;
+  double slow_c_mu_;
+  double trend_ = 0.04;
   double c_1_d_ = 0;
   double c_mu_d_ = 0;
   Matrix a_;

@@ -39,6 +39,9 @@ inline constexpr RateFactors fast_factors{
 inline constexpr RateFactors pair_factors{
     .c_1 = 2, .c_mu = 3, .c_c = 3, .d_sigma = 0.9, .c_1_d = 0.5, .c_mu_d = 1};
 
+/// With fewer variables the fast rates save about a tenth of the evaluations, and cost a quarter more time.
+inline constexpr Eigen::Index least_fast_dimension = 4;
+
 /// The constants of CMA-ES. Equation numbers are those of Hansen, "The CMA Evolution Strategy: A Tutorial"
 /// (2016). `speedup` multiplies the learning rates, for a covariance that has fewer parameters than a full
 /// one.
@@ -55,7 +58,18 @@ struct CmaConstants {
   double c_mu = 0;
   double c_1_d = 0;  ///< The rates of diagonal decoding, or 0 where there is none.
   double c_mu_d = 0;
-  double textbook_rate = 0;  ///< c_1 + c_μ, as they are without the fast rates.
+  double textbook_rate =
+      0;  ///< c_1 + c_μ without the fast rates, which sets how often the factor is renewed.
+
+  /// The two ends between which `share_rates` moves the four rates above.
+  struct Rates {
+    double c_1 = 0;
+    double c_mu = 0;
+    double c_1_d = 0;
+    double c_mu_d = 0;
+  };
+  Rates slow;
+  Rates fast;
 
   CmaConstants(Eigen::Index dimension, Eigen::Index population, Eigen::Index parents, bool active,
                double speedup, CmaRates rates = CmaRates::textbook)
@@ -79,12 +93,14 @@ struct CmaConstants {
     if (mu == 1) use_brockhoff_2010(n);
     if (early) use_hansen_kern_2004(n);
     textbook_rate = std::min(c_1 + c_mu, 1.0);
-    if (rates != CmaRates::textbook && active && mu > 1) {
+    slow = {c_1, std::min(c_mu, 1 - c_1)};
+    if (rates != CmaRates::textbook && active && mu > 1 && dimension >= least_fast_dimension) {
       use_fast_rates(dimension, rates == CmaRates::fast_for_pairs ? pair_factors : fast_factors);
     }
     d_sigma += c_sigma;
     c_1 = std::min(c_1 * speedup, 0.5);
     c_mu = std::min(c_mu * speedup, 1 - c_1);
+    fast = {c_1, c_mu, c_1_d, c_mu_d};
     scale_negative_weights(n, active);
     weight_sum = weights.sum();
   }
@@ -92,7 +108,14 @@ struct CmaConstants {
   /// Scales the part of d_σ that does not come from c_σ.
   void damp(double factor) { d_sigma += (factor - 1) * (d_sigma - c_sigma); }
 
-  [[nodiscard]] bool decodes() const { return c_mu_d > 0; }
+  [[nodiscard]] bool decodes() const { return fast.c_mu_d > 0; }
+
+  void share_rates(double share) {
+    c_1 = slow.c_1 + share * (fast.c_1 - slow.c_1);
+    c_mu = slow.c_mu + share * (fast.c_mu - slow.c_mu);
+    c_1_d = share * fast.c_1_d;
+    c_mu_d = share * fast.c_mu_d;
+  }
 
   /// Holds c_μ times the sum of the negative weights to at most this size.
   void limit_negative_rate(double most) {

@@ -39,8 +39,9 @@ class DiagonalDecoding {
 
   [[nodiscard]] const Vector& d() const { return d_; }
 
-  void adapt(const CmaConstants& k, const Selection& selection, const Steps<Scalar, Dim>& steps,
-             const CumulativeStepSize<Scalar, Dim>& step_size, const Square& c) {
+  /// Returns Σw_i·‖D·y_i‖²/trace(D·C·D), which falls out of the same sums.
+  double adapt(const CmaConstants& k, const Selection& selection, const Steps<Scalar, Dim>& steps,
+               const CumulativeStepSize<Scalar, Dim>& step_size, const Square& c) {
     const Eigen::Index n = d_.size();
     const auto weight = [&](Eigen::Index rank) { return static_cast<Scalar>(k.weights[rank]); };
     const auto column = [&](Eigen::Index rank) { return steps.column(selection[rank]); };
@@ -51,7 +52,11 @@ class DiagonalDecoding {
     const auto rank_mu = static_cast<Scalar>(beta_ * k.c_mu_d);
     const Vector& p_sigma = step_size.p_sigma();
     Scalar sum = 0;
+    Scalar lengths = 0;
+    Scalar trace = 0;
     for (Eigen::Index j = 0; j < n; ++j) {
+      lengths += d_[j] * d_[j] * delta[j];
+      trace += d_[j] * d_[j] * c(j, j);
       delta[j] = rank_one * p_sigma[j] * p_sigma[j] + rank_mu * delta[j] / c(j, j);
       sum += delta[j];
     }
@@ -60,6 +65,7 @@ class DiagonalDecoding {
       const Scalar x = std::min(std::max(delta[j] - mean, -most_delta), most_delta) / 2;
       d_[j] *= 1 + x + x * x / 2;  // exp(x), to second order.
     }
+    return static_cast<double>(lengths / trace);
   }
 
   /// C ← D·C·D and p_c ← D·p_c, so that D can start again from 1. The distribution stays as it is.
@@ -71,8 +77,11 @@ class DiagonalDecoding {
 
   /// Sets β, given C = A·Aᵀ. Where variables are strongly correlated, a small change of one scale turns a
   /// short axis out of its valley, so D must slow down. The measure is κ, the inverse of the least eigenvalue
-  /// of C's correlation matrix. That matrix changes slowly, so one more step of inverse iteration follows it.
+  /// of C's correlation matrix. That matrix changes slowly, so a step of inverse iteration now and then
+  /// follows it.
   void damp(const Square& c, const Square& a) {
+    if (--countdown_ > 0) return;
+    countdown_ = renewals_per_step;
     const Eigen::Index n = d_.size();
     Vector& deviations = scratch_;
     for (Eigen::Index j = 0; j < n; ++j) {
@@ -95,7 +104,10 @@ class DiagonalDecoding {
     beta_ = 1 / (1 + damping_slope * std::max(0.0, static_cast<double>(kappa) - harmless_kappa));
   }
 
-  void state(Archive& archive) { archive(d_, short_axis_, beta_); }
+  void state(Archive& archive) {
+    archive(d_, short_axis_, beta_);
+    archive.within(countdown_, 1, renewals_per_step);
+  }
 
  private:
   /// Up to this κ, D learns at its full rate. Chance alone takes κ near it, so a lower one slows the learning
@@ -103,6 +115,8 @@ class DiagonalDecoding {
   static constexpr double harmless_kappa = 4;
   /// How fast β falls beyond that.
   static constexpr double damping_slope = 4;
+  /// For each step of inverse iteration, which in a few variables takes a tenth of the time.
+  static constexpr int renewals_per_step = 3;
   /// Of the logarithm of a variance, in one generation.
   static constexpr Scalar most_delta = 1;
 
@@ -110,6 +124,7 @@ class DiagonalDecoding {
   Vector short_axis_;  // The eigenvector that belongs to κ, as far as it is known.
   Vector scratch_;
   double beta_ = 1;
+  int countdown_ = 1;
 };
 
 }  // namespace evenstep::detail

@@ -13,6 +13,7 @@
 #include <evenstep/optimizers/cma/constants.hpp>
 #include <evenstep/optimizers/cma/covariance_update.hpp>
 #include <evenstep/optimizers/cma/diagonal_decoding.hpp>
+#include <evenstep/optimizers/cma/rate_control.hpp>
 #include <evenstep/optimizers/cma/selection.hpp>
 #include <evenstep/optimizers/cma/step_size.hpp>
 #include <evenstep/optimizers/cma/steps.hpp>
@@ -39,7 +40,9 @@ class FullCovariance {
             max_full_dimension, "; use SeparableCma or LimitedMemoryCma");
     CmaConstants k(n, lambda, mu, active, 1, rates);
     if (k.decodes()) {
-      // (52) keeps C positive definite for one generation. The fast rates need the same over the whole lag.
+      // (52) keeps C positive definite for one generation. The fast rates need the same over the whole lag:
+      // in a direction where steps have this squared length, a generation may take 1/lag of C. The decay
+      // takes c_1 + c_μ, and a negative rate r takes r·length but gives r back, which needs a length above 1.
       const auto generations = static_cast<double>(lag(n, k));
       const double length = std::clamp(static_cast<double>(n), 2.0, most_aligned_length);
       k.limit_negative_rate(std::max(0.0, 1 / generations - k.c_1 - k.c_mu) / (length - 1));
@@ -55,7 +58,11 @@ class FullCovariance {
   }
 
   FullCovariance(Eigen::Index n, const CmaConstants& k)
-      : c_(Square::Identity(n, n)), a_(Square::Identity(n, n)), decoding_(n), decodes_(k.decodes()) {}
+      : c_(Square::Identity(n, n)),
+        a_(Square::Identity(n, n)),
+        decoding_(n),
+        z_squares_(Vector::Zero(n)),
+        decodes_(k.decodes()) {}
 
   /// y = A·z for `count` steps.
   void transform(Steps<Scalar, Dim>& steps, Eigen::Index first, Eigen::Index count) const {
@@ -69,10 +76,18 @@ class FullCovariance {
     if (decodes_) decoding_.damp(c_, a_);
   }
 
-  /// The update of D, which comes in every generation.
+  /// See RateControl.
+  [[nodiscard]] double share_of_fast_rates() const { return control_.share(); }
+
+  /// The update of D and of the rates, which comes in every generation.
   void learn_scales(const CmaConstants& k, const Selection& selection, const Steps<Scalar, Dim>& steps,
                     const CumulativeStepSize<Scalar, Dim>& step_size) {
-    if (decodes_) decoding_.adapt(k, selection, steps, step_size, c_);
+    if (!decodes_) return;
+    const auto weight = [&](Eigen::Index rank) { return static_cast<Scalar>(k.weights[rank]); };
+    const auto column = [&](Eigen::Index rank) { return steps.column(selection[rank]); };
+    kernels::weighted_squares<Dim>(c_.rows(), k.lambda, weight, column, steps.z.data(), z_squares_.data());
+    const double z_lengths = static_cast<double>(z_squares_.sum()) / static_cast<double>(c_.rows());
+    control_.watch(k, decoding_.adapt(k, selection, steps, step_size, c_) - z_lengths);
   }
 
   /// The diagonal of D.
@@ -124,7 +139,7 @@ class FullCovariance {
   void state(Archive& archive) {
     archive(c_, a_);
     archive.counters(repairs_);
-    if (decodes_) archive(decoding_);
+    if (decodes_) archive(decoding_, control_);
   }
 
  private:
@@ -154,6 +169,8 @@ class FullCovariance {
   Square c_;  // Only the lower triangles count.
   Square a_;
   DiagonalDecoding<Scalar, Dim> decoding_;
+  RateControl control_;
+  Vector z_squares_;  // Scratch.
   bool decodes_;
   std::int64_t repairs_ = 0;
 };

@@ -36,8 +36,8 @@ struct CmaOptions {
   /// An equality of an Outcome is met where its size is at most this.
   double equality_tolerance = detail::usual_equality_tolerance;
   /// The learning rates of Hansen's tutorial (2016) and no diagonal decoding, in place of Cma's faster
-  /// defaults. It changes nothing in SeparableCma and LimitedMemoryCma, with one parent, or with active =
-  /// false.
+  /// defaults. It changes nothing in SeparableCma and LimitedMemoryCma, in up to three variables, with one
+  /// parent at first, or with active = false.
   bool textbook = false;
 };
 

@@ -114,6 +114,9 @@ class CmaStrategy : public AlgorithmDefaults {
       recombine();
       move_mean();
       adapt_step_size(ranking);
+      if constexpr (Decoded<C>) {
+        if (k_.decodes()) k_.share_rates(covariance_.share_of_fast_rates());
+      }
       update_.add_generation(k_, selection_, step_size_.h_sigma(), steps_);
       if constexpr (Decoded<C>) covariance_.learn_scales(k_, selection_, steps_, step_size_);
     } else {
@@ -365,7 +368,10 @@ class CmaStrategy : public AlgorithmDefaults {
   }
 
   void resize(Eigen::Index lambda) {
-    k_ = constants(mean_.size(), lambda, first_mu_ * lambda / first_lambda_, options_, selection_.pairwise());
+    Options options = options_;
+    options.textbook =
+        options.textbook || first_mu_ == 1;  // A run keeps its kind of rates as noise adds parents.
+    k_ = constants(mean_.size(), lambda, first_mu_ * lambda / first_lambda_, options, selection_.pairwise());
     steps_ = {mean_.size(), k_, C::lag(mean_.size(), k_)};
     supply_ = NormalSupply<Scalar, dim>(steps_.z);
     update_.clear(steps_);
