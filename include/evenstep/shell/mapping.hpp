@@ -62,9 +62,8 @@ class Mapping {
   [[nodiscard]] bool has_free_variable() const { return has_free_variable_; }
   /// The start as it is evaluated, with its integers whole.
   [[nodiscard]] Eigen::VectorXd start() const {
-    Eigen::VectorXd x = domain_.start();
-    for (const Eigen::Index i : domain_.integers())
-      x[i] = std::clamp(std::round(x[i]), lower_[i], upper_[i]) + 0.0;
+    Eigen::VectorXd x(lower_.size());
+    write_start(x.data());
     return x;
   }
   /// The bounds, finite, and whole for integers.
@@ -82,7 +81,7 @@ class Mapping {
       for (Eigen::Index j = 0; j < count; ++j) map_each(proposals + j * scale_.size(), points + j * n);
     }
     for (const Eigen::Index i : domain_.integers()) {
-      for (double* x = points + i; x < points + count * n; x += n) *x = std::round(*x) + 0.0;  // Never -0.
+      for (Eigen::Index k = i; k < count * n; k += n) points[k] = std::round(points[k]) + 0.0;  // Never -0.
     }
   }
 
@@ -90,7 +89,7 @@ class Mapping {
   void restore_start(const double* proposals, Eigen::Index count, double* points) const {
     for (Eigen::Index j = 0; j < count; ++j) {
       if (!std::equal(space_.start.begin(), space_.start.end(), proposals + j * scale_.size())) continue;
-      std::copy_n(start().data(), lower_.size(), points + j * lower_.size());
+      write_start(points + j * lower_.size());
     }
   }
 
@@ -176,6 +175,12 @@ class Mapping {
 
   [[nodiscard]] Eigen::Index variable(Eigen::Index axis) const {
     return variables_.empty() ? axis : variables_[static_cast<std::size_t>(axis)];
+  }
+
+  void write_start(double* x) const {
+    std::copy_n(domain_.start().data(), lower_.size(), x);
+    for (const Eigen::Index i : domain_.integers())
+      x[i] = std::clamp(std::round(x[i]), lower_[i], upper_[i]) + 0.0;
   }
 
   void set_axis(Eigen::Index axis, Eigen::Index i) {
