@@ -14,6 +14,8 @@
 #include <evenstep/optimizers/auto/record.hpp>
 #include <evenstep/optimizers/auto/scheduler.hpp>
 
+#include <evenstep/core/hide_macros.inc>
+
 namespace evenstep::detail {
 
 /// Auto's searches at work: it fills batches with the points that the scheduler chooses and the record lacks,
@@ -187,3 +189,5 @@ class Portfolio {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>
