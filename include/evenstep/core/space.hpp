@@ -31,6 +31,10 @@ struct Space {
   Eigen::VectorXd margin;
   /// The distance between two values of an integer variable; 0 if it is continuous, -1 if it has no effect.
   Eigen::VectorXd grid;
+  /// The walls, which are the linear constraints that the bounds do not express. A folded point z is inside
+  /// where wall_normalsᵀ·z <= wall_offsets. Each normal is a column of length 1.
+  Matrix wall_normals;
+  Eigen::VectorXd wall_offsets;
   /// Whether any bound is finite.
   bool bounded = false;
   /// Whether the start is a guess that must itself be evaluated, so that the result cannot be worse.
