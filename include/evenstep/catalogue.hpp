@@ -10,8 +10,10 @@
 #include <evenstep/catalogue/adversary.hpp>
 #include <evenstep/catalogue/bbob.hpp>
 #include <evenstep/catalogue/classic.hpp>
+#include <evenstep/catalogue/entry.hpp>
 #include <evenstep/catalogue/function.hpp>
 #include <evenstep/catalogue/least_squares.hpp>
+#include <evenstep/catalogue/outcomes.hpp>
 #include <evenstep/catalogue/papers.hpp>
 #include <evenstep/catalogue/wrappers.hpp>
 
@@ -36,14 +38,6 @@ inline std::vector<int> bbob_numbers() {
 }  // namespace evenstep::detail::catalogue
 
 namespace evenstep::catalogue {
-
-struct Entry {
-  std::string name;
-  std::string description;
-  Eigen::Index least_dimension = 2;
-  /// Whether `least_dimension` is the only one that it has.
-  bool fixed_dimension = false;
-};
 
 /// Every name that `make` takes.
 inline std::vector<Entry> entries() {
