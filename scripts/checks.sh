@@ -51,7 +51,7 @@ unite() {
 lint_one() {
   clang-tidy --quiet --config-file="$root/.clang-tidy" "$1" -- -x c++ "${flags[@]}" -Wno-pragma-once-outside-header \
     -I "$root/benchmarks" -I "$root/tests" -DEVENSTEP_VERSION='""' -DEVENSTEP_TESTS_DIR='""' \
-    -DEVENSTEP_HAVE_NLOPT -DEVENSTEP_HAVE_PAGMO 2> >(grep -v 'warnings* generated' >&2)
+    -DEVENSTEP_HAVE_MINPACK -DEVENSTEP_HAVE_NLOPT -DEVENSTEP_HAVE_PAGMO 2> >(grep -v 'warnings* generated' >&2)
 }
 
 # shellcheck disable=SC2046

@@ -66,6 +66,7 @@ void run_report(const ReportCommand& command) {
   if (!command.coco.empty()) write_coco_logs(command.coco, trials);
   if (!trials.empty()) {
     std::cout << comparison_section(study).text() << '\n' << summary_section(study, true).text() << '\n';
+    for (const Section& section : suite_sections(study)) std::cout << section.text() << '\n';
   }
   for (const TraceFile& trace : traces) {
     std::cout << fmt::format("Trace: {} evaluations in {} variables, best value {:.6g}\n",

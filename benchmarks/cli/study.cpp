@@ -67,11 +67,13 @@ void run_trials(const Plan& plan, std::vector<Trial>& trials, unsigned threads, 
 void print_study(const Plan& plan, const Study& study, bool compare) {
   std::cout << plan.command() << "\n\n"
             << (compare ? comparison_section(study) : runs_section(study)).text() << '\n'
-            << summary_section(study, compare).text() << std::flush;
+            << summary_section(study, compare).text();
+  for (const Section& section : suite_sections(study)) std::cout << '\n' << section.text();
+  std::cout << std::flush;
 }
 
 void run_study(const StudyCommand& command, const std::vector<Problem>& problems) {
-  const Plan plan(command.study, Functions(problems));
+  const Plan plan(command.study, Functions(problems, command.study.nist));
   if (command.compare && plan.solvers().size() < 2) {
     throw std::invalid_argument("compare needs two different optimizers, or two --samplers; `run` takes one");
   }
@@ -133,10 +135,12 @@ void add_study_command(CLI::App& app, const std::vector<Problem>& problems, cons
   list("-f,--functions,--function,--suite", study.functions,
        "Names, suites or bbob numbers: 1-5,rastrigin [bbob]");
   list("-n,-d,--dimensions,--dimension,--dims,--dim", study.dimensions, "2,5,10 [5]");
-  list("-i,--instances,--instance", study.instances, "Which shifts and rotations [1-5 for bbob, else 1]");
+  list("-i,--instances,--instance", study.instances,
+       "Which shifts and rotations [1-5 for bbob, 1-2 for nist, else 1]");
   value("-t,--trials", study.trials, "Trials on each instance [enough for 15 on each function]");
   value("-b,--budget", study.budget, "Evaluations for a trial: 1e5, or 100n per dimension [1000n]");
-  value("--target", study.target, "The distance from the optimal value that ends a trial [1e-8]");
+  value("--target", study.target, "The error that ends a trial [1e-8, or the suite's own]");
+  value("--nist", study.nist, "The folder of NIST's .dat files, for the suite nist");
   value("--seed", study.seed, "Chooses the starts and the optimizers' seeds [0]");
   value("-j,--threads", values->threads, "Trials at a time [all cores; 1 for your own functions]");
   CLI::Option* output =

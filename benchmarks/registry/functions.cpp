@@ -4,65 +4,61 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 #include <limits>
+#include <memory>
 #include <stdexcept>
 
 #include <evenstep/catalogue.hpp>
 
+#include "registry/nist.hpp"
+#include "registry/suites.hpp"
 #include "text/parse.hpp"
 
 namespace evenstep::bench {
 namespace {
 
-constexpr std::string_view bbob_prefix = "bbob/f";
+using catalogue::OutcomeFunction;
 
-/// A name for one function or several.
-struct Suite {
-  std::string names;
-  std::string description;
-  std::vector<std::string> members;
-};
+constexpr std::string_view more_wild_prefix = "more-wild/";
 
-std::vector<std::string> bbob_names(std::string_view numbers) {
-  std::vector<std::string> names;
-  for (const int number : parse_list("--functions", numbers, 1, 130)) {
-    if (number > 24 && number < 101) {
-      throw std::invalid_argument(
-          fmt::format("--functions: bbob has 1-24 and, with noise, 101-130; not {}", number));
-    }
-    names.push_back(fmt::format("{}{}", bbob_prefix, number));
-  }
-  return names;
+Benchmark plain_benchmark(catalogue::Function function) {
+  const auto f = std::make_shared<catalogue::Function>(std::move(function));
+  const OutcomeFunction exact(
+      f->name(), f->domain(), [f](const OutcomeFunction::Point& x) { return Outcome{f->true_value(x)}; },
+      f->optimum_value());
+  if (!f->noisy()) return {exact};
+  return {.function =
+              exact.observed_as(f->name(), [f](const OutcomeFunction::Point& x) { return Outcome{(*f)(x)}; }),
+          .noisy = true};
 }
 
-/// The catalogue's functions with this prefix.
-std::vector<std::string> family(std::string_view prefix) {
-  std::vector<std::string> names;
-  for (const catalogue::Entry& entry : catalogue::entries()) {
-    if (entry.name.substr(0, entry.name.find('/') + 1) == prefix && entry.name != "lennard-jones") {
-      names.push_back(entry.name);
-    }
-  }
-  return names;
+Benchmark constrained_benchmark(const OutcomeFunction& f) {
+  return {.function = f, .parts = {.constraints = true}, .unit = std::abs(f.optimum_value()), .target = 1e-4};
 }
 
-std::vector<Suite> suites() {
-  return {
-      {"bbob", "COCO's noise-free functions, 1-24", bbob_names("1-24")},
-      {"bbob-separable", "Functions 1-5: separable", bbob_names("1-5")},
-      {"bbob-moderate", "Functions 6-9: low or moderate conditioning", bbob_names("6-9")},
-      {"bbob-ill-conditioned", "Functions 10-14: unimodal and ill-conditioned", bbob_names("10-14")},
-      {"bbob-multimodal", "Functions 15-19: multimodal, with a global trend", bbob_names("15-19")},
-      {"bbob-weak-structure", "Functions 20-24: multimodal, with little trend", bbob_names("20-24")},
-      {"bbob-noisy", "COCO's noisy functions, 101-130", bbob_names("101-130")},
-      {"classic", "The functions with a plain name, but for lennard-jones", family("")},
-      {"fits", "Smooth curve fits and least squares, each in its own dimension", family("fit/")},
-      {"cec05", "The first six functions of CEC 2005, with seeded shifts and rotations", family("cec05/")},
-      {"dcma", "The functions of Teytaud 2008", family("dcma/")},
-      {"kimura", "The functions of Kimura and Matsumura 2006", family("kimura/")},
-      {"iemna", "The functions of Teytaud and Teytaud 2009", family("iemna/")},
-      {"gelly", "The functions of Gelly, Ruette and Teytaud 2007", family("gelly/")},
-  };
+Benchmark more_wild_benchmark(const OutcomeFunction& f, bool noisy) {
+  const double first = f.true_outcome(f.domain().start()).residuals.squaredNorm();
+  return {.function = f,
+          .parts = {.residuals = true},
+          .noisy = noisy,
+          .unit = first - f.optimum_value(),
+          .target = 1e-7,
+          .keeps_start = true};
+}
+
+/// The least unit makes a sum of 1e-20 solve Lanczos1, whose certified sum is rounding error.
+Benchmark nist_benchmark(const OutcomeFunction& f) {
+  return {.function = f,
+          .parts = {.residuals = true},
+          .unit = std::max(f.optimum_value(), 1e-14),
+          .target = 1e-6,
+          .keeps_start = true};
+}
+
+bool lists(const std::vector<catalogue::Entry>& entries, const std::string& name) {
+  return std::any_of(entries.begin(), entries.end(),
+                     [&](const catalogue::Entry& entry) { return entry.name == name; });
 }
 
 /// The "1-5" of 1-5, f1-f5 or bbob/f1-5; empty for any other name.
@@ -75,7 +71,21 @@ std::string bbob_numbers_in(const std::string& item) {
 
 }  // namespace
 
-Functions::Functions(std::vector<Problem> own) : own_(std::move(own)) {
+std::vector<catalogue::Entry> function_entries() {
+  std::vector<catalogue::Entry> all = catalogue::entries();
+  for (const catalogue::Entry& entry : catalogue::outcome_entries()) all.push_back(entry);
+  for (catalogue::Entry entry : catalogue::outcome_entries()) {
+    if (!entry.name.starts_with(more_wild_prefix)) continue;
+    entry.name.replace(0, more_wild_prefix.size(), noisy_more_wild_prefix);
+    entry.description += ", with noise";
+    all.push_back(entry);
+  }
+  for (const catalogue::Entry& entry : nist_entries()) all.push_back(entry);
+  return all;
+}
+
+Functions::Functions(std::vector<Problem> own, std::string nist_folder)
+    : own_(std::move(own)), nist_folder_(std::move(nist_folder)) {
   for (const Problem& problem : own_) {
     const auto require = [&](bool holds, std::string_view rule) {
       if (!holds) throw std::invalid_argument(fmt::format("the problem {} {}", quote(problem.name), rule));
@@ -99,7 +109,7 @@ std::vector<std::string> Functions::expand(const std::string& list) const {
   std::vector<Suite> known;
   for (const Problem& problem : own_) known.push_back({problem.name, "", {problem.name}});
   for (const Suite& suite : suites()) known.push_back(suite);
-  for (const catalogue::Entry& entry : catalogue::entries()) known.push_back({entry.name, "", {entry.name}});
+  for (const catalogue::Entry& entry : function_entries()) known.push_back({entry.name, "", {entry.name}});
 
   std::vector<std::string> names;
   for (const std::string& item : find_own(list) != nullptr ? std::vector{list} : split(list, ",;")) {
@@ -114,21 +124,34 @@ std::vector<std::string> Functions::expand(const std::string& list) const {
   return names;
 }
 
-catalogue::Function Functions::make(const std::string& name, int dimension, int instance,
-                                    std::uint64_t seed) const {
+Benchmark Functions::make(const std::string& name, int dimension, int instance, std::uint64_t seed) const {
   if (const Problem* problem = find_own(name)) {
-    return {name, problem->domain, problem->objective,
-            problem->optimum_value.value_or(-std::numeric_limits<double>::infinity())};
+    return plain_benchmark({name, problem->domain, problem->objective,
+                            problem->optimum_value.value_or(-std::numeric_limits<double>::infinity())});
   }
   if (name.starts_with(bbob_prefix)) {
-    return catalogue::bbob(std::stoi(name.substr(bbob_prefix.size())), instance, dimension, seed);
+    return plain_benchmark(
+        catalogue::bbob(std::stoi(name.substr(bbob_prefix.size())), instance, dimension, seed));
   }
-  return catalogue::make(name, dimension, static_cast<std::uint64_t>(instance - 1));
+  if (name.starts_with(more_wild_prefix)) return more_wild_benchmark(catalogue::make_outcome(name), false);
+  if (name.starts_with(noisy_more_wild_prefix)) {
+    const OutcomeFunction exact =
+        catalogue::make_outcome(std::string(more_wild_prefix) + name.substr(noisy_more_wild_prefix.size()));
+    return more_wild_benchmark(catalogue::with_residual_noise(exact, 1e-3, seed), true);
+  }
+  if (lists(nist_entries(), name)) return nist_benchmark(read_nist(nist_folder_, name, instance));
+  if (lists(catalogue::outcome_entries(), name)) return constrained_benchmark(catalogue::make_outcome(name));
+  return plain_benchmark(catalogue::make(name, dimension, static_cast<std::uint64_t>(instance - 1)));
+}
+
+std::vector<int> Functions::usual_instances(const std::string& name) {
+  if (name.starts_with(bbob_prefix)) return {1, 2, 3, 4, 5};
+  return lists(nist_entries(), name) ? std::vector{1, 2} : std::vector{1};
 }
 
 std::optional<int> Functions::fixed_dimension(const std::string& name) const {
   if (const Problem* problem = find_own(name)) return static_cast<int>(problem->domain.dimension());
-  for (const catalogue::Entry& entry : catalogue::entries()) {
+  for (const catalogue::Entry& entry : function_entries()) {
     if (entry.name == name && entry.fixed_dimension) return static_cast<int>(entry.least_dimension);
   }
   return std::nullopt;
@@ -139,7 +162,7 @@ Table Functions::function_table() const {
   for (const Problem& problem : own_) {
     table.add({problem.name, problem.description.empty() ? "Your own function" : problem.description});
   }
-  for (const catalogue::Entry& entry : catalogue::entries()) table.add({entry.name, entry.description});
+  for (const catalogue::Entry& entry : function_entries()) table.add({entry.name, entry.description});
   return table;
 }
 

@@ -10,20 +10,38 @@
 namespace evenstep::bench {
 namespace {
 
+template <std::copyable Options>
+void allow_for_equalities(Options& options) {
+  if constexpr (requires { options.optimizer; }) {
+    allow_for_equalities(options.optimizer);
+  } else if constexpr (requires { options.equality_tolerance; }) {
+    options.equality_tolerance = equality_tolerance;
+  }
+}
+
 /// Asks and tells until the task is finished or the optimizer stops.
 template <Optimizer O>
 Search search_with(const typename O::Options& options) {
   return [options](const Task& task) {
     typename O::Options seeded = options;
     seeded.seed = task.seed;
+    allow_for_equalities(seeded);
     O optimizer(task.domain, seeded);
+    detail::require(O::Algorithm::traits.constraints || !task.parts.constraints,
+                    "it cannot honour constraints");
+    if constexpr (O::Algorithm::traits.constraints) {
+      while ((task.parts.constraints || task.parts.residuals) && !task.finished() &&
+             !optimizer.stop_reason()) {
+        optimizer.tell(task.outcome(optimizer.ask().col(0)));
+      }
+    }
     Eigen::VectorXd values;
     while (!task.finished() && !optimizer.stop_reason()) {
       const auto points = optimizer.ask();
       values.resize(points.cols());
       for (Eigen::Index i = 0; i < points.cols(); ++i) {
         if (task.finished()) return;
-        values[i] = task.objective(points.col(i));
+        values[i] = detail::total(task.outcome(points.col(i)));
       }
       optimizer.tell(values);
     }

@@ -4,7 +4,10 @@
 #include <cmath>
 #include <stdexcept>
 
+#include <evenstep/shell/outcomes.hpp>
+
 #include "registry/solver.hpp"
+#include "rivals/levenberg_marquardt.hpp"
 #include "rivals/plain_task.hpp"
 
 namespace evenstep::bench {
@@ -12,15 +15,25 @@ namespace {
 
 using Configure = std::function<Search(Settings&)>;
 
+PlainOutcome plain_outcome(const Outcome& outcome) {
+  const auto finite = [](double value) { return std::fmin(value, PlainTask::huge); };
+  PlainOutcome plain{finite(detail::total(outcome)), {}, {}};
+  for (const double g : outcome.constraints) plain.constraints.push_back(finite(g));
+  for (const double h : outcome.equalities) plain.equalities.push_back(finite(h));
+  return plain;
+}
+
 /// Gives a rival what the library's optimizers get from the shell: scaled variables without the fixed ones,
 /// points moved into the bounds and to whole numbers, and a large value in place of NaN.
-void search_plainly(const Task& task, const std::function<void(const PlainTask&)>& rival) {
+void search_plainly(const Task& task, const std::function<void(const PlainTask&)>& rival,
+                    bool takes_constraints = false) {
+  detail::require(takes_constraints || !task.parts.constraints, "it cannot honour constraints");
   const Domain& domain = task.domain;
   constexpr Eigen::Index most_variables = 2000;
   if (domain.dimension() > most_variables) {
     throw std::invalid_argument(fmt::format("rivals take at most {} variables", most_variables));
   }
-  PlainTask plain{{}, {}, {}, task.seed, {}, task.finished};
+  PlainTask plain{{}, {}, {}, task.seed, {}, task.finished, {}, equality_tolerance};
   std::vector<Eigen::Index> free;
   for (Eigen::Index i = 0; i < domain.dimension(); ++i) {
     if (domain.lower()[i] == domain.upper()[i]) continue;
@@ -33,7 +46,7 @@ void search_plainly(const Task& task, const std::function<void(const PlainTask&)
     plain.upper.push_back(scaled(domain.upper()));
   }
   Eigen::VectorXd x = domain.start();
-  plain.objective = [&](std::span<const double> y) {
+  plain.outcome = [&](std::span<const double> y) {
     for (std::size_t j = 0; j < free.size(); ++j) {
       const Eigen::Index i = free[j];
       x[i] = std::clamp(domain.centre()[i] + domain.step()[i] * y[j], domain.lower()[i], domain.upper()[i]);
@@ -41,14 +54,15 @@ void search_plainly(const Task& task, const std::function<void(const PlainTask&)
     for (const Eigen::Index i : domain.integers()) {
       x[i] = std::clamp(std::round(x[i]), std::ceil(domain.lower()[i]), std::floor(domain.upper()[i]));
     }
-    return std::fmin(task.objective(x), 1e100);
+    return plain_outcome(task.outcome(x));
   };
+  plain.objective = [&](std::span<const double> y) { return plain.outcome(y).value; };
   if (!task.finished()) rival(plain);
 }
 
-[[maybe_unused]] Configure plain_rival(void (*rival)(const PlainTask&)) {
-  return [rival](Settings& /*settings*/) -> Search {
-    return [rival](const Task& task) { search_plainly(task, rival); };
+[[maybe_unused]] Configure plain_rival(void (*rival)(const PlainTask&), bool takes_constraints = false) {
+  return [=](Settings& /*settings*/) -> Search {
+    return [=](const Task& task) { search_plainly(task, rival, takes_constraints); };
   };
 }
 
@@ -73,6 +87,11 @@ std::vector<OptimizerEntry> rival_optimizers() {
       {"pagmo-de|de|differential-evolution", "Differential evolution rand/1/exp, from the pagmo library", {}},
       {"bobyqa|nlopt-bobyqa", "Powell's quadratic trust region, from the NLopt library", {}},
       {"nelder-mead|nlopt-nelder-mead|nm|simplex", "The Nelder-Mead simplex, from the NLopt library", {}},
+      {"cobyla|nlopt-cobyla", "Powell's linear trust region with constraints, from the NLopt library", {}},
+      {"slsqp|nlopt-slsqp", "Kraft's SQP on forward differences, from the NLopt library", {}},
+      {"levenberg-marquardt|lm",
+       "Least squares on forward differences, from Eigen's unsupported modules",
+       {}},
   };
 #ifdef EVENSTEP_HAVE_PAGMO
   rivals[0].configure = population_rival(pagmo_cmaes);
@@ -81,6 +100,11 @@ std::vector<OptimizerEntry> rival_optimizers() {
 #ifdef EVENSTEP_HAVE_NLOPT
   rivals[2].configure = plain_rival(nlopt_bobyqa);
   rivals[3].configure = plain_rival(nlopt_nelder_mead);
+  rivals[4].configure = plain_rival(nlopt_cobyla, true);
+  rivals[5].configure = plain_rival(nlopt_slsqp, true);
+#endif
+#ifdef EVENSTEP_HAVE_MINPACK
+  rivals[6].configure = [](Settings& /*settings*/) -> Search { return levenberg_marquardt; };
 #endif
   return rivals;
 }

@@ -7,6 +7,8 @@
 #include <set>
 #include <stdexcept>
 
+#include <evenstep/catalogue/outcomes.hpp>
+
 #include "registry/samplers.hpp"
 
 namespace evenstep::bench {
@@ -38,6 +40,18 @@ std::vector<std::string> optimizer_texts(const std::vector<std::string>& words) 
   return texts;
 }
 
+/// Adds a smooth constraint that holds within 1,000 steps of the centre.
+catalogue::OutcomeFunction with_idle_constraint(const catalogue::OutcomeFunction& f) {
+  return f.observed_as(f.name(), [f](const catalogue::OutcomeFunction::Point& x) {
+    Outcome outcome = f(x);
+    std::vector<double> all(outcome.constraints.begin(), outcome.constraints.end());
+    const double squared_steps = (x - f.domain().centre()).cwiseQuotient(f.domain().step()).squaredNorm();
+    all.push_back(squared_steps / static_cast<double>(x.size()) - 1e6);
+    outcome.constraints = all;
+    return outcome;
+  });
+}
+
 }  // namespace
 
 Solver::Solver(const std::string& text, const std::vector<std::string>& common) {
@@ -50,10 +64,25 @@ Solver::Solver(const std::string& text, const std::vector<std::string>& common) 
   Settings settings(name, split(text.substr(colon), ":"), common);
   search = entry.configure(settings);
   settings.read("restart", restart);
+  settings.read("sees", sees, {"all", "sum", "bands", "idle-constraint"});
   spelling = settings.spelling();
   label = settings.text("label").value_or(spelling);
   keys = settings.keys();
   settings.check_all_read();
+}
+
+Task Solver::task_on(const catalogue::OutcomeFunction& f, Parts parts) const {
+  Task task{f.domain(), 0, f, {}, parts};
+  if (sees == Sight::sum) {
+    task.outcome = catalogue::without_residuals(f);
+    task.parts.residuals = false;
+  } else if (sees == Sight::bands) {
+    task.outcome = catalogue::with_bands(f, equality_tolerance);
+  } else if (sees == Sight::idle_constraint) {
+    task.outcome = with_idle_constraint(f);
+    task.parts.constraints = true;
+  }
+  return task;
 }
 
 std::vector<Solver> make_solvers(const std::vector<std::string>& optimizers,

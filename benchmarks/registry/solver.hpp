@@ -1,25 +1,16 @@
 #pragma once
 
-#include <Eigen/Core>
-#include <cstdint>
 #include <functional>
 #include <string>
 #include <vector>
 
-#include <evenstep/core/domain.hpp>
+#include <evenstep/catalogue/outcome_function.hpp>
 
 #include "registry/settings.hpp"
+#include "registry/task.hpp"
 #include "text/table.hpp"
 
 namespace evenstep::bench {
-
-/// What one search is given. It must look at `finished` before each evaluation.
-struct Task {
-  Domain domain;
-  std::uint64_t seed;
-  std::function<double(const Eigen::Ref<const Eigen::VectorXd>&)> objective;
-  std::function<bool()> finished;
-};
 
 /// Searches until the task is finished or the optimizer stops.
 using Search = std::function<void(const Task&)>;
@@ -34,15 +25,22 @@ struct OptimizerEntry {
 std::vector<OptimizerEntry> library_optimizers();
 std::vector<OptimizerEntry> rival_optimizers();
 
+/// What an optimizer is shown of a function.
+enum class Sight { all, sum, bands, idle_constraint };
+
 /// An optimizer with its options set.
 struct Solver {
   /// From text such as "cma:population=20:sampler=halton". Of `common`, it takes the options that it has.
   Solver(const std::string& text, const std::vector<std::string>& common);
 
+  /// A task on f as this optimizer sees it, with no seed and no end yet.
+  Task task_on(const catalogue::OutcomeFunction& f, Parts parts) const;
+
   std::string spelling;  ///< The usual spelling of its name and options, but for the label.
   std::string label;
   std::vector<std::string> keys;  ///< All options that it has.
   bool restart = true;            ///< Whether to search again from a new start if it stops within the budget.
+  Sight sees = Sight::all;
   Search search;
 };
 

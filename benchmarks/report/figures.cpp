@@ -6,6 +6,8 @@
 #include <cmath>
 #include <limits>
 
+#include "results/suite_runs.hpp"
+
 namespace evenstep::bench {
 namespace {
 
@@ -54,6 +56,28 @@ Chart ecdf_chart(const Study& study, int dimension) {
     }
   }
   return chart;
+}
+
+std::vector<Chart> profile_charts(const Study& study) {
+  std::vector<Chart> charts;
+  for (const SuiteRuns& runs : suite_runs(study, Measure::data_profile)) {
+    for (const double tau : profile_tolerances) {
+      if (runs.half != "both" || tau < runs.target() || runs.largest_factor(1) < 2) continue;
+      Chart chart{.title = fmt::format("{}, τ = {:.0e}", runs.suite, tau),
+                  .x = {"evaluations / (n + 1)", true},
+                  .y = {"share of trials solved", false, {0, 0.2, 0.4, 0.6, 0.8, 1}},
+                  .legend = study.optimizers,
+                  .width = 560,
+                  .height = 340};
+      for (std::size_t i = 0; i < study.optimizers.size(); ++i) {
+        Series& series = chart.series.emplace_back(
+            Series{i, evaluation_grid(static_cast<std::int64_t>(runs.largest_factor(1)), 100)});
+        for (const double factor : series.x) series.y.push_back(runs.solved(i, tau, factor, 1));
+      }
+      charts.push_back(chart);
+    }
+  }
+  return charts;
 }
 
 Chart convergence_chart(const ProblemRuns& problem) {

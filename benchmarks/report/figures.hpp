@@ -12,6 +12,9 @@ namespace evenstep::bench {
 /// The share of targets reached against evaluations per dimension.
 Chart ecdf_chart(const Study& study, int dimension);
 
+/// Moré and Wild's data profiles, one for each suite that has them and each tolerance.
+std::vector<Chart> profile_charts(const Study& study);
+
 /// The median error against evaluations, in a band from the first quartile to the third.
 Chart convergence_chart(const ProblemRuns& problem);
 

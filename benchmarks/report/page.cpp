@@ -71,6 +71,13 @@ std::string ecdf_section(const Study& study) {
                       charts);
 }
 
+std::string suites_html(const Study& study) {
+  std::string html;
+  for (const Section& section : suite_sections(study)) html += table_section(section);
+  for (const Chart& chart : profile_charts(study)) html += chart.svg();
+  return html;
+}
+
 std::string convergence_section(const Study& study) {
   std::string charts = shared_legend(study);
   int dimension = 0;
@@ -134,9 +141,9 @@ std::string html_page(const Study& study, const std::vector<TraceFile>& traces,
                       const std::vector<SamplerPoints>& samplers) {
   std::string html(page_start);
   if (!study.problems.empty()) {
-    html += provenance(study) + table_section(summary_section(study, true)) + ecdf_section(study) +
-            convergence_section(study) + scaling_section(study) + table_section(comparison_section(study)) +
-            sampler_section(samplers);
+    html += provenance(study) + table_section(summary_section(study, true)) + suites_html(study) +
+            ecdf_section(study) + convergence_section(study) + scaling_section(study) +
+            table_section(comparison_section(study)) + sampler_section(samplers);
   }
   for (const TraceFile& trace : traces) html += trace_section(trace);
   return html + "</body></html>\n";

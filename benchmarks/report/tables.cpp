@@ -8,6 +8,7 @@
 #include <functional>
 
 #include "results/significance.hpp"
+#include "results/suite_runs.hpp"
 
 namespace evenstep::bench {
 namespace {
@@ -80,6 +81,58 @@ std::string verdict_cell(const Study& study, const Significances& tests, std::si
     worse += verdict < 0 ? 1 : 0;
   }
   return fmt::format("better on {}, worse on {} of {}", better, worse, problems.size());
+}
+
+/// A cell for each factor, as SuiteRuns::solved has it.
+Table::Row solved_cells(const SuiteRuns& runs, std::size_t optimizer, double error, const Sample& factors,
+                        int offset) {
+  Table::Row row;
+  for (const double factor : factors) {
+    const bool was_run = factor <= runs.largest_factor(offset) && error >= runs.target();
+    row.push_back(was_run ? fmt::format("{:.0f}%", 100 * runs.solved(optimizer, error, factor, offset))
+                          : "-");
+  }
+  return row;
+}
+
+Table::Row ratio_cells(Sample ratios) {
+  for (double& ratio : ratios) ratio = std::log(ratio);
+  return {ratios.empty() ? "-" : fmt::format("{:.2f}", std::exp(mean(ratios))),
+          std::to_string(ratios.size())};
+}
+
+Section solved_section(const Study& study, const std::vector<SuiteRuns>& suites) {
+  Table table({"suite", "half", "functions", "optimizer", "100n", "1,000n", "10,000n", "evaluations", "on"});
+  for (const SuiteRuns& runs : suites) {
+    for (std::size_t i = 0; i < study.optimizers.size(); ++i) {
+      const Table::Row row =
+          joined({runs.suite, runs.half, std::to_string(runs.problems.size()), study.optimizers[i]},
+                 solved_cells(runs, i, runs.target(), {100, 1000, 10'000}, 0));
+      table.add(joined(row, ratio_cells(runs.ratios(i))));
+    }
+  }
+  return {"Solved",
+          table,
+          {"A column such as 100n: the trials that were feasible and reached the target in 100n evaluations.",
+           fmt::format("evaluations: the median over that of {}, as a geometric mean on the functions where "
+                       "both have one.",
+                       study.optimizers.front()),
+           "The odd half is the 1st, 3rd, ... function of a suite. In these suites errors are relative."}};
+}
+
+Section profile_section(const Study& study, const std::vector<SuiteRuns>& suites) {
+  Table table({"suite", "half", "tau", "optimizer", "10(n+1)", "25(n+1)", "100(n+1)", "500(n+1)"});
+  for (const SuiteRuns& runs : suites) {
+    for (const double tau : profile_tolerances) {
+      for (std::size_t i = 0; i < study.optimizers.size(); ++i) {
+        table.add(joined({runs.suite, runs.half, fmt::format("{:.0e}", tau), study.optimizers[i]},
+                         solved_cells(runs, i, tau, {10, 25, 100, 500}, 1)));
+      }
+    }
+  }
+  return {"Data profiles",
+          table,
+          {"The trials that cut the error at the start to tau times itself, within so many evaluations."}};
 }
 
 }  // namespace
@@ -167,6 +220,15 @@ Section summary_section(const Study& study, bool with_verdicts) {
     notes.emplace_back("Functions on which some optimizer did not run are left out here.");
   }
   return {"All functions", table, notes};
+}
+
+std::vector<Section> suite_sections(const Study& study) {
+  std::vector<Section> sections;
+  if (const auto runs = suite_runs(study, Measure::solved); !runs.empty())
+    sections.push_back(solved_section(study, runs));
+  if (const auto runs = suite_runs(study, Measure::data_profile); !runs.empty())
+    sections.push_back(profile_section(study, runs));
+  return sections;
 }
 
 }  // namespace evenstep::bench

@@ -28,4 +28,7 @@ Section comparison_section(const Study& study);
 /// A row for each dimension and optimizer: the share of targets reached within 10n, 100n, ... evaluations.
 Section summary_section(const Study& study, bool with_verdicts);
 
+/// The shares of solved trials, and the data profiles, for those suites of the study that have them.
+std::vector<Section> suite_sections(const Study& study);
+
 }  // namespace evenstep::bench

@@ -5,7 +5,7 @@
 namespace evenstep::bench {
 
 void Recorder::add(double value) {
-  const Improvement step{++trial_.evaluations, value - trial_.optimum.value_or(0)};
+  const Improvement step{++trial_.evaluations, (value - trial_.optimum.value_or(0)) / unit_};
   auto& history = trial_.history;
   if (!std::isfinite(step.error) || (!history.empty() && step.error >= history.back().error)) return;
 

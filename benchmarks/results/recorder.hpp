@@ -10,7 +10,8 @@ namespace evenstep::bench {
 /// each level of error, the last before each logged evaluation count, and the last of all.
 class Recorder {
  public:
-  explicit Recorder(Trial& trial) : trial_(trial) {}
+  /// Errors are counted in `unit`.
+  explicit Recorder(Trial& trial, double unit = 1) : trial_(trial), unit_(unit) {}
 
   /// Notes the noise-free value of the next evaluation.
   void add(double value);
@@ -20,6 +21,7 @@ class Recorder {
 
  private:
   Trial& trial_;
+  double unit_;
   /// The last entry of the history can be replaced by an improvement up to this evaluation.
   std::int64_t replaceable_until_ = 0;
 };

@@ -10,14 +10,27 @@
 
 namespace evenstep::bench {
 
+/// The value with its squared residuals, and constraints that are met where they are <= 0.
+struct PlainOutcome {
+  double value;
+  std::vector<double> constraints;
+  std::vector<double> equalities;
+};
+
 /// A task in coordinates where the start region is centred on 0 and the first step is 1.
 struct PlainTask {
+  /// Stands for NaN, and for any larger value.
+  static constexpr double huge = 1e100;
+
   std::vector<double> start;
   std::vector<double> lower, upper;  ///< Hard bounds, which may be infinite.
   std::uint64_t seed = 0;
   std::function<double(std::span<const double>)> objective;
   /// Looked at before each evaluation.
   std::function<bool()> finished;
+  /// Instead of `objective`, for a rival that takes constraints.
+  std::function<PlainOutcome(std::span<const double>)> outcome{};
+  double equality_tolerance = 0;
 };
 
 /// A population of 0 means the usual one.
@@ -29,5 +42,7 @@ struct PlainTask {
 
 void nlopt_bobyqa(const PlainTask& task);
 void nlopt_nelder_mead(const PlainTask& task);
+void nlopt_cobyla(const PlainTask& task);
+void nlopt_slsqp(const PlainTask& task);
 
 }  // namespace evenstep::bench

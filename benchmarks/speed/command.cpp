@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <array>
 #include <cmath>
 #include <iostream>
 #include <memory>
@@ -127,6 +128,18 @@ Table auto_table(const Dimensions& dimensions) {
   return table;
 }
 
+Table outcomes_table(const Dimensions& /*dimensions*/) {
+  Table table({"n", "constraints", "residuals", "first 100n", "the rest", "first / pagmo", "rest / pagmo"});
+  const double unit = pagmo_time(10);
+  for (const auto& [n, constraints, residuals] :
+       {std::array{20, 40, 0}, {100, 1000, 0}, {10, 0, 10'000}, {10, 0, 100'000}}) {
+    const AutoTime time = outcome_time(n, constraints, residuals);
+    table.add({std::to_string(n), format_count(constraints), format_count(residuals), micro(time.early),
+               micro(time.late), figure(time.early / unit), figure(time.late / unit)});
+  }
+  return table;
+}
+
 Table compile_table(const Dimensions& /*dimensions*/) {
   Table table({"program", "seconds", "over Eigen's"});
   const double eigen = compile_time("eigen.cpp");
@@ -170,6 +183,11 @@ std::vector<Measurement> measurements() {
        auto_table,
        {5, 10, 20},
        100},
+      {"outcomes",
+       "Auto with constraints or residuals, over 1,000n evaluations or a minute",
+       outcomes_table,
+       {},
+       1'000'000},
       {"compile", "Compiling at -O2", compile_table, {}, 1'000'000},
   };
 }

@@ -4,6 +4,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <stdexcept>
@@ -24,6 +25,29 @@
 #endif
 
 namespace evenstep::bench::speed {
+
+namespace {
+
+/// The function is timed in each call, as it may take far longer than the search.
+AutoTime time_between_calls(const catalogue::OutcomeFunction& f, Parts parts) {
+  const long early = 100 * f.dimension();
+  long evaluations = 0;
+  const double began = cpu_seconds();
+  double own = 0, own_early = 0, left = began;
+  const auto timed = [&](const catalogue::OutcomeFunction::Point& x) {
+    own += cpu_seconds() - left;
+    if (++evaluations <= early) own_early = own;
+    Outcome outcome = f(x);
+    left = cpu_seconds();
+    return outcome;
+  };
+  const auto finished = [&] { return evaluations >= 10 * early || left - began > 60; };
+  Solver("auto", {}).search({f.domain(), 0, timed, finished, parts});
+  return {own_early / static_cast<double>(std::min(early, evaluations)),
+          evaluations > early ? (own - own_early) / static_cast<double>(evaluations - early) : std::nan("")};
+}
+
+}  // namespace
 
 Run usual_run(int dimension) {
   const long generations = dimension < 10 ? 50 : dimension < 40 ? 200 : dimension < 400 ? 400 : 240;
@@ -73,13 +97,38 @@ AutoTime auto_time(const std::string& function, int dimension) {
   double turned = began;
   const auto counted = [&](const catalogue::Function::Point& x) {
     if (++evaluations == early) turned = cpu_seconds();
-    return f(x);
+    return Outcome{f(x)};
   };
   Solver("auto", {}).search({f.domain().starting_at(somewhere), 0, counted, [&] {
                                return evaluations >= 100 * early;
                              }});
   return {(turned - began) / static_cast<double>(early) - objective,
           (cpu_seconds() - turned) / static_cast<double>(evaluations - early) - objective};
+}
+
+AutoTime outcome_time(int dimension, int constraints, int residuals) {
+  const detail::catalogue::Draws draws(0, detail::catalogue::Purpose::shift);
+  const int count = std::max(constraints, residuals);
+  std::vector<Eigen::VectorXd> directions;
+  for (int i = 0; i < count; ++i) directions.push_back(draws.in_cube(dimension, 1).normalized());
+  const Eigen::VectorXd aim = draws.in_cube(dimension, 4);
+  // With constraints, the point nearest to `aim` in an intersection of balls. With residuals, a fit that
+  // leaves some.
+  const auto formula = [&](const catalogue::OutcomeFunction::Point& x) {
+    Outcome outcome{constraints > 0 ? (x - aim).squaredNorm() : 0};
+    outcome.constraints.resize(constraints);
+    outcome.residuals.resize(residuals);
+    for (Eigen::Index i = 0; const Eigen::VectorXd& a : directions) {
+      if (i < constraints) outcome.constraints[i] = a.dot(x) + x.squaredNorm() / (10 * dimension) - 1;
+      if (i < residuals)
+        outcome.residuals[i] = std::asinh(a.dot(x)) - std::asinh(a.dot(aim)) + (i % 2 == 0 ? 0.01 : -0.01);
+      ++i;
+    }
+    return outcome;
+  };
+  const Domain domain =
+      Domain::around(Eigen::VectorXd::Zero(dimension), 2).starting_at(draws.in_cube(dimension, 4));
+  return time_between_calls({"outcomes", domain, formula}, {constraints > 0, residuals > 0});
 }
 
 double compile_time(const std::string& program) {

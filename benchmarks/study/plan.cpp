@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <optional>
 #include <stdexcept>
 
 #include "text/parse.hpp"
@@ -72,6 +73,7 @@ struct Block {
   std::string function;
   std::vector<int> dimensions, instances;
   int repeats;
+  double target = 0;
 };
 
 }  // namespace
@@ -131,25 +133,19 @@ Plan::Plan(const StudyArguments& arguments, Functions functions)
   note("--budget", fmt::format("{}{}", budget.count, budget.per_dimension ? "n" : ""));
 
   Trial trial;
-  trial.target = parse_number("--target", arguments.target);
-  if (trial.target < 1e-300) {
+  std::optional<double> target;
+  if (!arguments.target.empty()) target = parse_number("--target", arguments.target);
+  if (target && *target < 1e-300) {
     throw std::invalid_argument(fmt::format(
         "--target: {} must be above 0; it is the distance from the optimum", quote(arguments.target)));
   }
-  note("--target", fmt::format("{}", trial.target));
   trial.seed = parse_count("--seed", arguments.seed, 0, max_seed);
-  note("--seed", std::to_string(trial.seed));
-  command_ = arguments.command;
-  for (const std::string& word : words) command_ += " " + shell_word(word);
-  trial.command = command_;
-  trial.version = EVENSTEP_VERSION;
 
   std::vector<Block> blocks;
   double total = 0;
   for (const std::string& name : names) {
     Block block{name, dimensions, instances, repeats};
-    if (instances.empty())
-      block.instances = name.starts_with("bbob/") ? std::vector{1, 2, 3, 4, 5} : std::vector{1};
+    if (instances.empty()) block.instances = Functions::usual_instances(name);
     if (const std::optional<int> own = functions_.fixed_dimension(name)) block.dimensions = {*own};
     if (is_own(name)) block.instances = {1};
     if (repeats == 0) block.repeats = static_cast<int>((usual_runs - 1) / block.instances.size() + 1);
@@ -162,12 +158,27 @@ Plan::Plan(const StudyArguments& arguments, Functions functions)
         fmt::format("this study has {:.0f} trials; the limit is {}", total, max_trials));
   }
 
+  for (Block& block : blocks) {
+    const bool with_solvers = is_fixed(block.function) || &block == &blocks.front();
+    for (auto n = block.dimensions.rbegin(); n != block.dimensions.rend(); ++n) {
+      const Benchmark benchmark = functions_.make(block.function, *n, block.instances.back(), 0);
+      if (with_solvers) check_solvers(benchmark);
+      block.target = target.value_or(benchmark.target);
+    }
+  }
+  const auto has_first_target = [&](const Block& block) { return block.target == blocks.front().target; };
+  if (std::all_of(blocks.begin(), blocks.end(), has_first_target))
+    note("--target", fmt::format("{}", blocks.front().target));
+  note("--seed", std::to_string(trial.seed));
+  if (!arguments.nist.empty()) note("--nist", arguments.nist);
+  command_ = arguments.command;
+  for (const std::string& word : words) command_ += " " + shell_word(word);
+  trial.command = command_;
+  trial.version = EVENSTEP_VERSION;
+
   for (const Block& block : blocks) {
     trial.function = block.function;
-    for (auto n = block.dimensions.rbegin(); n != block.dimensions.rend(); ++n) {
-      check(block.function, *n,
-            block.dimensions != dimensions || is_own(block.function) || &block == &blocks.front());
-    }
+    trial.target = block.target;
     for (const int dimension : block.dimensions) {
       trial.dimension = dimension;
       trial.budget = budget.at(dimension);
@@ -185,14 +196,16 @@ Plan::Plan(const StudyArguments& arguments, Functions functions)
   }
 }
 
-void Plan::check(const std::string& function, int dimension, bool with_solvers) const {
-  const Task nothing_to_do{functions_.make(function, dimension, 1, 0).domain(), 0, {}, [] { return true; }};
-  if (!with_solvers) return;
+void Plan::check_solvers(const Benchmark& benchmark) const {
+  const catalogue::OutcomeFunction& f = benchmark.function;
   for (const Solver& solver : solvers_) {
+    Task nothing_to_do = solver.task_on(f, benchmark.parts);
+    nothing_to_do.finished = [] { return true; };
     try {
       solver.search(nothing_to_do);
     } catch (const std::invalid_argument& error) {
-      throw std::invalid_argument(fmt::format("{} at n = {}: {}", solver.spelling, dimension, error.what()));
+      throw std::invalid_argument(
+          fmt::format("{} on {} at n = {}: {}", solver.spelling, f.name(), f.dimension(), error.what()));
     }
   }
 }

@@ -16,7 +16,8 @@ struct StudyArguments {
   std::vector<std::string> optimizers{}, samplers{}, options{}, functions{}, dimensions{}, instances{};
   std::string trials{};
   std::string budget = "1000n";
-  std::string target = "1e-8";
+  std::string target{};  ///< Empty for each function's own.
+  std::string nist{};
   std::string seed = "0";
 };
 
@@ -38,7 +39,7 @@ class Plan {
   Trial run(Trial trial) const;
 
  private:
-  void check(const std::string& function, int dimension, bool with_solvers) const;
+  void check_solvers(const Benchmark& benchmark) const;
 
   Functions functions_;
   std::vector<Solver> solvers_;

@@ -6,6 +6,7 @@
 
 #include <evenstep/core/integers.hpp>
 #include <evenstep/samplers/mersenne_twister.hpp>
+#include <evenstep/shell/outcomes.hpp>
 
 #include "results/recorder.hpp"
 #include "study/parallel.hpp"
@@ -25,6 +26,10 @@ Domain with_random_start(const Domain& domain, std::uint64_t seed) {
   return domain.starting_at(start);
 }
 
+double feasible_value(const Outcome& outcome) {
+  return detail::violation(outcome, equality_tolerance) == 0 ? detail::total(outcome) : detail::infinity;
+}
+
 }  // namespace
 
 // FNV-1a, and then mixed so that similar texts differ in every bit.
@@ -42,22 +47,27 @@ Trial Plan::run(Trial trial) const {
   const Solver& solver = *std::find_if(solvers_.begin(), solvers_.end(), [&](const Solver& candidate) {
     return candidate.label == trial.label;
   });
-  const catalogue::Function function =
+  const Benchmark benchmark =
       functions_.make(trial.function, trial.dimension, trial.instance, seed("noise", 0));
+  const catalogue::OutcomeFunction& function = benchmark.function;
   if (std::isfinite(function.optimum_value())) trial.optimum = function.optimum_value();
 
-  Recorder recorder(trial);
-  const auto objective = [&](const Eigen::Ref<const Eigen::VectorXd>& x) {
-    const double value = function(x);
-    recorder.add(function.noisy() ? function.true_value(x) : value);
-    return value;
+  Recorder recorder(trial, benchmark.unit);
+  const auto recorded = [&](const Eigen::Ref<const Eigen::VectorXd>& x) {
+    Outcome outcome = function(x);
+    recorder.add(benchmark.noisy ? feasible_value(function.true_outcome(x)) : feasible_value(outcome));
+    return outcome;
   };
   const auto finished = [&] { return recorder.finished() || jobs_cancelled(); };
+  Task task = solver.task_on({function.name(), function.domain(), recorded}, benchmark.parts);
+  task.finished = finished;
   try {
     for (std::int64_t search = 0; !finished() && (search == 0 || solver.restart); ++search) {
       const std::int64_t before = trial.evaluations;
-      solver.search({with_random_start(function.domain(), seed("start", search)), seed("optimizer", search),
-                     objective, finished});
+      if (search > 0 || !benchmark.keeps_start)
+        task.domain = with_random_start(function.domain(), seed("start", search));
+      task.seed = seed("optimizer", search);
+      solver.search(task);
       if (trial.evaluations == before && !finished()) throw std::runtime_error("it evaluated no point");
     }
   } catch (const std::exception& error) {

@@ -11,6 +11,7 @@
 #include <sstream>
 
 #include <evenstep/bench.hpp>
+#include <evenstep/catalogue/outcomes.hpp>
 #include <evenstep/run/trace.hpp>
 #include <evenstep/samplers/halton.hpp>
 #include <evenstep/samplers/mirrored.hpp>
@@ -18,6 +19,7 @@
 #include "registry/samplers.hpp"
 #include "registry/solver.hpp"
 #include "results/result_file.hpp"
+#include "results/suite_runs.hpp"
 #include "support/catch.hpp"
 #include "text/files.hpp"
 #include "text/parse.hpp"
@@ -155,6 +157,10 @@ TEST_CASE_METHOD(Session, "A bad argument gets one line, and no file") {
       {"run cma -j 0", "--threads"},
       {"run cma -f sphere --coco", "--coco"},
       {"run cma -o results.csv", "must be a folder"},
+      {"run hooke-jeeves -f inequalities", "cec2006/g01 at n = 13: it cannot honour constraints"},
+      {"run cma -f nist", "needs --nist"},
+      {"run cma -f nist --nist nowhere", "Bennett5.dat"},
+      {"run cma -f nist --nist . -i 3", "the starts 1 and 2"},
       {"compare cma CMA-ES", "two different optimizers"},
       {"report missing.csv", "cannot read missing.csv"},
       {"list optimizerz", "did you mean 'optimizers'?"},
@@ -187,8 +193,8 @@ TEST_CASE_METHOD(Session, "Every listed optimizer keeps to the budget and the bo
   auto entries = es::bench::library_optimizers();
   for (const auto& rival : es::bench::rival_optimizers()) entries.push_back(rival);
   for (const auto& entry : entries) {
-    if (!entry.configure) continue;
     const std::string name = es::bench::first_spelling(entry.names);
+    if (!entry.configure || name == "levenberg-marquardt") continue;
     CAPTURE(name);
     std::int64_t calls = 0;
     bool inside = true;
@@ -214,6 +220,100 @@ TEST_CASE_METHOD(Session, "Functions that each have their own dimension are summ
   CHECK_THAT(page, ContainsSubstring(" of 2<"));
   CHECK_THAT(page, !ContainsSubstring("--dimensions 5"));
   CHECK(run("run cma -f fit/beale -n 3") == 2);
+}
+
+TEST_CASE_METHOD(Session, "Only feasible points count, and their errors are relative") {
+  // Most of the box of G06 is infeasible, and some of it lies below the optimum.
+  REQUIRE(run("run random-search -f cec2006/g06,cec2006/g11,cec2006/g24 -t 1 -b 300 -o a") == 0);
+  const auto trials = trials_in("a/results.csv");
+  CHECK(trials.at(0).history.empty());
+  CHECK(trials.at(1).history.empty());
+  CHECK(trials.at(2).target == 1e-4);
+  CHECK(trials.at(2).history.front().error <= 1);
+  CHECK(trials.at(2).final_error() == Approx(0.05).margin(0.05));
+}
+
+TEST_CASE_METHOD(Session, "A fit starts at the published point, and is judged without its noise") {
+  REQUIRE(run("compare auto auto:sees=sum -f more-wild-noisy/7 -t 1 -b 40 -o a") == 0);
+  for (const es::bench::Trial& trial : trials_in("a/results.csv")) {
+    CHECK(trial.history.at(0) == es::bench::Improvement{1, 1.0});
+  }
+  REQUIRE(run("report a") == 0);
+  CHECK(read_file("report.html") == read_file("a/report.html"));
+  CHECK_THAT(read_file("report.html"), ContainsSubstring("more-wild-noisy, τ = 1e-03"));
+}
+
+TEST_CASE_METHOD(Session, "The rivals solve what they are made for") {
+  for (const auto& rival : es::bench::rival_optimizers()) {
+    const std::string name = es::bench::first_spelling(rival.names);
+    const bool fits = name == "levenberg-marquardt";
+    if (!rival.configure || !(fits || name == "cobyla" || name == "slsqp")) continue;
+    CAPTURE(name);
+    REQUIRE(run("run -t 1 -b 100n -o " + name + " " + name + " -f " +
+                (fits ? "more-wild/7,more-wild/15,more-wild/37" : "cec2006/g04,cec2006/g05,cec2006/g07")) ==
+            0);
+    for (const es::bench::Trial& trial : trials_in(name + "/results.csv"))
+      CHECK(trial.final_error() <= trial.target);
+    CHECK(run("run --no-save -t 1 -b 3 " + name + " -f " + (fits ? "more-wild/1" : "cec2006/g01")) == 0);
+  }
+}
+
+TEST_CASE("An optimizer sees what its option says") {
+  const auto seen = [](const std::string& sight, const std::string& name) {
+    const auto f = es::catalogue::make_outcome(name);
+    return es::bench::Solver("cma:sees=" + sight, {}).task_on(f, {}).outcome(Eigen::Vector2d(0, 1));
+  };
+  CHECK(seen("all", "more-wild/7").residuals.size() == 2);
+  CHECK(seen("sum", "more-wild/7").value == 101);
+  CHECK(seen("bands", "cec2006/g11").constraints[0] == 1 - 1e-4);
+  CHECK(seen("idle-constraint", "cec2006/g24").constraints.size() == 3);
+  CHECK(seen("idle-constraint", "cec2006/g24").constraints[2] < 0);
+}
+
+TEST_CASE("A suite is summed up by halves, with ratios where both optimizers solve") {
+  const auto trial = [](const std::string& label, const std::string& function, std::int64_t evaluations,
+                        double error) {
+    es::bench::Trial one;
+    one.label = one.optimizer = label;
+    one.function = function;
+    one.dimension = 2;
+    one.budget = 2000;
+    one.target = 1e-7;
+    one.optimum = 0;
+    one.history = {{evaluations, error}};
+    one.evaluations = evaluations;
+    return one;
+  };
+  const es::bench::Study study({trial("a", "more-wild/7", 30, 0), trial("b", "more-wild/7", 120, 0),
+                                trial("a", "more-wild/8", 31, 0), trial("b", "more-wild/8", 10, 1e-4)});
+  const auto runs = es::bench::suite_runs(study, es::bench::Measure::data_profile);
+  REQUIRE(runs.size() == 3);
+  CHECK(runs[0].solved(0, 1e-7, 10, 1) == 0.5);
+  CHECK(runs[0].solved(1, 1e-3, 100) == 1);
+  CHECK(runs[0].solved(1, 1e-7, 100) == 0.5);
+  CHECK(runs[0].ratios(1) == std::vector{4.0});
+  CHECK(runs[1].half == "odd");
+  CHECK(runs[1].problems.at(0)->function == "more-wild/7");
+}
+
+TEST_CASE_METHOD(Session, "A file in NIST's format is read with both starts, and a changed one is refused") {
+  // y = 2 x³, less 1, 0 and 2.
+  const std::string head =
+      "Data: 1 Response\r\n y = b1*x**b2\r\n  b1 = 1 3 2 0.1\r\n  b2 = 1 2 3.0E0 0.1\r\n"
+      "Residual Sum of Squares: 5\r\nData:  y  x\r\n 1 1\r\n\r\n 16 2\r\n";
+  const std::string command = "run hooke-jeeves -f nist/DanWood --nist sets -t 1 -b 1 -o a --overwrite";
+  es::bench::write_file("sets/DanWood.dat", head + "52 3\r\n");
+  REQUIRE(run(command) == 0);
+  const auto trials = trials_in("a/results.csv");
+  CHECK(trials.at(0).final_error() == Approx((0 + 14 * 14 + 49 * 49 - 5) / 5.0));
+  CHECK(trials.at(1).final_error() == Approx((2 * 2 + 4 * 4 + 25 * 25 - 5) / 5.0));
+
+  es::bench::write_file("sets/DanWood.dat", head);
+  CHECK(run(command) == 1);
+  CHECK_THAT(errors, ContainsSubstring("a sum of squares of 1, not 5"));
+  es::bench::write_file("sets/DanWood.dat", head + "52 three");
+  CHECK(run(command) == 1);
+  CHECK_THAT(errors, ContainsSubstring("line 10: '52 three' must have 2 numbers"));
 }
 
 TEST_CASE_METHOD(Session, "report plots a trace") {

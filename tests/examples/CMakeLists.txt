@@ -11,7 +11,6 @@ target_compile_definitions(test_examples PRIVATE OMPI_SKIP_MPICXX)
 target_link_libraries(test_examples PRIVATE evenstep::compiled)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   target_compile_options(test_examples PRIVATE $<$<CONFIG:Release>:-O1>)  # They run for a second in all.
-  target_compile_options(evenstep_compiled PRIVATE $<$<CONFIG:Release>:-O1>)
 endif()
 
 get_directory_property(names DIRECTORY ${PROJECT_SOURCE_DIR}/examples BUILDSYSTEM_TARGETS)
