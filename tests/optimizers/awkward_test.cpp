@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <sstream>
 #include <vector>
 
 #include <evenstep/evenstep.hpp>
@@ -58,6 +59,30 @@ TEMPLATE_TEST_CASE("With no feasible point the result says so", "", Cma<>, Auto)
   const Result result = minimize(constrained(sphere, g), optimizer, {.max_evaluations = 2000, .target = 100});
   CHECK((!result.usable() && result.reason == StopReason::no_feasible_point));
   CHECK(result.x[0] == Approx(2).margin(1e-3));
+}
+
+TEMPLATE_TEST_CASE("The active constraints are the same in any units", "", Cma<>, Auto) {
+  for (const double unit : {1e-12, 1.0, 1e12}) {
+    const Constraint g = [&](const VectorXd& x) {
+      return VectorXd{{unit * (0.99 - x[0]), unit * (1 - x[0]), -unit, (2 - x[1]) / unit}};
+    };
+    TestType optimizer(Domain::around({3, 3}, 1));
+    const Result result = minimize(constrained(sphere, g), optimizer, {.max_evaluations = 2000});
+    CHECK(result.active_constraints == std::vector<Eigen::Index>{1, 3});
+    CHECK(support::reloaded(optimizer, {}).result().active_constraints == result.active_constraints);
+    std::ostringstream out;
+    out << result;
+    CHECK_THAT(out.str(), ContainsSubstring("\nactive       1 3\n") && !ContainsSubstring("violated"));
+  }
+}
+
+TEST_CASE("The printed result says what is violated, the worst first") {
+  std::ostringstream out;
+  out << Result{.value = 1, .constraints = VectorXd{{0.5, -1, 2}}, .equalities = VectorXd{{1e-7, -0.25}}};
+  CHECK_THAT(out.str(),
+             ContainsSubstring("active       none\n") &&
+                 ContainsSubstring("violated     constraint 2 by 2\nviolated     constraint 0 by 0.5\n"
+                                   "violated     equality 1 by 0.25\nevaluations"));
 }
 
 TEST_CASE("A constraint that is NaN is broken, and a wrong tell changes nothing") {

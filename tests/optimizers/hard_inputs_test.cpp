@@ -4,7 +4,9 @@
 #include <algorithm>
 #include <cfloat>
 #include <cmath>
+#include <concepts>
 #include <fstream>
+#include <functional>
 #include <vector>
 
 #include <evenstep/evenstep.hpp>
@@ -221,6 +223,112 @@ TEMPLATE_TEST_CASE("Failures at random neither stop a search nor pass for conver
     if (percent == 50) CHECK(result.reason == StopReason::target_reached);
     CHECK((result.reason != StopReason::converged_step && result.reason != StopReason::converged_value));
   }
+}
+
+using Simulation = std::function<Outcome(const VectorXd&)>;
+
+/// Whether each of a few seeds gets to the target. Auto is left with CMA-ES alone.
+template <typename O>
+bool reaches(const Simulation& f, const Domain& domain, double target, std::int64_t budget, int seeds = 5) {
+  for (int seed = 0; seed < seeds; ++seed) {
+    typename O::Options options{.seed = seed};
+    if constexpr (std::same_as<O, Auto>) options.local_search = false;
+    O optimizer(domain, options);
+    const Result result = minimize(f, optimizer, {.max_evaluations = budget, .target = target});
+    UNSCOPED_INFO("seed " << seed << '\n' << result);
+    if (result.reason != StopReason::target_reached) return false;
+  }
+  return true;
+}
+
+TEMPLATE_TEST_CASE("A corner of many constraints is reached, and a run that is cut short is near it", "",
+                   Cma<>, Auto) {
+  const Simulation f = [](const VectorXd& x) { return Outcome{x.squaredNorm(), 1 - x.array()}; };
+  for (const Eigen::Index n : {20, 30}) {
+    const Domain domain = Domain::around(all(n, 3), 1);
+    CHECK(reaches<TestType>(f, domain, static_cast<double>(n) + 1e-6, 500 * n, 2));
+    CHECK(reaches<TestType>(f, domain, static_cast<double>(n) + 0.1, 200 * n, 2));
+  }
+}
+
+TEST_CASE("Cma solves convex problems with up to as many active constraints as variables", "[slow]") {
+  constexpr Eigen::Index n = 30;
+  for (const Eigen::Index m : {20, 30}) {
+    // The slope at 0 is a negative sum of the normals, so the minimum is there.
+    detail::Matrix normals(n, m);
+    MersenneTwister(n, m).normal(normals);
+    const VectorXd slope = -normals.lazyProduct(VectorXd::LinSpaced(m, 0.05, 0.5));
+    const Simulation f = [&](const VectorXd& x) {
+      return Outcome{slope.dot(x) + x.squaredNorm(),
+                     normals.transpose().lazyProduct(x).array() + 0.1 * x.squaredNorm()};
+    };
+    CHECK(reaches<Cma<>>(f, Domain::around(all(n, 2), 1), 1e-6, 2000 * n, 2));
+  }
+}
+
+TEMPLATE_TEST_CASE("A search that is lost outside goes back to its feasible point", "", Cma<>,
+                   Restarts<Cma<>>, Auto) {
+  const Simulation f = [](const VectorXd& x) {
+    return Outcome{x[1] - 2 * x[0], {x[1] - std::pow(1 - x[0], 3), 1 - x[0] * x[0] / 4 - x[1]}};
+  };
+  CHECK(reaches<TestType>(f, Domain::box({-5, -10}, {5, 10}).starting_at({-1, 1}), 1 + 1e-6, 20'000));
+}
+
+TEMPLATE_TEST_CASE("An equality is met as such, as a band, and as two inequalities", "", Cma<>, Auto) {
+  const int form = GENERATE(0, 1, 2);
+  CAPTURE(form);
+  const auto outcome = [&](double value, double a, double b) {
+    if (form == 0) return Outcome{.value = value, .equalities = {a, b}};
+    if (form == 1) return Outcome{value, {std::abs(a) - 1e-6, std::abs(b) - 1e-6}};
+    return Outcome{value, {a - 1e-6, -a - 1e-6, b - 1e-6, -b - 1e-6}};
+  };
+  const VectorXd prices{{0.28, 0.25, 0.32, 0.32, 0.29, 0.36}};
+  const Simulation flat = [&](const VectorXd& x) {
+    return outcome(prices.dot(x), x.head(3).sum() - 60, x.tail(3).sum() - 40);
+  };
+  CHECK(reaches<TestType>(flat, Domain::box(all(6, 0), all(6, 100)), 26.6 + 1e-6, 5000));
+  const Simulation curved = [&](const VectorXd& x) {
+    return outcome(x.sum(), x.head(3).squaredNorm() - 3, x.tail(3).squaredNorm() - 12);
+  };
+  CHECK(reaches<TestType>(curved, Domain::around(all(6, 1), 1), -9 + 1e-6, 5000));
+}
+
+TEMPLATE_TEST_CASE("Restarts find the cheapest whole numbers on a band", "", Restarts<Cma<>>, Auto) {
+  const Simulation f = [](const VectorXd& x) {
+    return Outcome{VectorXd{{5, 9, 15, 16, 22, 28}}.dot(x),
+                   {std::abs(VectorXd{{3, 7, 11, 13, 17, 23}}.dot(x) - 200) - 1e-6}};
+  };
+  CHECK(reaches<TestType>(f, Domain::box(all(6, 0), all(6, 10)).with_integers({0, 1, 2, 3, 4, 5}), 244,
+                          60'000));
+}
+
+TEMPLATE_TEST_CASE("Constraints that only say yes or no, or are 0 inside, are followed", "", Cma<>, Auto) {
+  const Domain falling = Domain::box(all(8, 0), all(8, 1)).starting_at(VectorXd::LinSpaced(8, 0.9, 0.1));
+  for (const bool fails : {true, false}) {
+    const Simulation f = [&](const VectorXd& x) {
+      const bool falls = (x.head(7).array() > x.tail(7).array()).all();
+      return Outcome{fails && !falls ? detail::not_a_number : x.norm(), {falls ? 0 : 1}};
+    };
+    CHECK(reaches<TestType>(f, falling, 1e-3, 20'000));
+  }
+  const Simulation huge = [](const VectorXd& x) {
+    return Outcome{(x - Eigen::Vector3d(-1, 2, 3)).squaredNorm(), {x[0] > 0 ? 0 : DBL_MAX}};
+  };
+  CHECK(reaches<TestType>(huge, Domain::around(all(3, 1), 1), 1 + 1e-6, 3000));
+  const Simulation hinge = [](const VectorXd& x) {
+    return Outcome{x.squaredNorm(), (1 - x.head(5).array()).max(0)};
+  };
+  CHECK(reaches<TestType>(hinge, Domain::around(all(10, 3), 1), 5 + 1e-6, 20'000));
+}
+
+TEMPLATE_TEST_CASE("A constraint that is never broken changes nothing", "", Cma<>, Restarts<Cma<>>) {
+  const Function f = [](const VectorXd& x) { return x.squaredNorm() - 3 * (6 * x.array()).cos().sum(); };
+  const Constraint g = [](const VectorXd& x) { return VectorXd{{x[0] - 1e3}}; };
+  TestType plain(Domain::around(all(3, 2), 1));
+  TestType walled = plain;
+  minimize(f, plain, {.max_evaluations = 6000});
+  minimize(constrained(f, g), walled, {.max_evaluations = 6000});
+  CHECK((plain.evaluations() == walled.evaluations() && plain.ask() == walled.ask()));
 }
 
 }  // namespace hard_inputs_test

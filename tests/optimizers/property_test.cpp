@@ -36,7 +36,7 @@ struct Witness {
     const double value = problem.value(x, problem.noisy ? calls[{x.begin(), x.end()}]++ : 0);
     ++count;
     all_allowed = all_allowed && problem.allows(x);
-    if ((problem.constraints(x).array() <= 0).all() && value < least_feasible) least_feasible = value;
+    if (problem.feasible(x) && value < least_feasible) least_feasible = value;
     return value;
   }
 };
@@ -46,9 +46,10 @@ Result run(Witness& f, O& optimizer, std::int64_t budget, double target) {
   const RandomCase& problem = f.problem;
   RunOptions options{.max_evaluations = budget, .target = target, .threads = problem.threads};
   if (problem.injected) options.inject.push_back(*problem.injected);
-  const auto g = [&](const VectorXd& x) { return problem.constraints(x); };
-  return problem.constrained() ? minimize(constrained(f, g), optimizer, options)
-                               : minimize(f, optimizer, options);
+  const auto whole = [&](const VectorXd& x) {
+    return Outcome{f(x), problem.constraints(x), problem.equalities(x)};
+  };
+  return problem.constrained() ? minimize(whole, optimizer, options) : minimize(f, optimizer, options);
 }
 
 template <typename O>
@@ -74,7 +75,7 @@ void check(const RandomCase& problem, const O& fresh, std::int64_t budget_per_va
   if (problem.threads == 1) CHECK(result.evaluations == f.count);
   if (problem.threads == 1 && !problem.noisy && result.usable()) CHECK(result.value == f.least_feasible);
   if (!problem.noisy && result.usable()) CHECK(result.value == problem.true_value(result.x));
-  if (result.usable() && !problem.noisy) CHECK((problem.constraints(result.x).array() <= 0).all());
+  if (result.usable() && !problem.noisy) CHECK(problem.feasible(result.x));
 
   if (problem.cut > 0) {
     Witness again{problem};
@@ -84,10 +85,8 @@ void check(const RandomCase& problem, const O& fresh, std::int64_t budget_per_va
   }
 
   if (may_run_out && result.reason == StopReason::max_evaluations) return;
-  // Two known limits. Along a wall, an integer can change only together with other variables; and a search
-  // that closes in on a constraint from outside may end without a feasible point, which it then says.
+  // A known limit: along a wall, an integer can change only together with other variables.
   if (problem.has_active_wall() && !problem.integers.empty()) return;
-  if (problem.has_active_wall() && result.reason == StopReason::no_feasible_point) return;
   CHECK((result.usable() && error <= (problem.noisy ? 5 * RandomCase::noise : 1.001e-6)));
 }
 

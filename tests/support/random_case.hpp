@@ -27,7 +27,7 @@ class RandomCase {
 
   RandomCase(std::uint64_t seed, Features features) : random_(seed), all_(features == Features::all) {
     const Eigen::Index n = 1 + pick(6) + (pick(8) == 0 ? 5 : 0);
-    for (VectorXd* vector : {&optimum, &start, &lower, &upper, &unit_, &slope_}) vector->setZero(n);
+    for (VectorXd* vector : {&optimum, &start, &lower, &upper, &unit_, &slope_, &inward_}) vector->setZero(n);
     const bool integral = has("integers", all_ && pick(4) == 0);
     const bool scaled = has("scaled", pick(3) == 0);
     const Eigen::Index style = pick(4);
@@ -37,23 +37,30 @@ class RandomCase {
       for (double& entry : root_.reshaped()) entry += uniform(-0.7, 0.7) / std::sqrt(static_cast<double>(n));
     }
     least = pick(2) == 0 ? 0 : uniform(-10, 10);
+    if (has("nan", all_ && pick(4) == 0)) failing_ = draw_wall("nan-edge", offset(start));
+    if (failing_ && failing_->normal.dot(inward_) > 0) inward_ = offset(start);
     if (has("constraints", all_ && pick(4) == 0)) {
-      for (Eigen::Index k = 1 + pick(2); k > 0; --k) walls_.push_back(draw_wall("active", false));
+      for (Eigen::Index k = 1 + pick(2); k > 0; --k) walls_.push_back(draw_wall("active", inward_));
     }
-    if (has("nan", all_ && pick(4) == 0)) failing_ = draw_wall("nan-edge", true);
     noisy = has("noisy", all_ && pick(8) == 0);
     if (has("injected", all_ && pick(5) == 0)) injected = pick(2) == 0 ? optimum : start;
     if (has("batch", pick(4) == 0)) batch = 2 + pick(7);
     if (has("threads", pick(8) == 0)) threads = 3;
     if (has("cut", pick(3) == 0)) cut = 1 + pick(150);
+    if (has("equality", all_ && pick(6) == 0 && !noisy && !integral)) equality_ = draw_equality();
+    if (has("rows", all_ && pick(4) == 0)) {
+      for (Eigen::Index k = 1 + pick(3); k > 0; --k) draw_row();
+    }
+    if (injected && !allows(*injected)) injected = domain().start();
     names += " n=" + std::to_string(n);
   }
 
   [[nodiscard]] evenstep::Domain domain() const {
     using evenstep::Domain;
     const bool finite = lower.allFinite() && upper.allFinite();
-    const Domain plain = finite ? Domain::box(lower, upper).starting_at(start)
-                                : Domain::around(start, unit_).bounded(lower, upper);
+    Domain plain = finite ? Domain::box(lower, upper).starting_at(start)
+                          : Domain::around(start, unit_).bounded(lower, upper);
+    for (const Row& row : rows_) plain = plain.with_linear(row.a.transpose(), {row.lower}, {row.upper});
     return plain.with_integers(integers);
   }
 
@@ -78,7 +85,15 @@ class RandomCase {
            std::any_of(walls_.begin(), walls_.end(), [](const Wall& wall) { return wall.room == 0; });
   }
 
-  [[nodiscard]] bool constrained() const { return !walls_.empty(); }
+  [[nodiscard]] bool constrained() const { return !walls_.empty() || equality_; }
+
+  [[nodiscard]] VectorXd equalities(const VectorXd& x) const {
+    return equality_ ? VectorXd::Constant(1, height(*equality_, x)) : VectorXd();
+  }
+
+  [[nodiscard]] bool feasible(const VectorXd& x) const {
+    return (constraints(x).array() <= 0).all() && (equalities(x).array().abs() <= 1e-6).all();
+  }
 
   [[nodiscard]] VectorXd constraints(const VectorXd& x) const {
     VectorXd g(std::ssize(walls_));
@@ -88,6 +103,7 @@ class RandomCase {
 
   [[nodiscard]] bool allows(const VectorXd& x) const {
     return x.allFinite() && (x.array() >= lower.array()).all() && (x.array() <= upper.array()).all() &&
+           std::all_of(rows_.begin(), rows_.end(), [&](const Row& row) { return meets(row, x); }) &&
            std::all_of(integers.begin(), integers.end(),
                        [&](Eigen::Index i) { return x[i] == std::round(x[i]); });
   }
@@ -114,6 +130,17 @@ class RandomCase {
     VectorXd normal;
     double room;
   };
+
+  struct Row {
+    VectorXd a;
+    double lower;
+    double upper;
+  };
+
+  [[nodiscard]] bool meets(const Row& row, const VectorXd& x) const {
+    const double slack = 1e-12 * row.a.cwiseAbs().dot(x.cwiseAbs() + unit_);
+    return row.a.dot(x) >= row.lower - slack && row.a.dot(x) <= row.upper + slack;
+  }
 
   Eigen::Index pick(std::uint64_t count) { return static_cast<Eigen::Index>(random_() % count); }
   double uniform(double low, double high) {
@@ -153,13 +180,15 @@ class RandomCase {
     if (upper[i] == optimum[i]) slope_[i] -= uniform(0, 2);
     start[i] = std::clamp(rounded(optimum[i] + unit_[i] * uniform(-4, 4)), lower[i], upper[i]);
     if (lower[i] < upper[i]) has("start-on-bound", start[i] == lower[i] || start[i] == upper[i]);
+    inward_[i] = upper[i] == optimum[i] ? 0 : 1;
+    if (lower[i] < optimum[i]) inward_[i] -= 2 * static_cast<double>(upper[i] == optimum[i] || i % 2 == 0);
     if (integer) integers.push_back(i);
   }
 
-  Wall draw_wall(const std::string& name_if_active, bool start_inside) {
+  Wall draw_wall(const std::string& name_if_active, const VectorXd& inside) {
     Wall wall{optimum, 0};
     for (double& entry : wall.normal) entry = uniform(-1, 1);
-    if (start_inside && height(wall, start) > 0) wall.normal *= -1;
+    if (wall.normal.dot(inside) > 0) wall.normal *= -1;
     if (has(name_if_active, pick(2) == 0)) {
       slope_ -= uniform(0.2, 2) * wall.normal;
     } else {
@@ -168,12 +197,55 @@ class RandomCase {
     return wall;
   }
 
+  Wall draw_equality() {
+    Wall wall{draw_normal(true), 0};
+    slope_ += uniform(-2, 2) * wall.normal;
+    return wall;
+  }
+
+  /// On the continuous variables. It is at a right angle to `inward_` if `level`, or else points against it.
+  VectorXd draw_normal(bool level) {
+    VectorXd normal = optimum;
+    VectorXd along = inward_;
+    for (double& entry : normal) entry = uniform(-1, 1);
+    for (const Eigen::Index i : integers) normal[i] = along[i] = 0;
+    if (!level) return normal.dot(along) > 0 ? -normal : normal;
+    along.normalize();
+    normal -= normal.dot(along) * along;
+    return (normal.array().abs() < 1e-12).select(0, normal);
+  }
+
+  /// An equality, or an inequality that is active or not, on the continuous variables.
+  void draw_row() {
+    const bool equality = has("row-equality", pick(3) == 0);
+    const VectorXd normal = draw_normal(equality);
+    Row row{normal.cwiseQuotient(unit_), 0, 0};
+    row.lower = row.upper = row.a.dot(optimum);
+    if (equality) {
+      slope_ += uniform(-2, 2) * normal;
+    } else {
+      row.lower -= pick(2) == 0 ? uniform(0.05, 3) : std::numeric_limits<double>::infinity();
+      if (has("row-active", pick(2) == 0)) {
+        slope_ -= uniform(0.2, 2) * normal;
+      } else {
+        row.upper += uniform(0.05, 1);
+      }
+    }
+    rows_.push_back(row);
+    // The rows move the start, which must not end in the region of NaN.
+    if (failing_ && height(*failing_, domain().start()) > 0) start = optimum;
+  }
+
   bool all_;
   VectorXd unit_;
   VectorXd slope_;
+  /// A direction from the optimum that every limit allows, so that the feasible set has an interior.
+  VectorXd inward_;
   Eigen::MatrixXd root_;
   std::vector<Wall> walls_;
   std::optional<Wall> failing_;
+  std::optional<Wall> equality_;
+  std::vector<Row> rows_;
 };
 
 }  // namespace support

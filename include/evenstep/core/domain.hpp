@@ -4,8 +4,11 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <cstddef>
 #include <cstdint>
 #include <initializer_list>
+#include <optional>
+#include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -13,6 +16,7 @@
 #include <evenstep/core/errors.hpp>
 #include <evenstep/core/integers.hpp>
 #include <evenstep/core/limits.hpp>
+#include <evenstep/core/polyhedron.hpp>
 #include <evenstep/core/vector_argument.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -33,7 +37,8 @@ struct DomainAccess;
 
 }  // namespace detail
 
-/// Where to search: a start, the scale of each variable, hard bounds, and which variables are integers.
+/// Where to search: a start, the scale of each variable, hard bounds and linear rows, and which variables are
+/// integers.
 class Domain {
  public:
   /// No bounds. `step` is the first standard deviation of each variable; the start region is centre ± 2·step.
@@ -107,6 +112,36 @@ class Domain {
     return copy;
   }
 
+  /// A copy in which lower <= A·x <= upper, too, holds in every call of the objective, to rounding. Limits
+  /// may be infinite, or equal. The start moves to the point inside that is the fewest steps away.
+  template <detail::Dense Rows>
+  [[nodiscard]] Domain with_linear(const Rows& A, const VectorArgument& lower,
+                                   const VectorArgument& upper) const {
+    const auto& matrix = A.eval();
+    std::vector<std::vector<double>> rows(static_cast<std::size_t>(matrix.rows()));
+    for (Eigen::Index k = 0; std::vector<double> & row : rows) {
+      for (Eigen::Index i = 0; i < matrix.cols(); ++i) row.push_back(static_cast<double>(matrix(k, i)));
+      ++k;
+    }
+    return with_linear(rows, lower, upper);
+  }
+
+  /// The same for a list of rows, such as {{1, 1, 1}}.
+  [[nodiscard]] Domain with_linear(const std::vector<std::vector<double>>& A, const VectorArgument& lower,
+                                   const VectorArgument& upper) const {
+    for (const auto& [name, size] : {std::pair("lower", lower.size()), std::pair("upper", upper.size())}) {
+      detail::require(size == std::ssize(A), "Domain: with_linear's ", name, " has size ", size,
+                      ", but needs one limit for each row of A, which has ", A.size());
+    }
+    Domain copy = *this;
+    for (Eigen::Index k = 0; const std::vector<double>& row : A) {
+      copy.add_row(row, lower[k], upper[k]);
+      ++k;
+    }
+    copy.settle();
+    return copy;
+  }
+
   [[nodiscard]] Eigen::Index dimension() const { return lower_.size(); }
   [[nodiscard]] const Eigen::VectorXd& centre() const { return frame_.centre; }
   [[nodiscard]] const Eigen::VectorXd& start() const { return frame_.start; }
@@ -160,6 +195,35 @@ class Domain {
       frame_.step[i] = size;
     }
     check_bounds();
+    move_inside();
+  }
+
+  /// Rows are numbered through all calls of with_linear.
+  void add_row(const VectorArgument& row, double lower, double upper) {
+    const std::string name = detail::text("linear row ", rows_.size());
+    detail::require(dimension() <= detail::max_linear_dimension, "Domain: with_linear takes at most ",
+                    detail::max_linear_dimension, " variables, but there are ", dimension());
+    check_size(name, row);
+    check_finite(name + ": A", row);
+    detail::require(lower < detail::infinity, "Domain: ", name, ": lower = ", lower,
+                    " must be a number or -inf");
+    detail::require(upper > -detail::infinity, "Domain: ", name, ": upper = ", upper,
+                    " must be a number or inf");
+    detail::require(lower <= upper, "Domain: ", name, ": lower = ", lower, " is above upper = ", upper);
+    rows_.push_back({row.vector(), lower, upper});
+  }
+
+  /// Has the start meet the rows. A start region that is not the whole box goes along.
+  void move_inside() {
+    if (rows_.empty()) return;
+    const detail::Polyhedron polyhedron{rows_, lower_, upper_};
+    const std::optional<Eigen::VectorXd> inside = polyhedron.nearest(start(), step());
+    if (!inside) {
+      detail::refuse("Domain: no point meets linear row ", polyhedron.first_conflict(start(), step()),
+                     " together with the bounds and the rows before it");
+    }
+    if (!is_box_) frame_.centre = polyhedron.nearest(cut(centre()), step()).value_or(*inside);
+    frame_.start = *inside;
   }
 
   [[nodiscard]] Eigen::VectorXd cut(const Eigen::VectorXd& x) const {
@@ -202,6 +266,10 @@ class Domain {
       detail::require(std::ceil(lower_[i]) <= upper_[i], "Domain: variable ", i,
                       " is an integer, but none lies between lower[", i, "] = ", lower_[i], " and upper[", i,
                       "] = ", upper_[i]);
+      for (std::size_t k = 0; k < rows_.size(); ++k) {
+        detail::require(rows_[k].coefficients[i] == 0, "Domain: linear row ", k, " has the integer variable ",
+                        i, ", and cannot be made to hold in every call; give it as a constraint instead");
+      }
     }
   }
 
@@ -212,6 +280,7 @@ class Domain {
   Eigen::VectorXd lower_;
   Eigen::VectorXd upper_;
   std::vector<Eigen::Index> integers_;
+  std::vector<detail::LinearRow> rows_;
 };
 
 namespace detail {
@@ -223,6 +292,8 @@ struct DomainAccess {
   static const Frame& frame(const Domain& domain) { return domain.frame_; }
   static bool is_box(const Domain& domain) { return domain.is_box_; }
   static bool has_start(const Domain& domain) { return domain.has_start_; }
+  static const std::vector<LinearRow>& rows(const Domain& domain) { return domain.rows_; }
+  static Polyhedron polyhedron(const Domain& domain) { return {domain.rows_, domain.lower_, domain.upper_}; }
 
   /// A copy that is searched in this frame.
   static Domain framed(Domain domain, const Frame& frame) {
@@ -231,6 +302,7 @@ struct DomainAccess {
     Domain::check_finite("step", frame.step);
     domain.frame_ = frame;
     domain.check_bounds();
+    domain.move_inside();
     return domain;
   }
 };

@@ -22,6 +22,9 @@ inline constexpr Eigen::Index max_batch_numbers = Eigen::Index{1} << 27;
 /// The most variables for an algorithm that keeps n × n matrices.
 inline constexpr Eigen::Index max_full_dimension = 8192;
 
+/// The most variables of a domain with linear rows.
+inline constexpr Eigen::Index max_linear_dimension = 2000;
+
 /// The largest population in `dimension` variables.
 constexpr Eigen::Index max_population(Eigen::Index dimension) {
   constexpr Eigen::Index most_points = Eigen::Index{1} << 22;

@@ -5,6 +5,7 @@
 #include <bit>
 #include <cstdint>
 #include <numeric>
+#include <optional>
 #include <utility>
 
 #include <evenstep/core/limits.hpp>
@@ -17,6 +18,13 @@ constexpr double comparable(double value) { return value < infinity ? value : in
 /// The columns of a batch, from best to worst. Ties keep the order of the batch.
 class Ranking {
  public:
+  /// Merits can be compared only within their batch, so they come with this word on it.
+  struct Merits {
+    bool progress;
+    /// Whether merits that agree would show convergence. They agree long before the constraints are met.
+    bool conclusive;
+  };
+
   /// Takes the memory for batches of up to `size` points now.
   void reserve(Eigen::Index size) {
     if (size <= values_.size()) return;
@@ -25,11 +33,10 @@ class Ranking {
     if (size > short_batch) bucket_ends_.resize(2 * size + 1);
   }
 
-  /// `constrained` says that the values are merits, which can be compared only within this batch.
-  void assign(const double* values, Eigen::Index size, bool constrained = false) {
+  void assign(const double* values, Eigen::Index size, const std::optional<Merits>& merits = {}) {
     reserve(size);
     size_ = size;
-    constrained_ = constrained;
+    merits_ = merits;
     for (Eigen::Index i = 0; i < size; ++i) values_[i] = comparable(values[i]);
     if (size > short_batch) {
       place_by_buckets();
@@ -48,7 +55,14 @@ class Ranking {
   [[nodiscard]] double best() const { return value_at_rank(0); }
   [[nodiscard]] double worst() const { return value_at_rank(size_ - 1); }
   [[nodiscard]] Eigen::Map<const Eigen::VectorXd> values() const { return {values_.data(), size_}; }
-  [[nodiscard]] bool constrained() const { return constrained_; }
+  /// How many values are below infinity.
+  [[nodiscard]] Eigen::Index finite() const {
+    Eigen::Index count = size_;
+    while (count > 0 && value_at_rank(count - 1) == infinity) --count;
+    return count;
+  }
+  /// Empty unless the values are merits.
+  [[nodiscard]] const std::optional<Merits>& merits() const { return merits_; }
 
  private:
   // Up to here, comparing all pairs without a branch beats a sort, whose branches cannot be predicted.
@@ -104,7 +118,7 @@ class Ranking {
   Eigen::VectorX<Eigen::Index> order_;
   Eigen::VectorXi bucket_ends_;
   Eigen::Index size_ = 0;
-  bool constrained_ = false;
+  std::optional<Merits> merits_;
 };
 
 }  // namespace evenstep::detail

@@ -3,11 +3,16 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <cstdint>
 #include <ostream>
 #include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include <evenstep/core/limits.hpp>
+#include <evenstep/core/ranking.hpp>
 #include <evenstep/core/stop_reason.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -36,6 +41,10 @@ struct Result {
   double equality_tolerance = detail::usual_equality_tolerance;
   /// Why rows are missing from the log, such as a full disk; empty if none are, or there is no log.
   std::string log_error{};
+  /// The constraints that x meets with no room to speak of: at most 0.01% of their size early in the run.
+  std::vector<Eigen::Index> active_constraints{};
+  /// The same for the inequalities of `Domain::with_linear`, to a millionth of their terms.
+  std::vector<Eigen::Index> active_rows{};
 
   /// Whether x is an answer: its value is finite and it meets the constraints. If not, `reason` says why.
   [[nodiscard]] bool usable() const {
@@ -48,11 +57,27 @@ struct Result {
 
 namespace detail {
 
-inline void print_row(std::ostream& out, const Eigen::VectorXd& row) {
-  constexpr Eigen::Index most = 20;
-  for (Eigen::Index i = 0; i < std::min(row.size(), most); ++i) out << ' ' << row[i];
-  if (row.size() > most) out << " ... (" << row.size() << " in all)";
-  out << '\n';
+inline constexpr Eigen::Index most_printed = 20;
+
+template <std::copyable Row>
+void print_row(std::ostream& out, const Row& row) {
+  const Eigen::Index size = std::ssize(row);
+  for (Eigen::Index i = 0; i < std::min(size, most_printed); ++i) out << ' ' << *(row.begin() + i);
+  if (size > most_printed) out << " ... (" << size << " in all)";
+  out << (size == 0 ? " none\n" : "\n");
+}
+
+/// A line for each of the worst few amounts that are above 0, or NaN.
+inline void print_violations(std::ostream& out, std::string_view kind, Eigen::VectorXd amounts) {
+  Eigen::Index count = 0;
+  for (const double amount : amounts) count += amount <= 0 ? 0 : 1;
+  for (Eigen::Index line = 0; line < std::min(count, most_printed); ++line) {
+    Eigen::Index worst = 0;
+    for (Eigen::Index i = 0; i < amounts.size(); ++i)
+      worst = comparable(amounts[i]) > comparable(amounts[worst]) ? i : worst;
+    out << "violated     " << kind << ' ' << worst << " by " << std::exchange(amounts[worst], 0) << '\n';
+  }
+  if (count > most_printed) out << "violated     ... (" << count << " in all)\n";
 }
 
 }  // namespace detail
@@ -61,8 +86,16 @@ inline void print_row(std::ostream& out, const Eigen::VectorXd& row) {
 inline std::ostream& operator<<(std::ostream& out, const Result& result) {
   out << "value        " << result.value << (result.usable() ? "\n" : " (not usable)\n") << "x           ";
   detail::print_row(out, result.x);
-  if (result.constraints.size() > 0) detail::print_row(out << "constraints ", result.constraints);
+  if (result.constraints.size() > 0) {
+    detail::print_row(out << "constraints ", result.constraints);
+    detail::print_row(out << "active      ", result.active_constraints);
+  }
+  if (!result.active_rows.empty()) detail::print_row(out << "active rows ", result.active_rows);
   if (result.equalities.size() > 0) detail::print_row(out << "equalities  ", result.equalities);
+  detail::print_violations(out, "constraint", result.constraints);
+  Eigen::VectorXd beyond = result.equalities;
+  for (double& h : beyond) h = std::abs(h) <= result.equality_tolerance ? 0 : std::abs(h);
+  detail::print_violations(out, "equality", beyond);
   if (result.residuals.size() > 0) detail::print_row(out << "residuals   ", result.residuals);
   if (!result.log_error.empty()) out << "not logged   " << result.log_error << '\n';
   if (!result.checkpoint_error.empty()) out << "not saved    " << result.checkpoint_error << '\n';

@@ -3,147 +3,205 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <span>
+#include <vector>
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/core/ranking.hpp>
+#include <evenstep/shell/moments.hpp>
 #include <evenstep/shell/outcomes.hpp>
+#include <evenstep/shell/penalty_term.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
-/// Ranks points by an augmented Lagrangian that adapts as the search goes, after Atamna, Auger and Hansen
-/// (2016):
+struct LagrangianConstants {
+  /// With m active constraints the search aims this many times √ln(1 + m) widths inside. More makes more
+  /// points feasible, and each of them worse.
+  double back_off = 0.8;
+  /// It aims at least this many widths above the least value of a constraint, where |h| - ε has its kink.
+  double clearance = 1.5;
+  /// Larger values of a constraint only say "no".
+  double huge = 1e150;
+  PenaltyConstants penalty{};
+};
+
+/// Ranks points by a merit: the value, and a PenaltyTerm for each constraint and equality.
 ///
-///     h = f + Σ (max(0, γ + ω·g)² − γ²) / 2ω
-///
-/// The multipliers γ move the minimum of h onto the constraints that are active, and the penalties ω give it
-/// a curvature across them. No extra point is evaluated: the better half of a batch stands in for its mean.
+/// Around a point on m boundaries only one sample in 2^m is feasible. So the terms aim inside, by a distance
+/// that shrinks with the search, and there are feasible points next to it whenever it ends.
 class Lagrangian {
  public:
   /// Forgets all that was learnt, for a search that starts afresh.
-  void reset() { terms_.resize(0, 0); }
+  void reset() {
+    constraints_.clear();
+    records_ = {};
+  }
 
-  /// Ranks a batch, and then adapts to it. An equality counts as two inequalities, one on each side of its
-  /// tolerance.
+  /// Whether a constraint has been broken since the last reset. Until then the merit is the value.
+  [[nodiscard]] bool binds() const { return records_.binds; }
+
+  /// Ranks a batch, and then adapts to it.
   void rank(std::span<const Outcome> outcomes, const Sizes& sizes, double equality_tolerance,
             Eigen::Index dimension, Ranking& ranking) {
-    values_.resize(static_cast<Eigen::Index>(outcomes.size()));
-    inequalities_.setConstant(sizes.constraints() + 2 * sizes.equalities(), values_.size(), not_a_number);
-    for (Eigen::Index i = 0; const Outcome& outcome : outcomes) {
-      double* g = inequalities_.data() + i * inequalities_.rows();
-      std::copy(outcome.constraints.begin(), outcome.constraints.end(), g);
-      g += sizes.constraints();
-      for (const double h : outcome.equalities) {
-        *g++ = h - equality_tolerance;
-        *g++ = -h - equality_tolerance;
-      }
-      values_[i++] = total(outcome);
+    read(outcomes, sizes);
+    const Ranking::Merits news = records_.watch(outcomes, equality_tolerance);
+    const double f_spread = Moments(values_).deviation();
+    const double back_off = widths_inside(sizes.constraints());
+    for (Eigen::Index j = 0; Constraint & constraint : constraints_) {
+      const Interval limits =
+          j < sizes.constraints() ? Interval{} : Interval{-equality_tolerance, equality_tolerance};
+      constraint.survey(column(j++), limits, f_spread);
+      constraint.take_aim(limits, back_off);
     }
-    rank(values_, inequalities_, dimension, ranking);
+    if (!binds()) return ranking.assign(values_.data(), values_.size());
+
+    merits_ = values_;
+    for (Eigen::Index j = 0; const Constraint& constraint : constraints_) {
+      for (Eigen::Index i = 0; i < g_.rows(); ++i) merits_[i] += constraint.cost(g_(i, j));
+      ++j;
+    }
+    ranking.assign(merits_.data(), merits_.size(), news);
+    const MeritScales scales{static_cast<double>(dimension), f_spread,
+                             ranking.value_at_rank(ranking.finite() / 2) - ranking.best()};
+    for (Eigen::Index j = 0; Constraint & constraint : constraints_) {
+      if (constraint.term.started())
+        constraint.term.adapt(column(j), constraint.aim, ranking, scales, k.penalty);
+      ++j;
+    }
   }
 
   void state(Archive& archive) {
-    archive.resizable(terms_);
-    archive.check(terms_.rows() == 3 || terms_.cols() == 0);
+    if (archive.version() >= 3) return archive(constraints_, records_);
+    Matrix old;
+    archive.resizable(old);
+    archive.check(old.rows() == 3 || old.cols() == 0);
+    reset();
+    for (Eigen::Index j = 0; j < old.cols(); ++j) {
+      constraints_.push_back({.term = {.multiplier = old(0, j), .penalty = old(1, j), .side = old(2, j)}});
+      records_.binds = true;
+    }
   }
 
  private:
-  using Row = Eigen::Ref<const Eigen::RowVectorXd, 0, Eigen::InnerStride<>>;
+  static constexpr LagrangianConstants k{};
 
-  static constexpr double huge = 1e150;
+  struct Constraint {
+    /// It starts once the constraint has been broken by two different amounts. Till then that may only say
+    /// yes or no, and if it has ever said yes, a point that breaks it counts as a failure.
+    PenaltyTerm term{};
+    double first_excess = 0;
+    bool met = false;
+    double least = infinity;
+    /// Whether it is 0 throughout the inside, as max(0, g) is.
+    bool floored = false;
+    Interval aim{};  // Scratch.
 
-  struct Scales {
-    double n;
-    double f_spread;
-    double merit_spread;
+    void survey(const PenaltyTerm::Column& column, const Interval& limits, double f_spread) {
+      bool graded = false;
+      for (const double g : column) {
+        if (std::isnan(g)) continue;
+        const double excess = limits.excess(g);
+        if (first_excess == 0) first_excess = excess;
+        graded = graded || (excess != 0 && excess != first_excess);
+        met = met || excess == 0;
+        floored = least == 0 && (g == 0 || (g > 0 && floored));
+        least = std::min(least, g);
+      }
+      if (graded && !term.started()) term.start(column, f_spread);
+    }
+
+    void take_aim(const Interval& limits, double back_off) {
+      aim = limits;
+      if (!term.started()) return;
+      if (limits.low > -infinity) {
+        aim.high = std::max(0.0, limits.high - k.clearance * term.width);
+        aim.low = -aim.high;
+      } else if (!floored) {
+        aim.high = std::max(-back_off * term.width, std::min(least, 0.0) + k.clearance * term.width);
+      }
+    }
+
+    [[nodiscard]] double cost(double g) const {
+      if (std::isnan(g)) return infinity;
+      if (term.started()) return term.cost(g, aim);
+      return met && aim.excess(g) != 0 ? infinity : 0;
+    }
+
+    void state(Archive& archive) { archive(term, first_excess, met, least, floored); }
   };
 
-  void rank(const Eigen::VectorXd& values, const Matrix& constraints, Eigen::Index dimension,
-            Ranking& ranking) {
-    if (terms_.cols() != constraints.rows()) terms_.setZero(3, constraints.rows());
-    merits_ = values;
-    for (Eigen::Index k = 0; k < terms_.cols(); ++k) {
-      if (!(penalty(k) > 0)) start(k, values, constraints.row(k));
-      for (Eigen::Index i = 0; i < values.size(); ++i) merits_[i] += term(k, constraints(k, i));
+  /// Merits cannot be compared between batches, so progress is a better feasible value, or since the last of
+  /// those a smaller violation.
+  struct Records {
+    double value = infinity;
+    double violation = infinity;
+    bool binds = false;
+
+    Ranking::Merits watch(std::span<const Outcome> outcomes, double equality_tolerance) {
+      double best = infinity;
+      double sum = 0;
+      for (const Outcome& outcome : outcomes) {
+        const Standing standing = Standing::of(outcome, equality_tolerance);
+        if (standing.failed()) continue;
+        if (standing.violation == 0) best = std::min(best, standing.value);
+        if (standing.violation < k.huge) sum += standing.violation;
+        binds = binds || standing.violation > 0;
+      }
+      const bool gains = best < value;
+      const bool closes_in = sum > 0 && sum < violation;
+      value = std::min(value, best);
+      if (closes_in) violation = sum;
+      if (gains) violation = infinity;
+      return {.progress = gains || closes_in, .conclusive = best < infinity};
     }
-    ranking.assign(merits_.data(), merits_.size(), true);
-    const Scales scales{static_cast<double>(dimension), spread(values.transpose()),
-                        ranking.value_at_rank(ranking.size() / 2) - ranking.best()};
-    if (!std::isfinite(scales.merit_spread + scales.f_spread)) return;
-    for (Eigen::Index k = 0; k < terms_.cols(); ++k) {
-      if (penalty(k) > 0) adapt(k, constraints.row(k), ranking, scales);
+
+    void state(Archive& archive) { archive(value, violation, binds); }
+  };
+
+  [[nodiscard]] PenaltyTerm::Column column(Eigen::Index j) const { return {&g_(0, j), g_.rows()}; }
+
+  /// Fills in the values, and a column for each constraint. That has NaN where it gives no measure.
+  void read(std::span<const Outcome> outcomes, const Sizes& sizes) {
+    values_.resize(std::ssize(outcomes));
+    g_.setConstant(values_.size(), sizes.constraints() + sizes.equalities(), not_a_number);
+    if (std::ssize(constraints_) != g_.cols()) constraints_.assign(static_cast<std::size_t>(g_.cols()), {});
+    for (Eigen::Index i = 0; i < values_.size(); ++i) {
+      const Outcome& outcome = outcomes[static_cast<std::size_t>(i)];
+      values_[i] = total(outcome);
+      if (!(values_[i] < infinity)) continue;
+      for (Eigen::Index j = 0; const double g : outcome.constraints)
+        g_(i, j++) = g < k.huge ? std::max(g, -k.huge) : not_a_number;
+      for (Eigen::Index j = sizes.constraints(); const double h : outcome.equalities)
+        g_(i, j++) = std::abs(h) < k.huge ? h : not_a_number;
     }
   }
 
-  double& multiplier(Eigen::Index k) { return terms_(0, k); }
-  double& penalty(Eigen::Index k) { return terms_(1, k); }
-  /// From -1 to 1: whether the better points have lately been inside or outside.
-  double& side(Eigen::Index k) { return terms_(2, k); }
-
-  /// The standard deviation of the finite numbers.
-  static double spread(const Row& numbers) {
-    double count = 0;
-    double sum = 0;
-    for (Eigen::Index i = 0; i < numbers.size(); ++i) {
-      if (!std::isfinite(numbers[i])) continue;
-      sum += numbers[i];
-      ++count;
+  /// How far inside to aim. Constraints that face each other leave no room for that, which shows in that
+  /// their pulls cancel.
+  double widths_inside(Eigen::Index inequalities) {
+    double active = 0;
+    double apart = 0;
+    merits_.setZero(values_.size());
+    for (Eigen::Index j = 0; j < inequalities; ++j) {
+      const double multiplier = constraints_[static_cast<std::size_t>(j)].term.multiplier;
+      if (!(multiplier > 0)) continue;
+      ++active;
+      merits_ += multiplier * column(j);
+      apart += std::pow(multiplier * Moments(column(j)).deviation(), 2);
     }
-    double squares = 0;
-    for (Eigen::Index i = 0; i < numbers.size(); ++i) {
-      if (std::isfinite(numbers[i])) squares += (numbers[i] - sum / count) * (numbers[i] - sum / count);
-    }
-    return count > 1 ? std::sqrt(squares / (count - 1)) : 0;
+    const double together = std::pow(Moments(merits_).deviation(), 2);
+    return k.back_off * std::sqrt(std::log(1 + active)) * (together < apart ? together / apart : 1);
   }
 
-  /// The first penalty makes the constraint as strong as f. It waits until the constraint varies.
-  void start(Eigen::Index k, const Eigen::VectorXd& values, const Row& g) {
-    const double f_spread = spread(values.transpose());
-    const double g_spread = spread(g);
-    if (g_spread > 0) penalty(k) = std::min((f_spread > 0 ? f_spread : 1) / g_spread / g_spread, huge);
-  }
-
-  double term(Eigen::Index k, double g) {
-    if (!(g < infinity)) return infinity;
-    if (!(penalty(k) > 0)) return 0;
-    g = std::max(g, -multiplier(k) / penalty(k));
-    return g * (multiplier(k) + penalty(k) * g / 2);
-  }
-
-  void adapt(Eigen::Index k, const Row& g, const Ranking& ranking, const Scales& scales) {
-    const Eigen::Index half = (ranking.size() + 1) / 2;
-    double centre = 0;
-    double side_now = 0;
-    for (Eigen::Index rank = 0; rank < half; ++rank) {
-      centre += g[ranking[rank]] / static_cast<double>(half);
-      side_now += (g[ranking[rank]] > 0 ? 1 : -1) / static_cast<double>(half);
-    }
-    const double width = spread(g);
-    if (!std::isfinite(centre + width)) return;
-    const bool active = multiplier(k) > 0 || centre > 0;
-    side(k) += 0.2 * ((active ? side_now : 0) - side(k));
-    multiplier(k) = std::clamp(multiplier(k) + penalty(k) * centre / 7, 0.0, huge);
-    if (!active) return;
-
-    // Far outside, the pull inward must beat the slope of f, or an f that falls fast would outrun the
-    // penalty.
-    if (side(k) > 0.8 && centre > width && width > 0) {
-      penalty(k) = std::max(penalty(k), (2 * scales.f_spread / width - multiplier(k)) / centre);
-    }
-    // The penalty grows while the search keeps to one side of the boundary, or hardly feels it.
-    const bool one_sided = std::abs(side(k)) > 0.8;
-    const bool weak = penalty(k) * width * width < 3 * scales.merit_spread / scales.n;
-    const double change = (one_sided || weak ? 0.35 : -0.14) / std::sqrt(scales.n);
-    penalty(k) = std::clamp(penalty(k) * std::exp(change), 1 / huge, huge);
-  }
-
-  Matrix terms_;
+  std::vector<Constraint> constraints_;
+  Records records_;
   // Scratch.
   Eigen::VectorXd values_;
-  Matrix inequalities_;
+  Matrix g_;
   Eigen::VectorXd merits_;
 };
 

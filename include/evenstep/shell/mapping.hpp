@@ -3,7 +3,9 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <limits>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -11,15 +13,18 @@
 #include <evenstep/core/domain.hpp>
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/core/space.hpp>
+#include <evenstep/linalg/dense.hpp>
 #include <evenstep/linalg/scaling.hpp>
+#include <evenstep/shell/elimination.hpp>
 #include <evenstep/shell/traits.hpp>
+#include <evenstep/shell/walls.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
 /// Carries points between an algorithm's Space and the user's Domain: scales, bounds, fixed variables,
-/// integers.
+/// integers, linear rows.
 class Mapping {
  public:
   Mapping(const Domain& domain, const Traits& traits)
@@ -36,8 +41,14 @@ class Mapping {
       lower_[i] = std::ceil(lower_[i]);
       upper_[i] = std::floor(upper_[i]);
     }
-    // A fixed variable keeps an axis, which has no effect, only where the dimension cannot shrink.
-    const Eigen::Index free = (lower_.array() < upper_.array()).count();
+    require(traits.constraints || rows().empty(), traits.name,
+            ": it cannot honour the rows of with_linear; use Cma or Auto");
+    const Polyhedron range = Polyhedron{rows(), lower_, upper_}.tightened();
+    if (!rows().empty()) eliminate(range);
+    // A fixed or dependent variable keeps an axis, which has no effect, only where the dimension cannot
+    // shrink.
+    Eigen::Index free = 0;
+    for (Eigen::Index i = 0; i < n; ++i) free += is_free(i) ? 1 : 0;
     has_free_variable_ = free > 0;
     const bool drops_fixed = traits.dimension == Eigen::Dynamic && has_free_variable_;
     const Eigen::Index axes = drops_fixed ? free : n;
@@ -47,19 +58,24 @@ class Mapping {
       field->resize(axes);
     }
     for (Eigen::Index i = 0, axis = 0; i < n; ++i) {
-      if (drops_fixed && lower_[i] == upper_[i]) continue;
+      if (drops_fixed && !is_free(i)) continue;
       if (axes < n) variables_.push_back(i);
-      set_axis(axis++, i);
+      set_axis(axis++, i, range);
     }
+    if (!rows().empty()) set_walls();
     space_.unfold(space_.start);
     space_.guessed = DomainAccess::has_start(domain) || !domain.integers().empty();
     if (DomainAccess::is_box(domain)) space_.resolution = std::min(1.0, coarsest_unit / unit());
-    only_scaled_ = free == n;
+    only_scaled_ = free == n && rows().empty();
   }
 
   [[nodiscard]] const Domain& domain() const { return domain_; }
   [[nodiscard]] const Space& space() const { return space_; }
   [[nodiscard]] bool has_free_variable() const { return has_free_variable_; }
+  /// Whether a variable is neither fixed nor set by the others.
+  [[nodiscard]] bool is_free(Eigen::Index i) const {
+    return lower_[i] < upper_[i] && !elimination_.depends(i);
+  }
   /// The start as it is evaluated, with its integers whole.
   [[nodiscard]] Eigen::VectorXd start() const {
     Eigen::VectorXd x(lower_.size());
@@ -72,7 +88,8 @@ class Mapping {
   /// The length in the domain of a unit step along the longest axis.
   [[nodiscard]] double unit() const { return scale_.maxCoeff(); }
 
-  /// Writes the points of the domain that `count` proposals stand for. They are finite and within the bounds.
+  /// Writes the points of the domain that `count` proposals stand for. They are finite, within the bounds,
+  /// and meet the rows.
   template <int Dim = Eigen::Dynamic>
   void to_domain(const double* proposals, Eigen::Index count, double* points) const {
     const Eigen::Index n = Dim == Eigen::Dynamic ? lower_.size() : Dim;
@@ -111,6 +128,10 @@ class Mapping {
 
   /// A covariance of the space, in the domain, over unit()². Fixed variables get rows of zeros.
   [[nodiscard]] Matrix covariance_in_domain(const Matrix& covariance) const {
+    if (!rows().empty() && has_free_variable_) {
+      const Matrix axes = directions() / unit();
+      return product(product(axes, covariance), axes.transpose());
+    }
     Matrix result = Matrix::Zero(lower_.size(), lower_.size());
     const double longest = unit();
     for (Eigen::Index j = 0; longest > 0 && j < scale_.size(); ++j) {
@@ -125,6 +146,12 @@ class Mapping {
   [[nodiscard]] Eigen::VectorXd deviations_in_domain(const Eigen::VectorXd& deviations) const {
     Eigen::VectorXd result = Eigen::VectorXd::Zero(lower_.size());
     for (Eigen::Index i = 0; i < scale_.size(); ++i) result[variable(i)] = deviations[i] * scale_[i];
+    if (rows().empty()) return result;
+    const Matrix axes = directions();
+    for (Eigen::Index i = 0; i < result.size(); ++i) {
+      for (Eigen::Index axis = 0; axis < axes.cols() && !is_free(i); ++axis)
+        result[i] = std::hypot(result[i], axes(i, axis) * deviations[axis]);
+    }
     return result;
   }
 
@@ -134,8 +161,21 @@ class Mapping {
       if (!(x[i] >= lower_[i] && x[i] <= upper_[i])) return false;
     }
     const std::vector<Eigen::Index>& integers = domain_.integers();
-    return std::all_of(integers.begin(), integers.end(),
-                       [&](Eigen::Index i) { return x[i] == std::round(x[i]); });
+    return !broken_row(x) && std::all_of(integers.begin(), integers.end(),
+                                         [&](Eigen::Index i) { return x[i] == std::round(x[i]); });
+  }
+
+  /// The inequalities among the rows that x has no room in.
+  [[nodiscard]] std::vector<Eigen::Index> active_rows(const Eigen::VectorXd& x) const {
+    std::vector<Eigen::Index> indices;
+    for (Eigen::Index k = 0; const LinearRow& row : rows()) {
+      Eigen::VectorXd sizes = x.cwiseAbs();
+      for (Eigen::Index axis = 0; axis < scale_.size(); ++axis)
+        sizes[variable(axis)] += active_share * space_.resolution * scale_[axis];
+      if (row.lower < row.upper && !row.holds(x, sizes, -active_share)) indices.push_back(k);
+      ++k;
+    }
+    return indices;
   }
 
   /// Refuses what is not a point of the domain.
@@ -148,6 +188,11 @@ class Mapping {
     }
     for (const Eigen::Index i : domain_.integers()) {
       require(x[i] == std::round(x[i]), name, "[", i, "] = ", x[i], " must be a whole number");
+    }
+    if (const std::optional<std::size_t> k = broken_row(x)) {
+      const LinearRow& row = rows()[*k];
+      refuse(name, " gives ", row.coefficients.dot(x.vector()), " in linear row ", *k,
+             ", which must be from ", row.lower, " to ", row.upper);
     }
   }
 
@@ -164,6 +209,16 @@ class Mapping {
     }
     archive.expect("domain's number of integers", domain_.integers().size());
     for (const Eigen::Index i : domain_.integers()) archive.expect("domain's integer variable", i);
+    if (archive.version() >= 3) {
+      archive.expect("domain's number of linear rows", rows().size());
+    } else if (!rows().empty()) {
+      throw OtherRun("domain's number of linear rows", "0", text(rows().size()));
+    }
+    for (const LinearRow& row : rows()) {
+      for (const double entry : row.coefficients) archive.expect("domain's linear coefficient", entry);
+      archive.expect("domain's linear lower limit", row.lower);
+      archive.expect("domain's linear upper limit", row.upper);
+    }
   }
 
  private:
@@ -172,6 +227,53 @@ class Mapping {
   static constexpr double margin = 0.2;
   // However wide a box, a value near zero is resolved as it would be with a step of this length.
   static constexpr double coarsest_unit = 1e3;
+  // A point from elsewhere may miss a row by this share of the row's terms.
+  static constexpr double row_rounding = 1e-11;
+  // A row is active within this share of them.
+  static constexpr double active_share = 1e-6;
+
+  [[nodiscard]] const std::vector<LinearRow>& rows() const { return DomainAccess::rows(domain_); }
+
+  [[nodiscard]] std::optional<std::size_t> broken_row(const VectorArgument& x) const {
+    if (rows().empty()) return std::nullopt;
+    const Eigen::VectorXd point = x.vector();
+    const Eigen::VectorXd sizes = elimination_.sizes(point);
+    for (std::size_t k = 0; k < rows().size(); ++k) {
+      if (!rows()[k].holds(point, sizes, row_rounding)) return k;
+    }
+    return std::nullopt;
+  }
+
+  /// A step is at most half of the range, and long enough to change the start.
+  [[nodiscard]] double scale_of(Eigen::Index i, const Polyhedron& range) const {
+    const double start = std::clamp(domain_.start()[i], lower_[i], upper_[i]);
+    const double step = std::min(domain_.step()[i], range.upper[i] / 2 - range.lower[i] / 2);
+    return std::max({step, std::abs(start) * 0x1p-52, 1e-300});
+  }
+
+  void eliminate(const Polyhedron& range) {
+    Eigen::VectorXd scales(lower_.size());
+    for (Eigen::Index i = 0; i < scales.size(); ++i) scales[i] = is_free(i) ? scale_of(i, range) : 0;
+    elimination_ = Elimination(DomainAccess::polyhedron(domain_), scales, domain_.start());
+  }
+
+  void set_walls() {
+    std::vector<Eigen::Index> variables;
+    for (Eigen::Index axis = 0; axis < scale_.size(); ++axis) variables.push_back(variable(axis));
+    elimination_.write_walls(variables, space_.wall_normals, space_.wall_offsets);
+    walls_.emplace(space_);
+    for (Eigen::Index axis = 0; axis < scale_.size(); ++axis) {
+      if (Walls::crosses(space_, axis)) space_.margin[axis] = 0;
+    }
+  }
+
+  /// How the variables change along each axis, in a domain with rows.
+  [[nodiscard]] Matrix directions() const {
+    Matrix axes(lower_.size(), scale_.size());
+    for (Eigen::Index axis = 0; axis < axes.cols(); ++axis)
+      axes.col(axis) = elimination_.direction(variable(axis));
+    return axes;
+  }
 
   [[nodiscard]] Eigen::Index variable(Eigen::Index axis) const {
     return variables_.empty() ? axis : variables_[static_cast<std::size_t>(axis)];
@@ -183,27 +285,27 @@ class Mapping {
       x[i] = std::clamp(std::round(x[i]), lower_[i], upper_[i]) + 0.0;
   }
 
-  void set_axis(Eigen::Index axis, Eigen::Index i) {
-    const bool fixed = lower_[i] == upper_[i];
+  void set_axis(Eigen::Index axis, Eigen::Index i, const Polyhedron& range) {
+    const bool fixed = !is_free(i);
     const bool integer = std::binary_search(domain_.integers().begin(), domain_.integers().end(), i);
     const double start = std::clamp(domain_.start()[i], lower_[i], upper_[i]);
-    // A step is at most half of the width, and long enough to change the start.
-    double scale = std::min(domain_.step()[i], upper_[i] / 2 - lower_[i] / 2);
-    scale = fixed ? 1 : std::max({scale, std::abs(start) * 0x1p-52, 1e-300});
+    const double scale = fixed ? 1 : scale_of(i, range);
     const double lower = fixed || lower_[i] == -largest ? -infinity : lower_[i] / scale;
     const double upper = fixed || upper_[i] == largest ? infinity : upper_[i] / scale;
 
-    // Cut to the bounds, the region may have no width. It is then laid around the start.
+    // Cut to the range, the region may have no width. It is then laid around the start.
+    const double least = range.lower[i] > lower_[i] ? range.lower[i] / scale : lower;
+    const double most = range.upper[i] < upper_[i] ? range.upper[i] / scale : upper;
     const double reach = 2 * (domain_.step()[i] / scale);
     double centre = domain_.centre()[i] / scale;
-    if (!(centre + reach > lower && centre - reach < upper)) centre = start / scale;
+    if (!(centre + reach > least && centre - reach < most)) centre = start / scale;
     const double half_cell = integer ? 0.5 / scale : 0;  // Gives the end values their full share.
     scale_[axis] = fixed ? 0 : scale;
     space_.start[axis] = fixed ? 0 : start / scale;
     space_.lower[axis] = lower;
     space_.upper[axis] = upper;
-    space_.region_lower[axis] = fixed ? -2 : std::max(centre - reach - half_cell, lower - half_cell);
-    space_.region_upper[axis] = fixed ? 2 : std::min(centre + reach + half_cell, upper + half_cell);
+    space_.region_lower[axis] = fixed ? -2 : std::max(centre - reach - half_cell, least - half_cell);
+    space_.region_upper[axis] = fixed ? 2 : std::min(centre + reach + half_cell, most + half_cell);
     space_.margin[axis] = folds_ && !integer ? std::min(margin, (upper - lower) / 4) : 0;
     space_.grid[axis] = fixed ? -1 : 2 * half_cell;
     // Between these a proposal is only scaled. They keep enough room for that not to round past a bound, or
@@ -217,10 +319,22 @@ class Mapping {
   }
 
   void map_each(const double* proposal, double* point) const {
+    if (!walls_) return scale_each(proposal, folds_, point);
+    const Eigen::VectorXd z =
+        walls_->inside(space_, Eigen::Map<const Eigen::VectorXd>(proposal, scale_.size()));
+    Eigen::VectorXd x(lower_.size());
+    scale_each(z.data(), false, x.data());
+    elimination_.complete(x);
+    // The rows hold even for a proposal so far out that its numbers overflow.
+    if (broken_row(x)) return write_start(point);
+    std::copy(x.begin(), x.end(), point);
+  }
+
+  void scale_each(const double* proposal, bool folds, double* point) const {
     std::copy(lower_.begin(), lower_.end(), point);
     for (Eigen::Index axis = 0; axis < scale_.size(); ++axis) {
       const Eigen::Index i = variable(axis);
-      const double u = folds_ ? space_.fold(axis, proposal[axis]) : proposal[axis];
+      const double u = folds ? space_.fold(axis, proposal[axis]) : proposal[axis];
       // A bound is hit exactly, whatever the scaling has rounded. In this order a NaN, too, ends on a bound.
       const double x = u <= space_.lower[axis]   ? lower_[i]
                        : u >= space_.upper[axis] ? upper_[i]
@@ -232,7 +346,7 @@ class Mapping {
   Domain domain_;
   bool folds_;
   bool has_free_variable_ = true;
-  bool only_scaled_ = true;  // No variable is fixed.
+  bool only_scaled_ = true;  // No variable is fixed, and there are no rows.
   Eigen::VectorXd lower_;    // Finite, and whole for integers.
   Eigen::VectorXd upper_;
   std::vector<Eigen::Index> variables_;  // The variable of each axis; empty if every variable has one.
@@ -240,6 +354,8 @@ class Mapping {
   Eigen::VectorXd inner_lower_;
   Eigen::VectorXd inner_upper_;
   Space space_;
+  Elimination elimination_;
+  std::optional<Walls> walls_;  // If there are rows.
 };
 
 }  // namespace evenstep::detail

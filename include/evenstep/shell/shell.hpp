@@ -10,6 +10,7 @@
 #include <optional>
 #include <span>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include <evenstep/core/archive.hpp>
@@ -19,8 +20,10 @@
 #include <evenstep/core/outcome.hpp>
 #include <evenstep/core/ranking.hpp>
 #include <evenstep/core/result.hpp>
+#include <evenstep/shell/activity.hpp>
 #include <evenstep/shell/algorithm.hpp>
 #include <evenstep/shell/batch.hpp>
+#include <evenstep/shell/homing.hpp>
 #include <evenstep/shell/incumbent.hpp>
 #include <evenstep/shell/injections.hpp>
 #include <evenstep/shell/lagrangian.hpp>
@@ -165,6 +168,8 @@ class Shell {
         best_(domain.start(), checked_equality_tolerance(name, options)),
         injections_(best_, mapping_.space().guessed && !RecordingAlgorithm<A>),
         scout_(domain, noisy()) {
+    require(DomainAccess::rows(domain).empty() || algorithm_.bars_constraints().empty(), name, ": ",
+            algorithm_.bars_constraints(), " = true cannot be used with the rows of with_linear");
     ranking_.reserve(algorithm_.population());
     if (noisy()) best_.distrust();
   }
@@ -185,7 +190,7 @@ class Shell {
     if (!scout_.done()) scout_from_known();
     if (!scout_.done()) {
       source_ = Source::scout;
-      const Matrix points = scout_.points(domain(), mapping_.start());
+      const Matrix points = scout_points();
       std::copy_n(points.data(), points.size(), batch_.open(points.cols()));
     } else if (injections_.waiting().cols() > 0) {
       source_ = Source::injections;
@@ -201,6 +206,16 @@ class Shell {
         if (iterations_ == 0) mapping_.restore_start(proposals.data(), proposals.cols(), points);
       }
     }
+  }
+
+  /// A rung that breaks a linear row moves to the nearest point that does not.
+  [[nodiscard]] Matrix scout_points() const {
+    const Eigen::VectorXd start = mapping_.start();
+    Matrix points = scout_.points(domain(), start);
+    for (Eigen::Index j = 0; j < points.cols() && !DomainAccess::rows(domain()).empty(); ++j)
+      points.col(j) =
+          DomainAccess::polyhedron(domain()).nearest(points.col(j), domain().step()).value_or(start);
+    return points;
   }
 
   void check_told(Eigen::Index count) const {
@@ -246,6 +261,7 @@ class Shell {
     adopt(check_known(known));
     for (const auto& [x, outcome] : known) {
       if (!mapping_.contains(x)) continue;
+      activity_.watch(outcome.constraints);
       const bool best = best_.consider(x.data(), outcome);
       if constexpr (RecordingAlgorithm<A>) {
         algorithm_.observe(x.data(), outcome);
@@ -267,6 +283,7 @@ class Shell {
 
   void tell_held(Eigen::Index count) {
     for (Eigen::Index place = batch_.told(); place < batch_.told() + count; ++place) {
+      activity_.watch(batch_.outcome(place).constraints);
       if (best_.consider(batch_.point(place), batch_.outcome(place))) note_best();
     }
     batch_.tell_held(count);
@@ -302,7 +319,7 @@ class Shell {
   void scout_from_known() {
     if constexpr (RecordingAlgorithm<A>) {
       while (!scout_.done() && !noisy()) {
-        const Matrix points = scout_.points(domain(), mapping_.start());
+        const Matrix points = scout_points();
         std::vector<Outcome> outcomes;
         for (Eigen::Index j = 0; j < points.cols(); ++j) {
           const Outcome* const outcome = algorithm_.known(&points(0, j));
@@ -331,19 +348,26 @@ class Shell {
       algorithm_.update(ranking_);
     }
     if (!algorithm_.mid_iteration()) ++iterations_;
-    if (algorithm_.restarts() != restarts) lagrangian_.reset();
+    const bool restarted = algorithm_.restarts() != restarts;
     if constexpr (A::traits.injection) {
-      if (injections_.has_business()) follow_injections(algorithm_.restarts() != restarts);
+      if (injections_.has_business()) follow_injections(restarted);
+      if (lagrangian_.binds() && !noisy() && (restarted || algorithm_.stop_reason()) &&
+          homing_.due(best_.standing(), batch_.outcomes(), best_.equality_tolerance()))
+        go_on_from_best(Approach::closely);
     }
+    if (restarted) lagrangian_.reset();
   }
 
   void follow_injections(bool restarted) {
     if (noisy()) injections_.challenge(best_);
     const Injections::Stand search{noisy(), algorithm_.stop_reason().has_value(), restarted};
-    if (const std::optional<Approach> approach = injections_.redirect(best_, batch_, search)) {
-      algorithm_.recentre(mapping_.to_space(best_.x()), comparable(best_.value()), *approach);
-      lagrangian_.reset();
-    }
+    if (const std::optional<Approach> approach = injections_.redirect(best_, batch_, search))
+      go_on_from_best(*approach);
+  }
+
+  void go_on_from_best(Approach approach) {
+    algorithm_.recentre(mapping_.to_space(best_.x()), comparable(best_.value()), approach);
+    lagrangian_.reset();
   }
 
   /// Makes the algorithm anew, if the frame differs: its state is in the frame's units.
@@ -374,7 +398,9 @@ class Shell {
             .constraints = best_.outcome().constraints,
             .equalities = best_.outcome().equalities,
             .residuals = best_.outcome().residuals,
-            .equality_tolerance = best_.equality_tolerance()};
+            .equality_tolerance = best_.equality_tolerance(),
+            .active_constraints = activity_.active(best_.outcome().constraints),
+            .active_rows = mapping_.active_rows(best_.x())};
   }
 
   /// A section whose fields version 1 of the format had too is at version 2.
@@ -382,7 +408,7 @@ class Shell {
     if (archive.next_is(version_1_section)) {
       archive.section(version_1_section, 1, [&] { load_version_1(archive, label); });
     } else {
-      archive.section("identity", 2, [&] { identify(archive, label); });
+      archive.section("identity", 3, [&] { identify(archive, label); });
       archive.section("frame", 1, [&] {
         Frame frame = DomainAccess::frame(domain());
         archive(frame.centre, frame.start, frame.step);
@@ -393,11 +419,11 @@ class Shell {
         archive.counters(evaluations_, iterations_);
         archive(bookmarks_);
       });
-      archive.section("result", 2, [&] { archive(best_); });
+      archive.section("result", 3, [&] { archive(best_, activity_); });
       archive.section("pending", 2, [&] { archive(batch_, source_, injections_); });
       if constexpr (RecordingAlgorithm<A>)
         archive.section("record", 1, [&] { algorithm_.record_state(archive); });
-      archive.section("algorithm", 2, [&] { archive(algorithm_, lagrangian_); });
+      archive.section("algorithm", 3, [&] { archive(algorithm_, lagrangian_, homing_); });
     }
     if (archive.loading()) check_loaded(archive);
   }
@@ -407,6 +433,8 @@ class Shell {
     search_in(DomainAccess::written(domain()));
     scout_.cancel();
     bookmarks_ = {};
+    activity_ = {};
+    homing_ = {};
     bool injected_is_best = false;
     archive(algorithm_);
     const Eigen::Index constraints = batch_.load_version_1(archive);
@@ -414,7 +442,7 @@ class Shell {
     archive.counters(evaluations_, iterations_);
     injections_.load_version_1(archive, injected_is_best);
     if (evaluations_ > 0) batch_.sizes().admit(0, {constraints, 0, 0});
-    if constexpr (RecordingAlgorithm<A>) algorithm_.finish_version_1(best_, lagrangian_);
+    if constexpr (RecordingAlgorithm<A>) algorithm_.finish_version_1(best_, std::exchange(lagrangian_, {}));
   }
 
   void identify(Archive& archive, std::string_view label) const {
@@ -446,9 +474,11 @@ class Shell {
   Batch batch_;
   Source source_ = Source::algorithm;
   Incumbent best_;
+  Activity activity_;
   Injections injections_;
   Scout scout_;
   Lagrangian lagrangian_;
+  Homing homing_;
   std::int64_t evaluations_ = 0;
   std::int64_t iterations_ = 0;
   Bookmarks bookmarks_;

@@ -97,10 +97,15 @@ class Termination {
   /// Call once an iteration. Finds stagnated: no record in either value for 100 + 100·n^1.5/population
   /// iterations, and for a fifth of the search.
   void watch_progress(double best, double median) {
-    ++watched_;
-    stalled_ = best < least_best_ || median < least_median_ ? 0 : stalled_ + 1;
+    watch_progress(best < least_best_ || median < least_median_);
     least_best_ = std::min(least_best_, best);
     least_median_ = std::min(least_median_, median);
+  }
+
+  /// The same where the caller keeps the records.
+  void watch_progress(bool record) {
+    ++watched_;
+    stalled_ = record ? 0 : stalled_ + 1;
     if (stalled_ > stall_limit_ && 5 * stalled_ > watched_) stop(StopReason::stagnated);
   }
 

@@ -18,6 +18,7 @@ struct Traits {
   /// Whether integer variables keep moving, rather than freeze once the steps are shorter than one.
   bool integers = false;
   /// Whether it compares values only within a batch, which lets the shell adapt a merit for constraints.
+  /// Such an algorithm also copes with the walls of its Space.
   bool constraints = false;
   /// Whether it has `recentre(point, value, approach)`, to go on from the best point so far.
   bool injection = false;

@@ -21,7 +21,7 @@ class Explorer {
     const std::vector<Eigen::Index>& integers = mapping.domain().integers();
     for (Eigen::Index i = 0; i < mapping.lower().size(); ++i) {
       const double width = mapping.upper()[i] - mapping.lower()[i];
-      if (width > 0)
+      if (mapping.is_free(i))
         grid_size_ *= std::binary_search(integers.begin(), integers.end(), i) ? width + 1 : infinity;
     }
   }

@@ -21,6 +21,7 @@
 #include <evenstep/optimizers/cma/spread_limits.hpp>
 #include <evenstep/optimizers/cma/step_size.hpp>
 #include <evenstep/optimizers/cma/steps.hpp>
+#include <evenstep/optimizers/cma/wall_penalty.hpp>
 #include <evenstep/samplers/source.hpp>
 #include <evenstep/shell/algorithm.hpp>
 #include <evenstep/shell/termination.hpp>
@@ -83,27 +84,24 @@ class CmaStrategy : public AlgorithmDefaults {
         termination_(C::name, options.tolerances, space, k_.lambda) {
     if (selection_.pairwise()) resize(k_.lambda);  // For its rates: only the sampler can say if it mirrors.
     if (options.noisy) noise_.emplace(mean_.size(), k_.lambda);
+    if (space.wall_offsets.size() > 0) walls_.emplace(space);
+    if (walls_ && !space.guessed) mean_ = walls_->inside(space.start);
     proposals_.resize(mean_.size(), proposed());
     hold_spread();
   }
 
   /// (38) to (40).
   const Proposals& propose() {
-    const Eigen::Index first = steps_.column(selection_.seen());
-    const Eigen::Index offspring = proposed() - repeats();
     if (selection_.sequential()) {
-      draw(first, 1);
+      draw(steps_.column(selection_.seen()), 1);
     } else if (steps_.generation == 0) {
       draw(0, steps_.z.cols());
     }
-    for (Eigen::Index i = 0; i < repeats(); ++i) proposals_.col(i) = mean_;
-    renew_scales();
-    kernels::shift_and_scale<dim>(mean_.size(), offspring, mean_.data(), scales_.data(), &steps_.y(0, first),
-                                  &proposals_(0, repeats()));
-    return proposals_;
+    return place();
   }
 
-  void update(const Ranking& ranking) {
+  void update(const Ranking& by_value) {
+    const Ranking& ranking = walls_ ? walls_->rank(place().data(), by_value) : by_value;
     if (!selection_.take(ranking, repeats())) return;
     renew_scales();
     if (selection_.best() < infinity || !refuge_.allFinite()) {
@@ -136,6 +134,7 @@ class CmaStrategy : public AlgorithmDefaults {
     if (collapsed || approach == Approach::closely) {
       sigma_ = approach == Approach::closely ? close_step : std::min(std::max(spread, distance), 1.0);
       covariance_ = C(mean_.size(), k_);
+      if (walls_) walls_->reset();
       resize(k_.lambda);
       hold_spread();
     }
@@ -185,6 +184,7 @@ class CmaStrategy : public AlgorithmDefaults {
     archive.within(steps_.generation, 0, steps_.generations() - 1);
     archive.since(2, tries_start_);
     if (archive.version() >= 2) archive(refuge_, wary_for_);
+    if (walls_) archive(*walls_);
   }
 
  private:
@@ -245,6 +245,15 @@ class CmaStrategy : public AlgorithmDefaults {
     } else {
       scales_.setConstant(sigma_);
     }
+  }
+
+  /// The proposals for the steps that have been drawn. A checkpoint holds only the steps.
+  const Proposals& place() {
+    for (Eigen::Index i = 0; i < repeats(); ++i) proposals_.col(i) = mean_;
+    renew_scales();
+    kernels::shift_and_scale<dim>(mean_.size(), proposed() - repeats(), mean_.data(), scales_.data(),
+                                  &steps_.y(0, steps_.column(selection_.seen())), &proposals_(0, repeats()));
+    return proposals_;
   }
 
   void draw(Eigen::Index first, Eigen::Index count) {
@@ -338,11 +347,15 @@ class CmaStrategy : public AlgorithmDefaults {
   }
 
   void watch(const Ranking& ranking) {
+    const std::optional<Ranking::Merits>& merits = ranking.merits();
+    const bool closing_in = merits && !merits->conclusive && selection_.best() < selection_.worst();
     // A retreat goes on until it finds values again, or its step is spent.
-    if (wary_for_ < failure_memory)
+    if (wary_for_ < failure_memory && !closing_in)
       termination_.watch_values(selection_.best(), selection_.worst(), k_.lambda);
-    if (!noise_) {
-      if (!ranking.constrained()) termination_.watch_progress(selection_.best(), selection_.median());
+    if (merits && !noise_) {
+      termination_.watch_progress(merits->progress);
+    } else if (!noise_) {
+      termination_.watch_progress(selection_.best(), selection_.median());
     } else if (noise_->stalled()) {
       if (2 * k_.lambda > most_noisy_population()) return termination_.stop(StopReason::stagnated);
       if (steps_.generation > 0) adapt_covariance();
@@ -401,6 +414,7 @@ class CmaStrategy : public AlgorithmDefaults {
   SpreadLimits limits_;
   Termination termination_;
   std::optional<NoiseControl> noise_;
+  std::optional<WallPenalty> walls_;
   Proposals proposals_;
 };
 

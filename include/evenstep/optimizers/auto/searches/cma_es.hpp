@@ -11,6 +11,7 @@
 #include <evenstep/optimizers/cma/strategy.hpp>
 #include <evenstep/optimizers/restarts/outlook.hpp>
 #include <evenstep/samplers/sobol.hpp>
+#include <evenstep/shell/homing.hpp>
 #include <evenstep/shell/lagrangian.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -90,7 +91,7 @@ class CmaEs : public SearchDefaults {
       ranking.assign(screening_->values().data(), population_);
     }
     run_->update(ranking);
-    if (run_->stop_reason() && !advice_) restart();
+    if (run_->stop_reason() && !advice_ && !goes_home(situation, outcomes)) restart();
     next_generation();
   }
 
@@ -109,7 +110,7 @@ class CmaEs : public SearchDefaults {
 
   void state(Archive& archive) {
     bool screening = screening_.has_value();
-    archive(starts_, outlook_, lagrangian_, advice_, screening);
+    archive(starts_, outlook_, lagrangian_, homing_, advice_, screening);
     archive.counters(restarts_);
     archive.within(population_, first_population_, max_population(space_.dimension()));
     archive.ballast(static_cast<double>(population_ * (space_.dimension() + 16)));
@@ -151,6 +152,16 @@ class CmaEs : public SearchDefaults {
     if (screening_) screening_->begin(generation());
   }
 
+  bool goes_home(const Situation& situation, std::span<const Outcome> last) {
+    if (!lagrangian_.binds() || noisy_ ||
+        !homing_.due(situation.record.best(), last, situation.options.equality_tolerance))
+      return false;
+    const Sample best = situation.best();
+    run_->recentre(best.x, best.value, Approach::closely);
+    lagrangian_.reset();
+    return true;
+  }
+
   void restart() {
     advice_ = outlook_.after(*run_->stop_reason());
     if (!advice_ && static_cast<double>(restarts_) >= k.most_restarts) advice_ = StopReason::max_restarts;
@@ -181,6 +192,7 @@ class CmaEs : public SearchDefaults {
   std::optional<Screening<>> screening_;
   Matrix offspring_;
   Lagrangian lagrangian_;
+  Homing homing_;
   Outlook outlook_;
   std::optional<StopReason> advice_;
   std::int64_t restarts_ = 0;

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cmath>
+
+#include <evenstep/core/vector_argument.hpp>
+
+namespace evenstep::detail {
+
+/// The mean and the standard deviation of those entries of a vector that are finite.
+class Moments {
+ public:
+  template <Dense Vector>
+  explicit Moments(const Vector& numbers) {
+    for (const double number : numbers) {
+      if (!std::isfinite(number)) continue;
+      const double change = number - mean_;  // Welford's update.
+      mean_ += change / ++count_;
+      squares_ += change * (number - mean_);
+    }
+  }
+
+  [[nodiscard]] double mean() const { return mean_; }
+  [[nodiscard]] double deviation() const { return count_ > 1 ? std::sqrt(squares_ / (count_ - 1)) : 0; }
+
+ private:
+  double count_ = 0;
+  double mean_ = 0;
+  double squares_ = 0;
+};
+
+}  // namespace evenstep::detail
