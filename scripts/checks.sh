@@ -49,9 +49,13 @@ unite() {
 }
 
 lint_one() {
+  local more=()
+  # The library's unit has Auto's searches, so the tool's needs none.
+  [[ $1 != */lint_benchmarks.cpp ]] || more=(-DEVENSTEP_COMPILED)
   clang-tidy --quiet --config-file="$root/.clang-tidy" "$1" -- -x c++ "${flags[@]}" -Wno-pragma-once-outside-header \
     -I "$root/benchmarks" -I "$root/tests" -DEVENSTEP_VERSION='""' -DEVENSTEP_TESTS_DIR='""' \
-    -DEVENSTEP_HAVE_MINPACK -DEVENSTEP_HAVE_NLOPT -DEVENSTEP_HAVE_PAGMO 2> >(grep -v 'warnings* generated' >&2)
+    -DEVENSTEP_HAVE_MINPACK -DEVENSTEP_HAVE_NLOPT -DEVENSTEP_HAVE_PAGMO "${more[@]}" \
+    2> >(grep -v 'warnings* generated' >&2)
 }
 
 # shellcheck disable=SC2046
@@ -63,39 +67,50 @@ check_lint() {
   in_parallel lint_one "$@"
 }
 
-compile_header() {
-  local precompiled=()
-  # Eigen is precompiled, and given only to a header that includes it anyway.
-  if g++ -std=c++20 -M -MG -nostdinc -I include "$1" 2>/dev/null | grep -c 'Eigen/' >/dev/null; then
-    precompiled=(-include "$work/$compiler/eigen.hpp")
-  fi
-  echo "#include \"$root/$1\"" | "$compiler" "${flags[@]}" "${precompiled[@]}" -fsyntax-only -x c++ -
+# Prints the header and all that it includes, on one line.
+list_includes() {
+  g++ -std=c++20 -M -MG -MT '' -nostdinc -I include "$1" 2>/dev/null | tr -d ':\\\n' || true
+  echo
+}
+
+compile_chain() {
+  local kind headers header precompiled=()
+  read -r kind headers <<<"$1"
+  # Eigen is precompiled, and given only to headers that include it anyway.
+  [[ $kind != eigen ]] || precompiled=(-include "$work/$compiler/eigen.hpp")
+  for header in $headers; do echo "#include \"$root/$header\""; done |
+    "$compiler" "${flags[@]}" "${precompiled[@]}" -fsyntax-only -x c++ -
 }
 
 # shellcheck disable=SC2046
 check_headers() {
-  local compiler failed=0
+  local compiler header chains failed=0
   (($# > 0)) || set -- $(files 'include/*.hpp' 'benchmarks/include/*.hpp')
+  mapfile -t chains < <(for header in "$@"; do list_includes "$header"; done |
+    awk -v OFS='\t' '{ print NF, $0 }' | sort -rn | cut -f 2- | awk -f scripts/header_chains.awk)
+  (($(wc -w <<<"${chains[*]}") == $# + ${#chains[@]})) || fail "could not list what each header includes"
   for compiler in g++ clang++; do
     mkdir -p "$work/$compiler"
     echo '#include <Eigen/Core>' >"$work/$compiler/eigen.hpp"
     "$compiler" "${flags[@]}" -x c++-header "$work/$compiler/eigen.hpp" -o "$work/$compiler/eigen.hpp.gch"
-    in_parallel compile_header "$@" || failed=1
+    in_parallel compile_chain "${chains[@]}" || failed=1
   done
   ((failed == 0))
   echo "$# headers compile alone."
 }
 
-compile_example() { clang++ "${flags[@]}" -include-pch "$work/evenstep.pch" -fsyntax-only "$1"; }
+compile_example() { clang++ "${flags[@]}" -include-pch "$work/evenstep.pch" -fsyntax-only "$@"; }
 
-# The tests run the examples as one program, so here each is compiled alone as well.
+# The tests run the examples as one program, so here each is compiled alone as well. Auto's searches are left to
+# check_outside.
 check_docs() {
+  flags+=(-DEVENSTEP_COMPILED)
   clang++ "${flags[@]}" -Wno-pragma-once-outside-header -fpch-instantiate-templates -x c++-header \
     include/evenstep/evenstep.hpp -o "$work/evenstep.pch"
   in_parallel compile_example examples/*.cpp
   # shellcheck disable=SC2046
   awk -f scripts/doc_blocks.awk README.md $(files 'docs/*.md') >"$work/docs.cpp"
-  g++ "${flags[@]}" -Wno-unused -Wno-shadow -fsyntax-only "$work/docs.cpp"
+  compile_example -Wno-unused -Wno-shadow "$work/docs.cpp"
   echo "$(grep -c '^#line' "$work/docs.cpp") blocks of the docs compile, and so does each example."
 }
 
@@ -110,14 +125,17 @@ check_outside() {
   awk '/^```/ && inside { exit } inside { print } /^```cpp/ { inside = 1 }' README.md >"$outside/main.cpp"
   cd "$outside"
 
+  # clang++ takes less time over Eigen. No other check builds the tool without its rivals.
   echo "find_package on the unpacked archive"
-  cmake -S examples -B found -G Ninja -DCMAKE_PREFIX_PATH="$outside/prefix" -DCMAKE_BUILD_TYPE=None >/dev/null
+  cmake -S examples -B found -G Ninja -DCMAKE_PREFIX_PATH="$outside/prefix" -DCMAKE_BUILD_TYPE=None \
+    -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_DISABLE_FIND_PACKAGE_{NLopt,pagmo}=ON -DEVENSTEP_MINPACK=OFF >/dev/null
   cmake --build found -j "$jobs" --target one_call compare_own_function | tail -n 40
   found/one_call
   found/compare_own_function run cma --trials 1 --budget 50 --no-save
 
   echo "FetchContent on a git URL, with the last commit"
-  cmake -S . -B fetched -G Ninja -DEVENSTEP_URL="file://$root" -DEVENSTEP_TAG="$(git -C "$root" rev-parse HEAD)" >/dev/null
+  cmake -S . -B fetched -G Ninja -DCMAKE_CXX_COMPILER=clang++ -DEVENSTEP_URL="file://$root" \
+    -DEVENSTEP_TAG="$(git -C "$root" rev-parse HEAD)" >/dev/null
   cmake --build fetched -j "$jobs"
   fetched/fetched | grep -E 'converged|target_reached'
 

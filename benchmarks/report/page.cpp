@@ -22,7 +22,7 @@ p { color: #444; max-width: 58em }
 svg { max-width: 100%; height: auto; vertical-align: top }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .2em 1em }
 dt { color: #555 } dd { margin: 0; overflow-wrap: anywhere }
-.table { overflow-x: auto }
+.table { overflow-x: auto; margin-bottom: 1em }
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
 th, td { padding: .2em .6em; text-align: left; white-space: pre }
 th { border-bottom: 1px solid #666 } tr:nth-child(even) { background: #f4f4f4 }

@@ -114,7 +114,7 @@ Section solved_section(const Study& study, const std::vector<SuiteRuns>& suites)
   return {"Solved",
           table,
           {"A column such as 100n: the trials that were feasible and reached the target in 100n evaluations.",
-           fmt::format("evaluations: the median over that of {}, as a geometric mean on the functions where "
+           fmt::format("evaluations: the median over that of {}, as a geometric mean on the instances where "
                        "both have one.",
                        study.optimizers.front()),
            "The odd half is the 1st, 3rd, ... function of a suite. In these suites errors are relative."}};

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <map>
 
 namespace evenstep::bench {
 
@@ -36,9 +37,18 @@ double SuiteRuns::target() const {
 Sample SuiteRuns::ratios(std::size_t optimizer) const {
   Sample all;
   for (const ProblemRuns* problem : problems) {
-    const double first = median(problem->runs.front().evaluations());
-    const double other = median(problem->runs[optimizer].evaluations());
-    if (std::isfinite(first) && std::isfinite(other)) all.push_back(other / first);
+    // The two starts of a NIST set differ too much to share a median.
+    std::map<int, std::array<Sample, 2>> by_instance;
+    for (const std::size_t side : {0U, 1U}) {
+      for (const Trial& trial : problem->runs[side * optimizer].trials) {
+        by_instance[trial.instance][side].push_back(trial.evaluations_to(trial.target));
+      }
+    }
+    for (const auto& [instance, sides] : by_instance) {
+      if (sides[0].empty() || sides[1].empty()) continue;
+      const double first = median(sides[0]), other = median(sides[1]);
+      if (std::isfinite(first) && std::isfinite(other)) all.push_back(other / first);
+    }
   }
   return all;
 }

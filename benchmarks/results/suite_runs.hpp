@@ -29,7 +29,7 @@ struct SuiteRuns {
   /// The least error that every trial went on to.
   double target() const;
 
-  /// For each problem on which both are finite, the median evaluations to the target over the first
+  /// For each instance on which both are finite, the median evaluations to the target over the first
   /// optimizer's.
   Sample ratios(std::size_t optimizer) const;
 };

@@ -109,8 +109,8 @@ AutoTime auto_time(const std::string& function, int dimension) {
 AutoTime outcome_time(int dimension, int constraints, int residuals) {
   const detail::catalogue::Draws draws(0, detail::catalogue::Purpose::shift);
   const int count = std::max(constraints, residuals);
-  std::vector<Eigen::VectorXd> directions;
-  for (int i = 0; i < count; ++i) directions.push_back(draws.in_cube(dimension, 1).normalized());
+  std::vector<Eigen::VectorXd> directions(static_cast<std::size_t>(count));
+  for (Eigen::VectorXd& a : directions) a = draws.in_cube(dimension, 1).normalized();
   const Eigen::VectorXd aim = draws.in_cube(dimension, 4);
   // With constraints, the point nearest to `aim` in an intersection of balls. With residuals, a fit that
   // leaves some.
