@@ -60,8 +60,8 @@ foreach(folder IN LISTS folders)
 endforeach()
 
 # Under AddressSanitizer only the optimizers' tests run long enough to repay optimizing them.
+# They include auto/searches.hpp, so that holds for their copy of the searches too.
 if(EVENSTEP_SANITIZE MATCHES address AND TARGET test_optimizers)
   target_compile_options(test_optimizers PRIVATE -O1)
   target_compile_options(test_support PRIVATE -O1)
-  target_compile_options(evenstep_compiled PRIVATE -O1)
 endif()

@@ -6,6 +6,7 @@
 
 #include <evenstep/catalogue.hpp>
 #include <evenstep/evenstep.hpp>
+#include <evenstep/optimizers/auto/searches.hpp>
 
 #include "support/catch.hpp"
 #include "support/contract.hpp"
