@@ -19,6 +19,16 @@ template <Deferred = void>
   return result;
 }
 
+/// aᵀ·b.
+template <Deferred = void>
+[[gnu::noinline]] Matrix overlaps(const Matrix& a, const Matrix& b) {
+  Matrix result(a.cols(), b.cols());
+  for (Eigen::Index j = 0; j < b.cols(); ++j) {
+    for (Eigen::Index i = 0; i < a.cols(); ++i) result(i, j) = a.col(i).dot(b.col(j));
+  }
+  return result;
+}
+
 /// Of each column.
 template <Deferred = void>
 [[gnu::noinline]] Eigen::VectorXd squared_lengths(const Matrix& a) {
@@ -39,14 +49,36 @@ template <Deferred = void>
   return b;
 }
 
+/// L⁻ᵀ·b.
+template <Deferred = void>
+[[gnu::noinline]] Matrix solve_transposed(const Matrix& lower, Matrix b) {
+  for (Eigen::Index k = 0; k < b.cols(); ++k) {
+    for (Eigen::Index j = b.rows(), below = 0; j-- > 0; ++below) {
+      b(j, k) = (b(j, k) - lower.col(j).tail(below).dot(b.col(k).tail(below))) / lower(j, j);
+    }
+  }
+  return b;
+}
+
 /// (L·Lᵀ)⁻¹·b.
 template <Deferred = void>
-[[gnu::noinline]] Eigen::VectorXd solve_factored(const Matrix& lower, const Eigen::VectorXd& b) {
-  Eigen::VectorXd x = solve_lower(lower, b);
-  for (Eigen::Index j = x.size(), below = 0; j-- > 0; ++below) {
-    x[j] = (x[j] - lower.col(j).tail(below).dot(x.tail(below))) / lower(j, j);
+Eigen::VectorXd solve_factored(const Matrix& lower, const Eigen::VectorXd& b) {
+  return solve_transposed(lower, solve_lower(lower, b));
+}
+
+/// Takes out of v what lies in the span of the first `count` columns of q, which are orthonormal, and returns
+/// the coordinates of that. A second pass of Gram and Schmidt's method removes the rounding of the first.
+template <Deferred = void>
+[[gnu::noinline]] Eigen::VectorXd take_span(const Matrix& q, Eigen::Index count, Eigen::VectorXd& v) {
+  Eigen::VectorXd coordinates = Eigen::VectorXd::Zero(count);
+  for (int pass = 0; pass < 2; ++pass) {
+    for (Eigen::Index k = 0; k < count; ++k) {
+      const double overlap = q.col(k).dot(v);
+      kernels::add_multiple(0, v.size(), -overlap, q.col(k).data(), v.data());
+      coordinates[k] += overlap;
+    }
   }
-  return x;
+  return coordinates;
 }
 
 }  // namespace evenstep::detail

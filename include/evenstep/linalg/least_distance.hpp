@@ -45,10 +45,9 @@ class LeastDistance {
   }
 
  private:
-  /// A violation below this share of the point's norm is rounding. So is one below the next, of a constraint
-  /// that the active ones imply.
+  /// A violation below this share of the point's norm is rounding. For a constraint that the active ones
+  /// imply, theirs adds up.
   static constexpr double rounding = 1e-14;
-  static constexpr double implied_rounding = 1e-10;
   /// A normal lies in the span of the active ones if no more than this share of it is left outside.
   static constexpr double dependence = 1e-11;
   /// The method ends after finitely many rounds, but rounding could make it cycle.
@@ -76,11 +75,11 @@ class LeastDistance {
   bool enforce(Eigen::Index i, const Eigen::VectorXd& normal, double offset) {
     while (true) {
       Eigen::VectorXd outside = normal;
-      const Eigen::VectorXd inside = split(outside);
+      const Eigen::VectorXd inside = take_span(q_, count(), outside);
       const Eigen::VectorXd shares = solve_r(inside);
       const double excess = normal.dot(point) - offset;
       const bool independent = count() < q_.cols() && outside.norm() > dependence * lengths_[i];
-      if (!independent && multipliers[i] == 0 && excess <= implied_rounding * lengths_[i] * point.norm()) {
+      if (!independent && multipliers[i] == 0 && excess <= implied_rounding(i, shares)) {
         met_[static_cast<std::size_t>(i)] = 1;
         return true;
       }
@@ -105,18 +104,11 @@ class LeastDistance {
     }
   }
 
-  /// Takes the span of the active normals out of v, and returns the coordinates of what it took. The second
-  /// pass of Gram and Schmidt's method removes the rounding of the first.
-  Eigen::VectorXd split(Eigen::VectorXd& v) const {
-    Eigen::VectorXd coordinates = Eigen::VectorXd::Zero(count());
-    for (int pass = 0; pass < 2; ++pass) {
-      for (Eigen::Index k = 0; k < count(); ++k) {
-        const double overlap = q_.col(k).dot(v);
-        kernels::add_multiple(0, v.size(), -overlap, &q_(0, k), v.data());
-        coordinates[k] += overlap;
-      }
-    }
-    return coordinates;
+  /// Of constraint i, whose normal has these shares of the active ones.
+  [[nodiscard]] double implied_rounding(Eigen::Index i, const Eigen::VectorXd& shares) const {
+    double length = lengths_[i];
+    for (Eigen::Index k = 0; k < count(); ++k) length += std::abs(shares[k]) * lengths_[active(k)];
+    return rounding * length * point.norm();
   }
 
   [[nodiscard]] Eigen::VectorXd solve_r(Eigen::VectorXd b) const {

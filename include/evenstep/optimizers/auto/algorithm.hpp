@@ -46,16 +46,15 @@ class AutoAlgorithm : public AlgorithmDefaults {
     if (options_.noisy && known_.size() > 0) admit_known(PointSet(dimension()));
     while (true) {
       PointSet batch(dimension());
-      const Eigen::VectorXd start = mapping_.start();
-      needs_start_ = needs_start_ && !record_.find(start.data());
-      if (needs_start_) batch.add(start.data());
+      needs_start_ = needs_start_ && !record_.find(mapping_.start().data());
+      if (needs_start_) batch.add(mapping_.start().data());
       // Known evaluations of other points can be ranked against the start only once that has a value.
-      if (needs_start_ && known_.size() > 0 && !known_.find(start.data())) {
+      if (needs_start_ && known_.size() > 0 && !known_.find(batch[0].data())) {
         portfolio_.explore(basis(), batch, &known_);
         return batch.matrix();
       }
       portfolio_.fill(basis(), batch);
-      if (batch.size() == 0 && known_.size() == 0) batch.add(start.data());  // Past a stop.
+      if (batch.size() == 0 && known_.size() == 0) batch.add(mapping_.start().data());  // Past a stop.
       if (known_.size() == 0) return batch.matrix();
       if (!replay(batch)) admit_known(batch);
     }
@@ -81,7 +80,8 @@ class AutoAlgorithm : public AlgorithmDefaults {
 
   void recentre(const Eigen::VectorXd& point, double /*value*/, Approach approach) {
     // A descent keeps to its best point, so it cannot have strayed.
-    if (approach == Approach::closely && portfolio_.conditions().smooth && options_.local_search) return;
+    const Conditions& is = portfolio_.conditions();
+    if (approach == Approach::closely && (is.by_values() || is.by_outputs()) && options_.local_search) return;
     portfolio_.start_over(basis(), {point, approach == Approach::closely ? close_step : 1});
   }
 
@@ -187,7 +187,8 @@ class AutoAlgorithm : public AlgorithmDefaults {
       const double* const x = known_.point(place).data();
       if (known_[place].tries == 0) continue;
       const bool is_news = !asked.find(x) && !record_.find(x);
-      for (std::int64_t tries = std::min<std::int64_t>(known_[place].tries, 2); tries > 0; --tries) {
+      for (std::int64_t tries = std::min<std::int64_t>(known_[place].tries, Record::most_tries); tries > 0;
+           --tries) {
         if (record_.add(x, known_[place].outcome)) best_is_news = is_news;
       }
       if (!is_news) continue;

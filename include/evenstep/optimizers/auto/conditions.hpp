@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <span>
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/space.hpp>
@@ -12,8 +13,12 @@ namespace evenstep::detail {
 
 /// What the choice of searches goes by.
 struct Conditions {
-  /// The values are exact, of continuous variables, and without constraints, as models need them.
+  /// The values are exact, and of continuous variables, as models need them.
   bool smooth = true;
+  /// There are walls, or constraints that have made a difference. Until then, values alone are searched.
+  bool constrained = false;
+  /// The outcomes have residuals.
+  bool fit = false;
   /// The record has enough points for a model, so a descent needs no stencil.
   bool informed = false;
   /// Few enough variables for a quadratic model, or too many for a full covariance.
@@ -30,16 +35,42 @@ struct Conditions {
     const bool continuous =
         std::all_of(space.grid.begin(), space.grid.end(), [](double gap) { return gap == 0; });
     Eigen::Index finite = 0;
-    for (Eigen::Index place = 0; place < record.size(); ++place)
+    bool constrained = space.wall_offsets.size() > 0;
+    for (Eigen::Index place = 0; place < record.size(); ++place) {
       finite += record[place].standing.failed() ? 0 : 1;
-    return {.smooth = continuous && !options.noisy && !record.sizes().constrained(),
+      constrained = constrained || binds(record[place].standing, record);
+    }
+    return {.smooth = continuous && !options.noisy,
+            .constrained = constrained,
+            .fit = record.sizes().residuals() > 0,
             .informed = n <= most_model_variables && finite > n + 1,
             .few_variables = n <= most_model_variables,
             .many_variables = n > most_full_variables};
   }
 
+  /// Whether the constraints keep a point of the record from being its best.
+  static bool binds(const Standing& standing, const Record& record) {
+    return standing.violation > 0 && !standing.failed() &&
+           (standing.value < record.best().value || record.best().violation > 0);
+  }
+
+  /// Whether these outcomes, which the record has, call for other searches.
+  [[nodiscard]] bool outdated_by(std::span<const Outcome> outcomes, const AutoOptions& options,
+                                 const Record& record) const {
+    const auto binding = [&](const Outcome& outcome) {
+      return binds(Standing::of(outcome, options.equality_tolerance), record);
+    };
+    return smooth && (fit != (record.sizes().residuals() > 0) ||
+                      (!constrained && std::any_of(outcomes.begin(), outcomes.end(), binding)));
+  }
+
+  /// Whether searches that see values alone will do.
+  [[nodiscard]] bool by_values() const { return smooth && !constrained; }
+  /// Whether a model of each output is of use, and takes no more time than a full covariance is allowed.
+  [[nodiscard]] bool by_outputs() const { return smooth && (constrained || fit) && !many_variables; }
+
   void state(Archive& archive, Eigen::Index dimension) {
-    archive(smooth, informed, few_variables, many_variables);
+    archive(smooth, constrained, fit, informed, few_variables, many_variables);
     archive.check((!few_variables || dimension <= most_model_variables) &&
                   (many_variables || dimension <= most_full_variables));
   }

@@ -62,9 +62,12 @@ class Portfolio {
     }
     // Under noise a point is worth evaluating again, and a generation is a batch of its own.
     const bool noisy = basis.options.noisy;
-    if (asks) lane(leader_).lend(batch, max_population(1), !noisy);
+    // The first outcomes may call for other searches, so the opening is asked for no faster than it must be.
+    const Sizes& sizes = basis.record.sizes();
+    const bool tentative = !has_learnt_ && conditions_.by_values() && (!sizes.known() || sizes.constrained());
+    if (asks) lane(leader_).lend(batch, tentative ? batch_of(basis.options) : max_population(1), !noisy);
     if (noisy) return;
-    const Eigen::Index whole = round_up(std::max<Eigen::Index>(batch.size(), 1), batch_of(basis.options));
+    const Eigen::Index whole = whole_size(basis, batch);
     for (std::size_t k = 0; k < scheduler_.lanes().size(); ++k) {
       while (k != leader_ && batch.size() < whole && scheduler_.open(k) && credit_ > 0) {
         if (!has_questions(basis, k)) continue;
@@ -77,7 +80,7 @@ class Portfolio {
 
   /// Adds new points until every worker has one, or the domain has no more. It avoids those of `known` too.
   void explore(const Basis& basis, PointSet& batch, const Record* known = nullptr) {
-    const Eigen::Index whole = round_up(std::max<Eigen::Index>(batch.size(), 1), batch_of(basis.options));
+    const Eigen::Index whole = whole_size(basis, batch);
     while (batch.size() < whole &&
            explorer_.add(basis.mapping, known != nullptr ? *known : basis.record, batch))
       continue;
@@ -86,7 +89,7 @@ class Portfolio {
   /// Takes the outcomes of a batch, which the record has already. Each search is shown those that were not
   /// its own.
   void deliver(const Basis& basis, const ConstMatrixMap& points, std::span<const Outcome> outcomes) {
-    if (conditions_.smooth && basis.record.sizes().constrained()) return start_over(basis, origin_);
+    if (conditions_.outdated_by(outcomes, basis.options, basis.record)) return start_over(basis, origin_);
     for (std::size_t k = 0; k < scheduler_.lanes().size(); ++k) {
       if (!lane(k).started() || lane(k).progress().ended) continue;
       const std::vector<bool> own = lane(k).collect(outcomes);
@@ -146,6 +149,11 @@ class Portfolio {
   /// number. That bounds the time that they spend circling in a part of a grid that is known.
   static constexpr Eigen::Index answers_per_evaluation = 50;
   static constexpr Eigen::Index most_answers = 20'000;
+
+  /// The size at which every worker has as many points as the others.
+  static Eigen::Index whole_size(const Basis& basis, const PointSet& batch) {
+    return round_up(std::max<Eigen::Index>(batch.size(), 1), batch_of(basis.options));
+  }
 
   Lane& lane(std::size_t k) { return scheduler_.lanes()[k]; }
 

@@ -27,15 +27,17 @@ class Record {
     Eigen::Index numbers = 1 << 17;
   };
 
+  /// A failure may have been chance, so its point gets this many evaluations.
+  static constexpr std::int64_t most_tries = 2;
+
   struct Entry {
     Outcome outcome{};
     Standing standing{};
     /// How often the point was evaluated.
     std::int64_t tries = 0;
 
-    /// Whether evaluating the point again is of no use. A failure may have been chance, so it gets another
-    /// try.
-    [[nodiscard]] bool settled() const { return !standing.failed() || tries >= 2; }
+    /// Whether evaluating the point again is of no use.
+    [[nodiscard]] bool settled() const { return !standing.failed() || tries >= most_tries; }
   };
 
   Record(Eigen::Index dimension, double equality_tolerance, const Limits& limits)

@@ -10,6 +10,7 @@
 #include <evenstep/optimizers/auto/searches/descent.hpp>
 #include <evenstep/optimizers/auto/searches/lbfgs.hpp>
 #include <evenstep/optimizers/auto/searches/local_restarts.hpp>
+#include <evenstep/optimizers/auto/searches/sqp.hpp>
 #include <evenstep/optimizers/auto/searches/trust_region.hpp>
 #include <evenstep/optimizers/cma/diagonal_covariance.hpp>
 #include <evenstep/optimizers/cma/full_covariance.hpp>
@@ -30,17 +31,19 @@ void add_if(bool wanted, const Situation& situation, std::vector<AnySearch>& sea
 template <Deferred>
 std::vector<AnySearch> line_up(const Situation& situation) {
   const Conditions& is = situation.conditions;
-  const bool coordinates = is.smooth && situation.options.coordinate_search;
-  const bool descents = is.smooth && situation.options.local_search;
+  const bool models = is.by_outputs() && situation.options.local_search;
+  const bool coordinates = is.by_values() && situation.options.coordinate_search && !models;
+  const bool descents = is.by_values() && situation.options.local_search;
   std::vector<AnySearch> all;
+  add_if<Sqp<>>(models, situation, all);
   add_if<Descent<CoordinateSearch>>(coordinates && !is.informed, situation, all);
   add_if<Descent<TrustRegion<>>>(descents && is.few_variables, situation, all);
   add_if<Descent<Lbfgs<>>>(descents, situation, all);
   add_if<Descent<CoordinateSearch>>(coordinates && is.informed, situation, all);
-  add_if<LocalRestarts<>>(descents && situation.options.local_restarts, situation, all);
+  add_if<LocalRestarts<>>((models || descents) && situation.options.local_restarts, situation, all);
   add_if<FullCmaEs>(!is.many_variables, situation, all);
   add_if<SeparableCmaEs>(is.many_variables, situation, all);
-  add_if<LimitedMemoryCmaEs>(is.many_variables && is.smooth, situation, all);
+  add_if<LimitedMemoryCmaEs>(is.many_variables && is.by_values(), situation, all);
   return all;
 }
 

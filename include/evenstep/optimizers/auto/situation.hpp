@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/auto/conditions.hpp>
@@ -53,14 +54,22 @@ struct Situation {
   [[nodiscard]] Eigen::Index dimension() const { return space().dimension(); }
   [[nodiscard]] Eigen::Index batch() const { return batch_of(options); }
 
+  /// Where a proposal lands, between the bounds.
+  [[nodiscard]] Eigen::VectorXd place(Eigen::VectorXd proposal) const {
+    space().fold(proposal);
+    return proposal;
+  }
+
   /// The best point so far, or the origin while there is none to trust.
   [[nodiscard]] Sample best() const {
     if (record.best().failed() || options.noisy) return {origin.x};
     return {mapping.to_space(record.best_point()), record.best().value};
   }
 
-  /// Up to `most` points of the record with finite values, from the nearest to `centre` outward.
-  [[nodiscard]] Samples nearest(const Eigen::VectorXd& centre, Eigen::Index most) const {
+  /// The places in the record of up to `most` points with finite values, from the nearest to `centre`
+  /// outward.
+  [[nodiscard]] std::vector<Eigen::Index> nearest_places(const Eigen::VectorXd& centre,
+                                                         Eigen::Index most) const {
     Eigen::VectorXd distances(record.size());
     Eigen::Index finite = 0;
     for (Eigen::Index place = 0; place < record.size(); ++place) {
@@ -70,10 +79,18 @@ struct Situation {
     }
     Ranking order;
     order.assign(distances.data(), distances.size());
-    Samples samples{Matrix(dimension(), std::min(most, finite)), Eigen::VectorXd(std::min(most, finite))};
-    for (Eigen::Index k = 0; k < samples.values.size(); ++k) {
-      samples.points.col(k) = mapping.to_space(record.point(order[k]));
-      samples.values[k] = record[order[k]].standing.value;
+    std::vector<Eigen::Index> places;
+    for (Eigen::Index rank = 0; rank < std::min(most, finite); ++rank) places.push_back(order[rank]);
+    return places;
+  }
+
+  /// Those points.
+  [[nodiscard]] Samples nearest(const Eigen::VectorXd& centre, Eigen::Index most) const {
+    const std::vector<Eigen::Index> places = nearest_places(centre, most);
+    Samples samples{Matrix(dimension(), std::ssize(places)), Eigen::VectorXd(std::ssize(places))};
+    for (Eigen::Index k = 0; const Eigen::Index at : places) {
+      samples.points.col(k) = mapping.to_space(record.point(at));
+      samples.values[k++] = record[at].standing.value;
     }
     return samples;
   }

@@ -27,7 +27,8 @@ class Version1Reader {
     const bool has_globals = word() != 0;
     const bool large = n_ > 200;
     Conditions conditions = situation_.conditions;
-    smooth_ = conditions.smooth = conditions.smooth && !constrained;
+    conditions.constrained = constrained;
+    smooth_ = conditions.by_values();
     const Situation situation{situation_.mapping, situation_.options, situation_.record,
                               conditions,         situation_.origin,  situation_.opening};
     if (has_globals && !large) read_global<FullCmaEs>(situation);

@@ -44,7 +44,7 @@ class CmaEs : public SearchDefaults {
         batch_(situation.batch()),
         first_population_(round_up(default_population(space_.dimension()), batch_)),
         population_(first_population_),
-        screens_(is_full && situation.options.surrogate && situation.conditions.smooth),
+        screens_(is_full && situation.options.surrogate && situation.conditions.by_values()),
         starts_(space_.dimension(), derive_seed(seed_, 0)) {}
 
   void start(const Situation& situation) {

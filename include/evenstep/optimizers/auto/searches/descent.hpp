@@ -130,6 +130,7 @@ class Descent : public SearchDefaults {
     return ended_ || diverged() || (method_ && (method_->done() || method_->gave_up()));
   }
   [[nodiscard]] const Sample& best() const { return best_; }
+  [[nodiscard]] double value() const { return best_.value; }
   [[nodiscard]] std::int64_t evaluations() const { return evaluations_; }
   [[nodiscard]] const std::optional<Method>& method() const { return method_; }
 

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <array>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -10,6 +11,7 @@
 
 #include <evenstep/optimizers/auto/searches/descent.hpp>
 #include <evenstep/optimizers/auto/searches/lbfgs.hpp>
+#include <evenstep/optimizers/auto/searches/sqp.hpp>
 #include <evenstep/optimizers/auto/searches/trust_region.hpp>
 #include <evenstep/samplers/sobol.hpp>
 
@@ -20,6 +22,11 @@ struct LocalRestartsConstants {
   /// Its claims.
   double leading_share = 0.7;
   double trailing_share = 0.25;
+  /// Descents on a model of each output claim this many times as much, and have the next multiple of the
+  /// time. As that runs out their claim fades, by this power of the share that is used.
+  double outputs_factor = 6;
+  double outputs_time = 2;
+  double fading_power = 4;
   /// The radius of a descent from a new point is log-uniform between these.
   double least_radius = 0.1;
   double most_radius = 0.5;
@@ -42,43 +49,59 @@ struct LocalRestartsConstants {
 /// best point (basin hopping); the kind that has found more improvements gets more of the evaluations.
 template <Deferred = void>
 class LocalRestarts : public SearchDefaults {
+  enum class Method { gradient, quadratic, outputs };
+
+  template <std::derived_from<SearchDefaults> Self, std::copy_constructible Action>
+  static auto with_descent(Self& self, const Action& action) {
+    if (self.method_ == Method::outputs) return action(self.outputs_);
+    return self.method_ == Method::quadratic ? action(self.quadratic_) : action(self.gradient_);
+  }
+
  public:
   explicit LocalRestarts(const Situation& situation)
       : draws_(situation.dimension(), derive_seed(situation.options.seed, 1)),
         quadratic_(situation),
-        gradient_(situation) {}
+        gradient_(situation),
+        outputs_(situation) {}
 
   void start(const Situation& situation) { restart(situation); }
 
-  void propose(Matrix& points) const { uses_model_ ? quadratic_.propose(points) : gradient_.propose(points); }
+  void propose(Matrix& points) const {
+    with_descent(*this, [&](const auto& descent) { descent.propose(points); });
+  }
 
   void take(const Situation& situation, std::span<const Outcome> outcomes) {
-    uses_model_ ? quadratic_.take(situation, outcomes) : gradient_.take(situation, outcomes);
-    if (uses_model_ && quadratic_.method()) model_time_ += quadratic_.method()->step_time();
+    with_descent(*this, [&](auto& descent) { descent.take(situation, outcomes); });
+    if (method_ == Method::quadratic && quadratic_.method()) model_time_ += quadratic_.method()->step_time();
+    if (method_ == Method::outputs) model_time_ += outputs_.step_time();
     spent_[kind_] += static_cast<double>(outcomes.size());
     since_mark_ += static_cast<double>(outcomes.size());
-    if (!(uses_model_ ? quadratic_.ended() : gradient_.ended()) && !hopeless(situation)) return;
+    if (!with_descent(*this, [](const auto& descent) { return descent.ended(); }) && !hopeless(situation))
+      return;
     if (value() < to_beat_ - k.least_win * std::abs(to_beat_)) ++wins_[kind_];
     restart(situation);
   }
 
   [[nodiscard]] SearchReport progress() const {
-    return {.leading_share = k.leading_share,
-            .trailing_share = k.trailing_share,
+    const double factor =
+        method_ == Method::outputs ? k.outputs_factor / (1 + std::pow(used_time(), k.fading_power)) : 1;
+    return {.leading_share = factor * k.leading_share,
+            .trailing_share = factor * k.trailing_share,
             .local = true,
             .holds_run_open = false,
             .restarts = restarts_};
   }
 
   [[nodiscard]] Snapshot snapshot() const {
-    return uses_model_ ? quadratic_.snapshot() : gradient_.snapshot();
+    return with_descent(*this, [](const auto& descent) { return descent.snapshot(); });
   }
 
   void state(Archive& archive) {
-    archive(draws_, uses_model_, to_beat_, marked_value_, since_mark_, model_time_, spent_[0], spent_[1],
+    archive(draws_, method_, to_beat_, marked_value_, since_mark_, model_time_, spent_[0], spent_[1],
             wins_[0], wins_[1]);
-    archive.check(!uses_model_ || draws_.dimension() <= Conditions::most_model_variables);
-    uses_model_ ? quadratic_.state(archive) : gradient_.state(archive);
+    archive.check(method_ != Method::quadratic || draws_.dimension() <= Conditions::most_model_variables);
+    archive.check(method_ != Method::outputs || draws_.dimension() <= Conditions::most_full_variables);
+    with_descent(*this, [&](auto& descent) { descent.state(archive); });
     archive.within(kind_, 0, 1);
     archive.counters(restarts_);
   }
@@ -88,29 +111,46 @@ class LocalRestarts : public SearchDefaults {
   static constexpr std::size_t fresh = 0;
   static constexpr std::size_t hop = 1;
 
-  [[nodiscard]] double value() const { return (uses_model_ ? quadratic_.best() : gradient_.best()).value; }
+  /// The best value of a feasible point.
+  static double best_value(const Situation& situation) {
+    return situation.record.best().violation > 0 ? infinity : situation.record.best().value;
+  }
+
+  [[nodiscard]] double value() const {
+    return with_descent(*this, [](const auto& descent) { return descent.value(); });
+  }
+
+  /// The models' time so far, over what they may take.
+  [[nodiscard]] double used_time() const {
+    return model_time_ / TrustRegion<>::allowance(draws_.dimension()) /
+           (method_ == Method::outputs ? k.outputs_time : 1);
+  }
 
   bool hopeless(const Situation& situation) {
     const auto breadth = static_cast<double>(situation.dimension() + situation.batch());
     if (since_mark_ < k.stretch * breadth) return false;
     const double last_gain = std::exchange(marked_value_, value()) - value();
     since_mark_ = 0;
-    return value() - situation.record.best().value > k.stretches_left * last_gain;
+    return value() - best_value(situation) >
+           k.stretches_left * (method_ == Method::outputs ? std::abs(last_gain) : last_gain);
+  }
+
+  [[nodiscard]] Method next_method(const Situation& situation) const {
+    const bool has_time = used_time() < 1;
+    if (situation.conditions.by_outputs() && (has_time || situation.conditions.constrained))
+      return Method::outputs;
+    const bool few = static_cast<double>(situation.dimension()) <= k.most_model_variables;
+    return few && has_time ? Method::quadratic : Method::gradient;
   }
 
   void restart(const Situation& situation) {
     const auto cost = [&](std::size_t kind) { return (spent_[kind] + 1) / (1 + wins_[kind]); };
     kind_ = k.fresh_preference * cost(hop) < cost(fresh) ? hop : fresh;
-    const Eigen::Index n = situation.dimension();
-    uses_model_ =
-        static_cast<double>(n) <= k.most_model_variables && model_time_ < TrustRegion<>::allowance(n);
+    method_ = next_method(situation);
     const Stencil stencil = next_stencil(situation);
-    if (uses_model_) {
-      (quadratic_ = Descent<TrustRegion<>>(situation)).open(situation, stencil);
-    } else {
-      (gradient_ = Descent<Lbfgs<>>(situation)).open(situation, stencil);
-    }
-    to_beat_ = situation.record.best().value;
+    with_descent(*this,
+                 [&]<std::copyable D>(D& descent) { (descent = D(situation)).open(situation, stencil); });
+    to_beat_ = best_value(situation);
     marked_value_ = infinity;
     since_mark_ = 0;
     ++restarts_;
@@ -134,7 +174,8 @@ class LocalRestarts : public SearchDefaults {
   Sobol draws_;
   Descent<TrustRegion<>> quadratic_;
   Descent<Lbfgs<>> gradient_;
-  bool uses_model_ = false;
+  Sqp<> outputs_;
+  Method method_ = Method::gradient;
   double to_beat_ = infinity;
   double marked_value_ = infinity;
   double since_mark_ = 0;

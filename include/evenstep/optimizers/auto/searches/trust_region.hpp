@@ -8,6 +8,7 @@
 #include <evenstep/linalg/dense.hpp>
 #include <evenstep/linalg/symmetric_eigen.hpp>
 #include <evenstep/optimizers/auto/models/local_model.hpp>
+#include <evenstep/optimizers/auto/models/metric.hpp>
 #include <evenstep/optimizers/auto/situation.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -69,8 +70,7 @@ class TrustRegion {
         best_{Eigen::VectorXd::Zero(n)},
         points_(Matrix::Zero(n, capacity(n))),
         values_(Eigen::VectorXd::Zero(points_.cols())),
-        frame_(Matrix::Identity(n, n)),
-        inverse_frame_(frame_),
+        metric_(n),
         model_(n),
         proposals_(Matrix::Zero(n, 1 + probes_)) {}
 
@@ -133,21 +133,18 @@ class TrustRegion {
 
   /// A better point would move the centre from under the step that is out, so only others are taken.
   void notice(const Sample& sample) {
-    const bool within = product(inverse_frame_, sample.x - best_.x).norm() < k.notice_distance;
+    const bool within = product(metric_.inverse, sample.x - best_.x).norm() < k.notice_distance;
     if (within && sample.value >= best_.value) add(sample.x, sample.value);
   }
 
   [[nodiscard]] bool done() const { return done_; }
   [[nodiscard]] bool gave_up() const { return !done_ && overtime_ > allowance(n_); }
 
-  /// The longest axis of the ellipsoid, and its ratio to the shortest, both to within a factor of about √n.
-  [[nodiscard]] double radius() const { return std::sqrt(squared_lengths(frame_).maxCoeff()); }
-  [[nodiscard]] double axis_ratio() const {
-    return radius() * std::sqrt(squared_lengths(inverse_frame_.transpose()).maxCoeff());
-  }
+  [[nodiscard]] double radius() const { return metric_.longest(); }
+  [[nodiscard]] double axis_ratio() const { return metric_.axis_ratio(); }
   /// The slope now over that at the start. On a plateau that says nothing.
   [[nodiscard]] double slope() const {
-    return ties_ > n_ ? 1 : product(inverse_frame_.transpose(), model_.gradient).norm() / first_slope_;
+    return ties_ > n_ ? 1 : product(metric_.inverse.transpose(), model_.gradient).norm() / first_slope_;
   }
 
   /// About the nanoseconds that a step takes: a fit to measurements from n = 2 to 20.
@@ -155,8 +152,8 @@ class TrustRegion {
   static double allowance(Eigen::Index n) { return k.allowance * static_cast<double>(n); }
 
   void state(Archive& archive) {
-    archive(best_, points_, values_, frame_, inverse_frame_, model_, proposals_, first_slope_, predicted_,
-            length_, probing_, done_);
+    archive(best_, points_, values_, metric_, model_, proposals_, first_slope_, predicted_, length_, probing_,
+            done_);
     archive.within(count_, 0, points_.cols());
     archive.counters(probed_, ties_);
     if (archive.version() < 2) return;
@@ -174,7 +171,7 @@ class TrustRegion {
   }
 
   [[nodiscard]] Matrix local_points() const {
-    return product(inverse_frame_, points_.leftCols(count_).colwise() - best_.x);
+    return product(metric_.inverse, points_.leftCols(count_).colwise() - best_.x);
   }
   [[nodiscard]] Eigen::VectorXd heights() const { return values_.head(count_).array() - best_.value; }
 
@@ -192,13 +189,13 @@ class TrustRegion {
     const bool better = value < best_.value;
     points_.col(slot) = better ? best_.x : x;
     values_[slot] = better ? best_.value : value;
-    if (better) model_.gradient += product(model_.hessian, product(inverse_frame_, x - best_.x));
+    if (better) model_.gradient += product(model_.hessian, product(metric_.inverse, x - best_.x));
     best_.keep_better(x, value);
   }
 
   void scale(double factor) {
-    frame_ *= factor;
-    inverse_frame_ /= factor;
+    metric_.frame *= factor;
+    metric_.inverse /= factor;
     model_.gradient *= factor;
     model_.hessian *= factor * factor;
   }
@@ -220,13 +217,13 @@ class TrustRegion {
       predicted_ = -model_(steps.col(0));
       length_ = steps.col(0).norm();
     }
-    proposals_ = product(frame_, steps);
+    proposals_ = product(metric_.frame, steps);
     const double shortest = k.least_step * std::clamp(best_.x.norm(), resolution_, 1.0);
-    const double reach = 2 * length_ < 1 ? proposals_.col(0).norm() : frame_.norm();
+    const double reach = 2 * length_ < 1 ? proposals_.col(0).norm() : metric_.frame.norm();
     proposals_.colwise() += best_.x;
     const bool spent = !probing_ && (predicted_ <= k.least_gain * std::abs(best_.value) || reach < shortest);
     const bool on_plateau = ties_ > 2 * n_;
-    const bool collapsed = !std::isfinite(proposals_.sum()) || frame_.norm() < 0x1p-7 * shortest;
+    const bool collapsed = !std::isfinite(proposals_.sum()) || metric_.frame.norm() < 0x1p-7 * shortest;
     done_ = (spent && failed_) || on_plateau || collapsed;
     turn(curvature);
   }
@@ -245,22 +242,12 @@ class TrustRegion {
   void turn(const SymmetricEigen& curvature) {
     const double largest = std::max(-curvature.values[0], curvature.values[n_ - 1]);
     const double floor = 0x1p-30 * largest + k.slope_weight * model_.gradient.norm() + tiny;
-    Eigen::VectorXd logs(n_);
-    for (Eigen::Index i = 0; i < n_; ++i) logs[i] = std::log(std::abs(curvature.values[i]) + floor);
-    const double mean = logs.sum() / static_cast<double>(n_);
-    const double rate = k.turning_rate / std::sqrt(static_cast<double>(n_));
-    frame_ = product(frame_, curvature.vectors);
-    inverse_frame_ = product(curvature.vectors.transpose(), inverse_frame_);
+    const Eigen::VectorXd factors = metric_.turn(curvature, floor, k.turning_rate);
     model_.gradient = product(curvature.vectors.transpose(), model_.gradient);
     model_.hessian.setZero();
     for (Eigen::Index i = 0; i < n_; ++i) {
-      const double factor = std::exp(-rate * (logs[i] - mean));
-      for (Eigen::Index j = 0; j < n_; ++j) {
-        frame_(j, i) *= factor;
-        inverse_frame_(i, j) /= factor;
-      }
-      model_.gradient[i] *= factor;
-      model_.hessian(i, i) = curvature.values[i] * factor * factor;
+      model_.gradient[i] *= factors[i];
+      model_.hessian(i, i) = curvature.values[i] * factors[i] * factors[i];
     }
   }
 
@@ -270,8 +257,7 @@ class TrustRegion {
   Matrix points_;
   Eigen::VectorXd values_;
   Eigen::Index count_ = 0;
-  Matrix frame_;
-  Matrix inverse_frame_;
+  Metric metric_;
   LocalModel<> model_;
   Matrix proposals_;
   double first_slope_ = 0;
