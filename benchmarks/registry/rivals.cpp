@@ -104,7 +104,13 @@ std::vector<OptimizerEntry> rival_optimizers() {
   rivals[5].configure = plain_rival(nlopt_slsqp, true);
 #endif
 #ifdef EVENSTEP_HAVE_MINPACK
-  rivals[6].configure = [](Settings& /*settings*/) -> Search { return levenberg_marquardt; };
+  rivals[6].configure = [](Settings& settings) -> Search {
+    double noise = 0;
+    settings.read("noise", noise);
+    detail::require(noise >= 0 && noise < 1, settings.what("noise"), " = ", noise,
+                    " must be from 0 to below 1");
+    return [noise](const Task& task) { levenberg_marquardt(task, noise); };
+  };
 #endif
   return rivals;
 }

@@ -12,7 +12,10 @@ namespace {
 /// What Eigen's port of MINPACK calls. A negative return ends its run.
 class Residuals {
  public:
-  explicit Residuals(const Task& task) : task_(task) { evaluate(task.domain.start()); }
+  Residuals(const Task& task, double noise)
+      : task_(task), step_(std::sqrt(std::fmax(noise, std::numeric_limits<double>::epsilon()))) {
+    evaluate(task.domain.start());
+  }
 
   Eigen::Index values() const { return last_.size(); }
 
@@ -28,7 +31,7 @@ class Residuals {
     Eigen::VectorXd here, there;
     if ((*this)(x, here) < 0) return -1;
     for (Eigen::Index j = 0; j < x.size(); ++j) {
-      const double h = std::sqrt(std::numeric_limits<double>::epsilon()) * (x[j] == 0 ? 1 : std::abs(x[j]));
+      const double h = step_ * (x[j] == 0 ? 1 : std::abs(x[j]));
       Eigen::VectorXd beside = x;
       beside[j] += h;
       if ((*this)(beside, there) < 0) return -1;
@@ -45,17 +48,18 @@ class Residuals {
   }
 
   const Task& task_;
+  double step_;
   Eigen::VectorXd last_x_, last_;
 };
 
 }  // namespace
 
-void levenberg_marquardt(const Task& task) {
+void levenberg_marquardt(const Task& task, double noise) {
   if (!task.parts.residuals || task.parts.constraints) {
     throw std::invalid_argument("it needs residuals, and cannot honour constraints");
   }
   if (task.finished()) return;
-  Residuals residuals(task);
+  Residuals residuals(task, noise);
   Eigen::LevenbergMarquardt<Residuals> solver(residuals);
   solver.parameters.maxfev = std::numeric_limits<Eigen::Index>::max();
   solver.parameters.ftol = solver.parameters.xtol = 1e-14;
