@@ -52,7 +52,7 @@ inline constexpr std::array<StopText, 17> stop_texts{{
     {"max_restarts", "The last restart has ended."},
     {"no_finite_value", "The objective gave no finite value, only NaN or infinity. Check it at the start."},
     {"no_feasible_point", "No feasible point was found: none that was evaluated meets all the constraints."},
-    {"no_free_variable", "The bounds fix every variable, so there is one point only."},
+    {"no_free_variable", "The bounds or linear rows fix every variable, so there is one point only."},
     {"exhausted", "Every point of the domain has been evaluated, so the result is the best of all."},
 }};
 
