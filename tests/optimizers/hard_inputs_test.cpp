@@ -321,6 +321,19 @@ TEMPLATE_TEST_CASE("Constraints that only say yes or no, or are 0 inside, are fo
   CHECK(reaches<TestType>(hinge, Domain::around(all(10, 3), 1), 5 + 1e-6, 20'000));
 }
 
+TEMPLATE_TEST_CASE("Jumps in a constraint do not keep the search from its boundary", "", Cma<>, Auto) {
+  const Simulation mixed = [](const VectorXd& x) {
+    return Outcome{5 * (x.head(3).array() - 2).square().sum() + (x.tail(3).array() - 4).square().sum(),
+                   x.tail(3) - x.head(3) / 4};
+  };
+  CHECK(
+      reaches<TestType>(mixed, Domain::around(all(6, 3), 2).with_integers({0, 1, 2}), 36.75 + 1e-5, 10'000));
+  const Simulation cliff = [](const VectorXd& x) {
+    return Outcome{x.squaredNorm(), {x[0] < 0.7 ? 1e20 : 1 - x[0]}};
+  };
+  CHECK(reaches<TestType>(cliff, Domain::around(all(5, 3), 1), 1 + 1e-6, 5000));
+}
+
 TEMPLATE_TEST_CASE("A constraint that is never broken changes nothing", "", Cma<>, Restarts<Cma<>>) {
   const Function f = [](const VectorXd& x) { return x.squaredNorm() - 3 * (6 * x.array()).cos().sum(); };
   const Constraint g = [](const VectorXd& x) { return VectorXd{{x[0] - 1e3}}; };

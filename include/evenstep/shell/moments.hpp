@@ -9,14 +9,17 @@ namespace evenstep::detail {
 /// The mean and the standard deviation of those entries of a vector that are finite.
 class Moments {
  public:
+  Moments() = default;
   template <Dense Vector>
   explicit Moments(const Vector& numbers) {
-    for (const double number : numbers) {
-      if (!std::isfinite(number)) continue;
-      const double change = number - mean_;  // Welford's update.
-      mean_ += change / ++count_;
-      squares_ += change * (number - mean_);
-    }
+    for (const double number : numbers) add(number);
+  }
+
+  void add(double number) {
+    if (!std::isfinite(number)) return;
+    const double change = number - mean_;  // Welford's update.
+    mean_ += change / ++count_;
+    squares_ += change * (number - mean_);
   }
 
   [[nodiscard]] double mean() const { return mean_; }

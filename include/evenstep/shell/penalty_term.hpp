@@ -32,6 +32,9 @@ struct PenaltyConstants {
   /// times its running mean. A nearer limit stiffens the merit until the search crawls.
   double far = 5;
   double widening = 1.5;
+  /// A width is at most this many times that of the better half. The few points in which an integer jumps
+  /// would otherwise keep it from shrinking.
+  double most_widths = 8;
 };
 
 /// Where a constraint is to lie.
@@ -92,9 +95,11 @@ struct PenaltyTerm {
   void adapt(const Column& g, const Interval& aim, const Ranking& ranking, const MeritScales& scales,
              const PenaltyConstants& k) {
     const Eigen::Index half = std::min((ranking.size() + 1) / 2, ranking.finite());
-    const double spread = Moments(g).deviation();
-    double centre = 0;
-    for (Eigen::Index rank = 0; rank < half; ++rank) centre += g[ranking[rank]] / static_cast<double>(half);
+    Moments better;
+    for (Eigen::Index rank = 0; rank < half; ++rank) better.add(g[ranking[rank]]);
+    const double centre = better.mean();
+    double spread = Moments(g).deviation();
+    if (better.deviation() > 0) spread = std::min(spread, k.most_widths * better.deviation());
     if (!std::isfinite(centre + spread + scales.merit_spread + scales.f_spread)) return;
     width = std::min(width + k.width_rate * (spread - width), 2 * spread);
 
