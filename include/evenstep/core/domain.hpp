@@ -115,9 +115,9 @@ class Domain {
   /// A copy in which lower <= A·x <= upper, too, holds in every call of the objective, to rounding. Limits
   /// may be infinite, or equal. The start moves to the point inside that is the fewest steps away.
   template <detail::Dense Rows>
-  [[nodiscard]] Domain with_linear(const Rows& A, const VectorArgument& lower,
+  [[nodiscard]] Domain with_linear(const Rows& a, const VectorArgument& lower,
                                    const VectorArgument& upper) const {
-    const auto& matrix = A.eval();
+    const auto& matrix = a.eval();
     std::vector<std::vector<double>> rows(static_cast<std::size_t>(matrix.rows()));
     for (Eigen::Index k = 0; std::vector<double> & row : rows) {
       for (Eigen::Index i = 0; i < matrix.cols(); ++i) row.push_back(static_cast<double>(matrix(k, i)));
@@ -127,14 +127,14 @@ class Domain {
   }
 
   /// The same for a list of rows, such as {{1, 1, 1}}.
-  [[nodiscard]] Domain with_linear(const std::vector<std::vector<double>>& A, const VectorArgument& lower,
+  [[nodiscard]] Domain with_linear(const std::vector<std::vector<double>>& a, const VectorArgument& lower,
                                    const VectorArgument& upper) const {
     for (const auto& [name, size] : {std::pair("lower", lower.size()), std::pair("upper", upper.size())}) {
-      detail::require(size == std::ssize(A), "Domain: with_linear's ", name, " has size ", size,
-                      ", but needs one limit for each row of A, which has ", A.size());
+      detail::require(size == std::ssize(a), "Domain: with_linear's ", name, " has size ", size,
+                      ", but needs one limit for each row of A, which has ", a.size());
     }
     Domain copy = *this;
-    for (Eigen::Index k = 0; const std::vector<double>& row : A) {
+    for (Eigen::Index k = 0; const std::vector<double>& row : a) {
       copy.add_row(row, lower[k], upper[k]);
       ++k;
     }
