@@ -47,7 +47,7 @@ struct Problem {
       return f(x);
     };
     O optimizer(plain.with_linear(rows, lower, upper), {.seed = seed});
-    const Result result = minimize(watched, optimizer, run);
+    Result result = minimize(watched, optimizer, run);
     CHECK(inside);
     return result;
   }
@@ -104,6 +104,20 @@ TEMPLATE_TEST_CASE("Every vertex of a simplex is found", "", Cma<>, Auto) {
                           [&](const VectorXd& x) { return prices.dot(x); }};
     CHECK(problem.solve<TestType>({.max_evaluations = 20'000, .target = 1 + 1e-9}).value <= 1 + 1e-9);
   }
+}
+
+TEST_CASE("A row with very little room costs about as much as an equality") {
+  constexpr Eigen::Index n = 12;
+  const VectorXd optimum = VectorXd::LinSpaced(n, -1, 1).cwiseMax(0).normalized().cwiseAbs2();
+  const Function f = [&](const VectorXd& x) { return (x - optimum).squaredNorm() + x.head(n / 2).sum(); };
+  const auto cost = [&](double room) {
+    const Problem problem{unit_box(n), MatrixXd::Ones(1, n), all(1, 1), all(1, 1 + room), f};
+    std::int64_t sum = 0;
+    for (int seed = 0; seed < 5; ++seed)
+      sum += problem.solve<Cma<>>({.max_evaluations = 20'000, .target = 1e-8}, seed).evaluations;
+    return sum;
+  };
+  CHECK(cost(1e-6) < 2 * cost(0));
 }
 
 TEMPLATE_TEST_CASE("Rows that repeat, imply equalities or leave one point do no harm", "", Cma<>, Auto) {

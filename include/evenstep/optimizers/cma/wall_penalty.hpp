@@ -28,7 +28,10 @@ namespace evenstep::detail {
 class WallPenalty {
  public:
   explicit WallPenalty(const Space& space)
-      : space_(space), walls_(space), terms_(static_cast<std::size_t>(walls_.projection().size())) {}
+      : space_(space),
+        walls_(space),
+        terms_(static_cast<std::size_t>(walls_.projection().size())),
+        rooms_(Eigen::VectorXd::Zero(walls_.projection().size())) {}
 
   /// The proposal for the point that this one is evaluated at.
   [[nodiscard]] Eigen::VectorXd inside(const Eigen::VectorXd& proposal) const {
@@ -59,7 +62,9 @@ class WallPenalty {
     // The better half may all have landed on one vertex, so the spread is that of the whole generation.
     const MeritScales scales{static_cast<double>(space_.dimension()), 0, Moments(merits_).deviation()};
     for (Eigen::Index k = 0; PenaltyTerm & term : terms_) {
-      if (term.started()) term.adapt(column(k), {}, ranking_, scales, constants);
+      rooms_[k] = std::max(rooms_[k], -column(k).minCoeff());
+      const Interval aim{.high = std::max(0.0, clearance * term.width - rooms_[k])};
+      if (term.started()) term.adapt(column(k), aim, ranking_, scales, constants);
       ++k;
     }
     return ranking_;
@@ -67,12 +72,14 @@ class WallPenalty {
 
   void state(Archive& archive) {
     for (PenaltyTerm& term : terms_) archive(term);
-    archive(least_best_, least_median_);
+    archive(rooms_, least_best_, least_median_);
   }
 
  private:
   /// Walls are straight and known, so their multipliers can learn faster, and need less of a penalty.
   static constexpr PenaltyConstants constants{.multiplier_rate = 0.15, .weak = 1};
+  /// Between walls that leave less room than this many widths, the search is not pressed to fit.
+  static constexpr double clearance = 1.5;
   /// Values within this share of each other show that the search is on its walls.
   static constexpr double same_value = 1e-10;
 
@@ -104,6 +111,7 @@ class WallPenalty {
   Space space_;
   Walls walls_;
   std::vector<PenaltyTerm> terms_;
+  Eigen::VectorXd rooms_;  // The most that each wall has left to any point.
   double least_best_ = infinity;
   double least_median_ = infinity;
   // Scratch.
