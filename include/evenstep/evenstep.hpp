@@ -2,6 +2,8 @@
 
 // Everything but the catalogue of test functions (catalogue.hpp) and MPI (mpi.hpp).
 
+#include <evenstep/fit/least_squares.hpp>
+#include <evenstep/fit/uncertainty.hpp>
 #include <evenstep/optimizers/auto.hpp>
 #include <evenstep/optimizers/billiard.hpp>
 #include <evenstep/optimizers/cma.hpp>

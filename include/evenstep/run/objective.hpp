@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <concepts>
+#include <cstddef>
 #include <span>
 #include <type_traits>
 #include <utility>
@@ -22,6 +23,20 @@ concept Maps = requires(F& function, const Point& x) {
 template <typename F, typename Value>
 concept PointFunction = Maps<F, Eigen::VectorXd, Value> || Maps<F, std::span<const double>, Value> ||
     Maps<F, std::vector<double>, Value>;
+
+/// Calls it with x in the form that it takes, and passes what it gives to the sink.
+template <std::destructible Value, PointFunction<Value> F, std::invocable<const Value&> Sink>
+void call_at(F& function, const Eigen::VectorXd& x, std::vector<double>& scratch, const Sink& sink) {
+  if constexpr (Maps<F, Eigen::VectorXd, Value>) {
+    sink(function(x));
+  } else if constexpr (Maps<F, std::span<const double>, Value>) {
+    const std::span<const double> view(x.data(), static_cast<std::size_t>(x.size()));
+    sink(function(view));
+  } else {
+    scratch.assign(x.begin(), x.end());
+    sink(function(std::as_const(scratch)));
+  }
+}
 
 }  // namespace detail
 

@@ -30,8 +30,8 @@ class Caller {
       require(
           PointFunction<decltype(problem.objective), double> || outcome_.constraints.size() == 0,
           "constrained: the objective's Outcome has constraints of its own; return them all from one place");
-      call<VectorArgument>(problem.constraints,
-                           [&](const VectorArgument& g) { outcome_.constraints.assign(g); });
+      call_at<VectorArgument>(problem.constraints, x_, copy_,
+                              [&](const VectorArgument& g) { outcome_.constraints.assign(g); });
     } else {
       call_objective(problem);
     }
@@ -42,22 +42,9 @@ class Caller {
   template <Objective F>
   void call_objective(F& objective) {
     if constexpr (PointFunction<F, double>) {
-      call<double>(objective, [&](const double& value) { outcome_.value = value; });
+      call_at<double>(objective, x_, copy_, [&](const double& value) { outcome_.value = value; });
     } else {
-      call<Outcome>(objective, [&](const Outcome& outcome) { outcome_ = outcome; });
-    }
-  }
-
-  template <std::destructible Value, PointFunction<Value> F, std::invocable<const Value&> Sink>
-  void call(F& function, const Sink& sink) {
-    if constexpr (Maps<F, Eigen::VectorXd, Value>) {
-      sink(function(std::as_const(x_)));
-    } else if constexpr (Maps<F, std::span<const double>, Value>) {
-      const std::span<const double> view(x_.data(), static_cast<std::size_t>(x_.size()));
-      sink(function(view));
-    } else {
-      copy_.assign(x_.begin(), x_.end());
-      sink(function(std::as_const(copy_)));
+      call_at<Outcome>(objective, x_, copy_, [&](const Outcome& outcome) { outcome_ = outcome; });
     }
   }
 
