@@ -6,10 +6,10 @@
 #include <sstream>
 #include <vector>
 
+#include <evenstep/catalogue/outcomes.hpp>
 #include <evenstep/evenstep.hpp>
 
 #include "support/catch.hpp"
-#include "support/constrained_problems.hpp"
 #include "support/contract.hpp"
 #include "support/problems.hpp"
 
@@ -31,15 +31,17 @@ Function noisy(const Function& f, int seed) {
 }
 
 TEMPLATE_TEST_CASE("The standard constrained problems are solved", "[slow]", Cma<>, Auto) {
-  for (const support::ConstrainedProblem& problem : support::constrained_problems()) {
-    CAPTURE(problem.name);
+  for (const char* const name : {"cec2006/g04", "cec2006/g06", "cec2006/g07", "cec2006/g09"}) {
+    CAPTURE(name);
+    const catalogue::OutcomeFunction f = catalogue::make_outcome(name, 0);
+    const double optimum = f.optimum_value();
     for (int seed = 0; seed < 10; ++seed) {
-      TestType optimizer(problem.domain, {.seed = seed});
+      TestType optimizer(Domain::box(f.domain().lower(), f.domain().upper()), {.seed = seed});
       const Result result =
-          minimize(constrained(problem.f, problem.g), optimizer, {.max_evaluations = 20'000});
+          minimize(f, optimizer, {.max_evaluations = 20'000, .target = optimum + 1e-7 * std::abs(optimum)});
       CHECK(result.usable());
-      CHECK((result.constraints == problem.g(result.x) && result.value == problem.f(result.x)));
-      CHECK(result.value == Approx(problem.optimum).epsilon(1e-6));
+      CHECK((result.constraints == f(result.x).constraints && result.value == f(result.x).value));
+      CHECK(result.value == Approx(optimum).epsilon(1e-6));
     }
   }
 }

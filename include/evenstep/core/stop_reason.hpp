@@ -26,6 +26,7 @@ enum class StopReason {
   no_feasible_point,
   no_free_variable,
   exhausted,
+  local_minimum,
 };
 
 namespace detail {
@@ -35,7 +36,7 @@ struct StopText {
   std::string_view sentence;
 };
 
-inline constexpr std::array<StopText, 17> stop_texts{{
+inline constexpr std::array<StopText, 18> stop_texts{{
     {"running", "The run has not stopped."},
     {"target_reached", "A value at or below the target was found."},
     {"max_evaluations", "The budget of evaluations is spent."},
@@ -54,6 +55,7 @@ inline constexpr std::array<StopText, 17> stop_texts{{
     {"no_feasible_point", "No feasible point was found: none that was evaluated meets all the constraints."},
     {"no_free_variable", "The bounds or linear rows fix every variable, so there is one point only."},
     {"exhausted", "Every point of the domain has been evaluated, so the result is the best of all."},
+    {"local_minimum", "A local minimum was found and confirmed. There may be better ones elsewhere."},
 }};
 
 }  // namespace detail

@@ -86,11 +86,11 @@ class AutoAlgorithm : public AlgorithmDefaults {
   }
 
   [[nodiscard]] std::optional<StopReason> stop_reason() const {
-    if (!options_.noisy && portfolio_.explorer().can_exhaust(record_)) {
-      return exhausted() ? std::optional(StopReason::exhausted) : std::nullopt;
-    }
+    const bool on_grid = !options_.noisy && portfolio_.explorer().can_exhaust(record_);
+    if (on_grid && exhausted()) return StopReason::exhausted;
     if (!options_.noisy && known_.best() < record_.best()) return std::nullopt;
     const std::optional<StopReason> advice = portfolio_.advice();
+    if (on_grid && advice != StopReason::local_minimum) return std::nullopt;
     // CMA-ES may see nothing but a plateau around a well that a descent has been down.
     const bool level = advice == StopReason::flat || advice == StopReason::no_finite_value;
     return level && record_.varied() ? StopReason::stagnated : advice;
@@ -138,7 +138,7 @@ class AutoAlgorithm : public AlgorithmDefaults {
  private:
   /// Any change to the state of a search raises it. The searches of an older checkpoint then start again from
   /// its record.
-  static constexpr std::uint64_t searches_version = 3;
+  static constexpr std::uint64_t searches_version = 4;
   /// A log of up to this size is replayed exactly.
   static constexpr Record::Limits known_limits{.points = 1 << 20, .numbers = 1 << 24};
 

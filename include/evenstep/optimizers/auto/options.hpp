@@ -26,6 +26,8 @@ struct AutoOptions {
   bool surrogate = true;
   /// An equality of an Outcome is met where its size is at most this.
   double equality_tolerance = detail::usual_equality_tolerance;
+  /// End the run once one local minimum is confirmed, rather than look for better ones.
+  bool stop_at_minimum = false;
 };
 
 }  // namespace evenstep

@@ -19,7 +19,8 @@ namespace evenstep::detail {
 /// 2. The open search that has spent the least leads the next batch; the earlier one on a tie.
 /// 3. Each point that the leader asks for costs 1/share, by the share that it reports.
 /// 4. The other open searches top the batch up for free, until every worker has a point.
-/// 5. The run ends on a search's advice, once no search holds it open.
+/// 5. The run ends on a search's advice, once no search holds it open. Divergence or a minimum ends it at
+/// once.
 class Scheduler {
  public:
   Scheduler() = default;
@@ -61,7 +62,8 @@ class Scheduler {
     bool held_open = false;
     for (const Lane& lane : lanes_) {
       const SearchReport& progress = lane.progress();
-      if (progress.advice == StopReason::diverged) return progress.advice;
+      if (progress.advice == StopReason::diverged || progress.advice == StopReason::local_minimum)
+        return progress.advice;
       if (!advice) advice = progress.advice;
       held_open = held_open || (progress.holds_run_open && !progress.ended);
     }

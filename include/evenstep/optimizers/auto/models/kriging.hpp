@@ -37,6 +37,10 @@ class Kriging {
     factor_trend(prior);
   }
 
+  /// The points beyond those of a plane, and how many of them it takes to judge a function by them.
+  [[nodiscard]] double freedom() const { return static_cast<double>(points_.cols() - points_.rows()); }
+  static constexpr double least_freedom = 3;
+
   /// One column of weights for the slope along each axis.
   [[nodiscard]] Matrix slope_weights() const {
     return solve_transposed(kernel_, solve_transposed(trend_, planes_.transpose()).transpose());
@@ -44,9 +48,7 @@ class Kriging {
 
   /// The weights for what the function has at s beyond its tangent plane, and for the slopes of that.
   [[nodiscard]] Eigen::VectorXd bend_weights(const Eigen::VectorXd& s) const {
-    Eigen::VectorXd squares = product(rows_, s);
-    for (double& entry : squares) entry *= entry;
-    return coefficients(squares + bowl * s.squaredNorm() * bowls_);
+    return coefficients(bend_covariances(s));
   }
   [[nodiscard]] Matrix bend_slope_weights(const Eigen::VectorXd& s) const {
     Matrix slopes = product(2 * bowl * bowls_, s.transpose());
@@ -66,6 +68,20 @@ class Kriging {
     return overlaps(root, root);
   }
 
+  /// The standard deviation of the second derivative along each of these unit vectors, for the function with
+  /// these heights. It is infinite while there are too few points to tell that function's scale.
+  [[nodiscard]] Eigen::VectorXd curvature_deviations(const Eigen::VectorXd& heights,
+                                                     const Matrix& directions) const {
+    Eigen::VectorXd deviations = Eigen::VectorXd::Constant(directions.cols(), infinity);
+    if (freedom() < least_freedom) return deviations;
+    const double scale = squared_lengths(innovations(heights))[0] / freedom();
+    for (Eigen::Index j = 0; j < directions.cols(); ++j) {
+      const double known = squared_lengths(innovations(bend_covariances(directions.col(j))))[0];
+      deviations[j] = 2 * std::sqrt(scale * (std::abs(1 + bowl * bowl - known) + nugget));
+    }
+    return deviations;
+  }
+
   /// What no plane explains of each column of heights, in units that make it independent standard normals.
   [[nodiscard]] Matrix innovations(const Matrix& heights) const {
     Matrix whitened = solve_lower(kernel_, heights);
@@ -75,8 +91,7 @@ class Kriging {
 
   /// Restricted, and at the likeliest scale of the function.
   [[nodiscard]] double negative_log_likelihood(const Eigen::VectorXd& heights) const {
-    const auto freedom = static_cast<double>(points_.cols() - points_.rows());
-    double sum = freedom / 2 * std::log(squared_lengths(innovations(heights))[0] + tiny);
+    double sum = freedom() / 2 * std::log(squared_lengths(innovations(heights))[0] + tiny);
     for (const Matrix* factor : {&kernel_, &trend_}) {
       for (Eigen::Index j = 0; j < factor->rows(); ++j) sum += std::log((*factor)(j, j));
     }
@@ -120,6 +135,13 @@ class Kriging {
       q.col(j) = v / trend_(j, j);
     }
     planes_ = q.topRows(count);
+  }
+
+  /// Of a function's quadratic part at s with its height at each point.
+  [[nodiscard]] Eigen::VectorXd bend_covariances(const Eigen::VectorXd& s) const {
+    Eigen::VectorXd squares = product(rows_, s);
+    for (double& entry : squares) entry *= entry;
+    return squares + bowl * s.squaredNorm() * bowls_;
   }
 
   /// Of the kernel's term at each point, in the function with these heights.

@@ -39,6 +39,12 @@ class OutcomeModel {
     return kriging_.hessian(overlaps(heights_, weights));
   }
 
+  /// Of that sum's second derivative along each of these unit vectors.
+  [[nodiscard]] Eigen::VectorXd curvature_deviations(const Eigen::VectorXd& weights,
+                                                     const Matrix& directions) const {
+    return kriging_.curvature_deviations(overlaps(heights_, weights), directions);
+  }
+
  private:
   Kriging<> kriging_;
   Eigen::VectorXd centre_;

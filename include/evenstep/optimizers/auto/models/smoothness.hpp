@@ -31,8 +31,6 @@ struct SmoothnessConstants {
   double coarsest = 0.5;
   /// The standard deviation of a slope, over that of a curvature. It only keeps the fit regular.
   double steepest = 1e6;
-  /// The points that it takes to learn, beyond those of a plane.
-  double least_freedom = 3;
 };
 
 /// The prior of a kriging, learnt by maximum likelihood. Beside the roughness it has the *grain*: the
@@ -64,7 +62,7 @@ class Smoothness {
   /// likelier. A coarser grain is tried only when the model has been `surprised`.
   Kriging<> adapt(const Matrix& points, const Eigen::VectorXd& heights, const Scale& scale, bool surprised) {
     Kriging<> best = kriging(points, scale);
-    if (static_cast<double>(points.cols() - points.rows()) < k.least_freedom) return best;
+    if (best.freedom() < Kriging<>::least_freedom) return best;
     double least = best.negative_log_likelihood(heights);
     const auto adopts = [&](double& parameter, double other, double evidence) {
       const double old = std::exchange(parameter, other);

@@ -5,7 +5,9 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <utility>
 
+#include <evenstep/optimizers/auto/confirmation.hpp>
 #include <evenstep/optimizers/auto/models/screening.hpp>
 #include <evenstep/optimizers/auto/search.hpp>
 #include <evenstep/optimizers/cma/strategy.hpp>
@@ -45,7 +47,9 @@ class CmaEs : public SearchDefaults {
         first_population_(round_up(default_population(space_.dimension()), batch_)),
         population_(first_population_),
         screens_(is_full && situation.options.surrogate && situation.conditions.by_values()),
-        starts_(space_.dimension(), derive_seed(seed_, 0)) {}
+        starts_(space_.dimension(), derive_seed(seed_, 0)),
+        confirmation_(situation, derive_seed(~seed_, 0)),
+        run_best_{space_.start} {}
 
   void start(const Situation& situation) {
     const Sample best = situation.best();
@@ -81,6 +85,7 @@ class CmaEs : public SearchDefaults {
   }
 
   void take(const Situation& situation, std::span<const Outcome> outcomes) {
+    if (confirmation_.wanted()) note_best(situation, outcomes);
     Ranking ranking = ranking_of(outcomes);
     if (const Sizes& sizes = situation.record.sizes(); sizes.constrained() && !screening_) {
       lagrangian_.rank(outcomes, sizes, situation.options.equality_tolerance, space_.dimension(), ranking);
@@ -91,14 +96,15 @@ class CmaEs : public SearchDefaults {
       ranking.assign(screening_->values().data(), population_);
     }
     run_->update(ranking);
-    if (run_->stop_reason() && !advice_ && !goes_home(situation, outcomes)) restart();
+    if (run_->stop_reason() && !advice_ && !goes_home(situation, outcomes) && !tests_minimum(situation))
+      restart();
     next_generation();
   }
 
   [[nodiscard]] SearchReport progress() const {
     return {.trailing_share = is_full ? 1 : k.trailing_share,
             .holds_run_open = !advice_,
-            .advice = advice_,
+            .advice = advice_ ? advice_ : confirmation_.advice(),
             .restarts = restarts_};
   }
 
@@ -110,7 +116,7 @@ class CmaEs : public SearchDefaults {
 
   void state(Archive& archive) {
     bool screening = screening_.has_value();
-    archive(starts_, outlook_, lagrangian_, homing_, advice_, screening);
+    archive(starts_, outlook_, lagrangian_, homing_, confirmation_, run_best_, advice_, screening);
     archive.counters(restarts_);
     archive.within(population_, first_population_, max_population(space_.dimension()));
     archive.ballast(static_cast<double>(population_ * (space_.dimension() + 16)));
@@ -162,6 +168,36 @@ class CmaEs : public SearchDefaults {
     return true;
   }
 
+  /// Of equal points the latest counts, so that a search that drifts over a plateau is seen to.
+  void note_best(const Situation& situation, std::span<const Outcome> outcomes) {
+    Matrix points;
+    propose(points);
+    for (Eigen::Index j = 0; const Outcome& outcome : outcomes) {
+      const Standing standing = Standing::of(outcome, situation.options.equality_tolerance);
+      if (standing.violation == 0 && standing.value <= run_best_.value)
+        run_best_ = {points.col(j), standing.value};
+      ++j;
+    }
+  }
+
+  bool tests_minimum(const Situation& situation) {
+    Sample end = std::exchange(run_best_, {run_best_.x});
+    const std::optional<StopReason> reason = run_->stop_reason();
+    if (reason != StopReason::converged_step && reason != StopReason::converged_value) end.value = infinity;
+    const std::optional<Origin> test = confirmation_.after(situation, end);
+    if (test) run_from(*test);
+    return test.has_value();
+  }
+
+  void run_from(const Origin& origin) {
+    ++restarts_;
+    space_.start = origin.x;
+    space_.step = origin.step;
+    space_.guessed = false;
+    lagrangian_.reset();
+    make_run(worth_screening());
+  }
+
   void restart() {
     advice_ = outlook_.after(*run_->stop_reason());
     if (!advice_ && static_cast<double>(restarts_) >= k.most_restarts) advice_ = StopReason::max_restarts;
@@ -171,13 +207,10 @@ class CmaEs : public SearchDefaults {
                                  k.most_per_variable * static_cast<double>(n));
     const Eigen::Index limit = std::min(static_cast<Eigen::Index>(most), max_population(n) / 4);
     population_ = std::min(2 * population_, round_up(limit, batch_));
-    ++restarts_;
-    starts_.uniform(space_.start);
-    space_.spread_over_region(space_.start);
-    space_.step = 1;
-    space_.guessed = false;
-    lagrangian_.reset();
-    make_run(worth_screening());
+    Eigen::VectorXd start(n);
+    starts_.uniform(start);
+    space_.spread_over_region(start);
+    run_from({start});
   }
 
   Space space_;
@@ -188,6 +221,8 @@ class CmaEs : public SearchDefaults {
   Eigen::Index population_;
   bool screens_;
   Sobol starts_;
+  Confirmation confirmation_;
+  Sample run_best_;
   std::optional<Strategy> run_;
   std::optional<Screening<>> screening_;
   Matrix offspring_;

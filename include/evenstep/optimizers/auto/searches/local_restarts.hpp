@@ -6,9 +6,11 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <utility>
 
+#include <evenstep/optimizers/auto/confirmation.hpp>
 #include <evenstep/optimizers/auto/searches/descent.hpp>
 #include <evenstep/optimizers/auto/searches/lbfgs.hpp>
 #include <evenstep/optimizers/auto/searches/sqp.hpp>
@@ -22,6 +24,8 @@ struct LocalRestartsConstants {
   /// Its claims.
   double leading_share = 0.7;
   double trailing_share = 0.25;
+  /// Its claim while it tests a minimum.
+  double testing_share = 10;
   /// Descents on a model of each output claim this many times as much, and have the next multiple of the
   /// time. As that runs out their claim fades, by this power of the share that is used.
   double outputs_factor = 6;
@@ -62,9 +66,10 @@ class LocalRestarts : public SearchDefaults {
       : draws_(situation.dimension(), derive_seed(situation.options.seed, 1)),
         quadratic_(situation),
         gradient_(situation),
-        outputs_(situation) {}
+        outputs_(situation),
+        confirmation_(situation, derive_seed(situation.options.seed, 4)) {}
 
-  void start(const Situation& situation) { restart(situation); }
+  void start(const Situation& situation) { restart(situation, situation.best()); }
 
   void propose(Matrix& points) const {
     with_descent(*this, [&](const auto& descent) { descent.propose(points); });
@@ -79,16 +84,17 @@ class LocalRestarts : public SearchDefaults {
     if (!with_descent(*this, [](const auto& descent) { return descent.ended(); }) && !hopeless(situation))
       return;
     if (value() < to_beat_ - k.least_win * std::abs(to_beat_)) ++wins_[kind_];
-    restart(situation);
+    restart(situation, end(situation));
   }
 
   [[nodiscard]] SearchReport progress() const {
     const double factor =
         method_ == Method::outputs ? k.outputs_factor / (1 + std::pow(used_time(), k.fading_power)) : 1;
-    return {.leading_share = factor * k.leading_share,
-            .trailing_share = factor * k.trailing_share,
+    return {.leading_share = confirmation_.under_way() ? k.testing_share : factor * k.leading_share,
+            .trailing_share = confirmation_.under_way() ? k.testing_share : factor * k.trailing_share,
             .local = true,
             .holds_run_open = false,
+            .advice = confirmation_.advice(),
             .restarts = restarts_};
   }
 
@@ -97,8 +103,8 @@ class LocalRestarts : public SearchDefaults {
   }
 
   void state(Archive& archive) {
-    archive(draws_, method_, to_beat_, marked_value_, since_mark_, model_time_, spent_[0], spent_[1],
-            wins_[0], wins_[1]);
+    archive(draws_, confirmation_, method_, to_beat_, marked_value_, since_mark_, model_time_, spent_[0],
+            spent_[1], wins_[0], wins_[1]);
     archive.check(method_ != Method::quadratic || draws_.dimension() <= Conditions::most_model_variables);
     archive.check(method_ != Method::outputs || draws_.dimension() <= Conditions::most_full_variables);
     with_descent(*this, [&](auto& descent) { descent.state(archive); });
@@ -120,6 +126,11 @@ class LocalRestarts : public SearchDefaults {
     return with_descent(*this, [](const auto& descent) { return descent.value(); });
   }
 
+  [[nodiscard]] Sample end(const Situation& situation) const {
+    if (method_ == Method::outputs) return outputs_.best(situation.space());
+    return method_ == Method::quadratic ? quadratic_.best() : gradient_.best();
+  }
+
   /// The models' time so far, over what they may take.
   [[nodiscard]] double used_time() const {
     return model_time_ / TrustRegion<>::allowance(draws_.dimension()) /
@@ -128,7 +139,7 @@ class LocalRestarts : public SearchDefaults {
 
   bool hopeless(const Situation& situation) {
     const auto breadth = static_cast<double>(situation.dimension() + situation.batch());
-    if (since_mark_ < k.stretch * breadth) return false;
+    if (since_mark_ < k.stretch * breadth || confirmation_.under_way()) return false;
     const double last_gain = std::exchange(marked_value_, value()) - value();
     since_mark_ = 0;
     return value() - best_value(situation) >
@@ -139,15 +150,21 @@ class LocalRestarts : public SearchDefaults {
     const bool has_time = used_time() < 1;
     if (situation.conditions.by_outputs() && (has_time || situation.conditions.constrained))
       return Method::outputs;
-    const bool few = static_cast<double>(situation.dimension()) <= k.most_model_variables;
+    const bool few = confirmation_.under_way()
+                         ? situation.conditions.few_variables
+                         : static_cast<double>(situation.dimension()) <= k.most_model_variables;
     return few && has_time ? Method::quadratic : Method::gradient;
   }
 
-  void restart(const Situation& situation) {
+  /// Takes where the last descent ended.
+  void restart(const Situation& situation, const Sample& last) {
+    const std::optional<Origin> test = confirmation_.after(situation, last);
     const auto cost = [&](std::size_t kind) { return (spent_[kind] + 1) / (1 + wins_[kind]); };
     kind_ = k.fresh_preference * cost(hop) < cost(fresh) ? hop : fresh;
     method_ = next_method(situation);
-    const Stencil stencil = next_stencil(situation);
+    const Stencil stencil =
+        test ? Stencil(situation.space(), test->x, k.hop_radius * test->step, situation.batch())
+             : next_stencil(situation);
     with_descent(*this,
                  [&]<std::copyable D>(D& descent) { (descent = D(situation)).open(situation, stencil); });
     to_beat_ = best_value(situation);
@@ -175,6 +192,7 @@ class LocalRestarts : public SearchDefaults {
   Descent<TrustRegion<>> quadratic_;
   Descent<Lbfgs<>> gradient_;
   Sqp<> outputs_;
+  Confirmation confirmation_;
   Method method_ = Method::gradient;
   double to_beat_ = infinity;
   double marked_value_ = infinity;

@@ -7,11 +7,13 @@
 #include <span>
 #include <utility>
 
+#include <evenstep/optimizers/auto/confirmation.hpp>
 #include <evenstep/optimizers/auto/models/clearance.hpp>
 #include <evenstep/optimizers/auto/models/metric.hpp>
 #include <evenstep/optimizers/auto/models/neighbourhood.hpp>
 #include <evenstep/optimizers/auto/models/smoothness.hpp>
 #include <evenstep/optimizers/auto/models/sqp_subproblem.hpp>
+#include <evenstep/optimizers/auto/models/sufficiency.hpp>
 #include <evenstep/optimizers/auto/search.hpp>
 #include <evenstep/shell/termination.hpp>
 
@@ -54,9 +56,11 @@ struct SqpConstants {
   double greatest_share = 1e-4;
   double shift_share = 0.3;
   double slope_share = 1e-4;
-  /// There is nothing to gain below this share of the value. It has stalled when the radius is below the next
-  /// share of a grain.
+  /// There is nothing to gain below this share of the value. A run that stops at a minimum is meant to be
+  /// short, so it settles for the next.
   double least_gain = 1e-13;
+  double least_gain_to_stop = 1e-10;
+  /// It has stalled when the radius is below this share of a grain.
   double least_radius = 0.01;
   /// For each variable: the evaluations that it has the budget to itself, and after which it gives up.
   double evaluations_alone = 100;
@@ -83,7 +87,8 @@ class Sqp : public SearchDefaults {
         metric_(n_),
         aim_(near_.outputs().constraints()),
         step_(n_, near_.outputs()),
-        proposals_(situation.origin.x) {}
+        proposals_(situation.origin.x),
+        stops_(situation.options.stop_at_minimum) {}
 
   /// Begins at the record's best point, with those around it.
   void start(const Situation& situation) {
@@ -136,6 +141,7 @@ class Sqp : public SearchDefaults {
                         .local = true,
                         .ended = ended_};
     if (ended_ && converged_) report.finding = Finding::minimum;
+    if (ended_ && proven_ && stops_) report.advice = StopReason::local_minimum;
     if (diverged_) report.advice = StopReason::diverged;
     return report;
   }
@@ -151,6 +157,14 @@ class Sqp : public SearchDefaults {
     if (near_.size() == 0 || step_.relaxed) return infinity;
     return near_.outputs().objective(near_.y()) +
            step_.multipliers.cwiseAbs().dot(near_.outputs().violations(near_.y()));
+  }
+
+  /// Its centre, as a proposal, with that value.
+  [[nodiscard]] Sample best(const Space& space) const {
+    if (near_.size() == 0) return {proposals_.col(0)};
+    Sample best{near_.centre(), value()};
+    space.unfold(best.x);
+    return best;
   }
 
   /// About the nanoseconds that its last plan took.
@@ -169,7 +183,7 @@ class Sqp : public SearchDefaults {
                   (!archive.loading() || near_.size() == 0));
     if (!begun) return;
     archive(near_, clearance_, metric_, smoothness_, aim_, step_, trust_, probe_sign_, stepping_, converged_,
-            diverged_);
+            proven_, diverged_);
     archive.counters(evaluations_, probed_, infeasible_for_);
   }
 
@@ -226,34 +240,38 @@ class Sqp : public SearchDefaults {
 
   /// Chooses the next points, or ends.
   void plan(const Situation& situation) {
+    while (!ended_ && !probe_or_step(situation)) continue;
+    proven_ = proven_ && near_.outputs().feasible(near_.y()) && Confirmation::is_best(situation, value());
+  }
+
+  /// Says whether it has asked for points.
+  bool probe_or_step(const Situation& situation) {
     const Space& space = situation.space();
-    for (bool asks = false; !asks && !ended_;) {
-      const Eigen::VectorXd z = near_.centre();
-      const bool runs_away = !(z.norm() < Termination::horizon);
-      diverged_ = runs_away && situation.record.best().violation == 0 &&
-                  situation.best().x.norm() > std::sqrt(Termination::horizon);
-      ended_ = runs_away || !(k.least_radius * smoothness_.grain(scale_at(space, z)) < radius_);
-      if (ended_) return;
-      Kriging<> kriging = smoothness_.adapt(points_from(z), overlaps(near_.heights(), step_.lagrangian()),
-                                            scale_at(space, z), trust_ != Trust::good);
-      near_.find_bands(kriging);
-      const SymmetricEigen uncertainty(kriging.gradient_covariance());
-      const double allowed =
-          std::max(allowed_variance(), std::pow(k.grains_of_doubt * grain_at(space, z), 2));
-      const auto unsure =
-          static_cast<Eigen::Index>(std::count_if(uncertainty.values.begin(), uncertainty.values.end(),
-                                                  [&](double variance) { return variance > allowed; }));
-      if (unsure > 0 && static_cast<double>(probed_) < k.most_probes * static_cast<double>(n_)) {
-        proposals_ = probes(space, z, uncertainty, round_up(unsure, situation.batch()));
-        space.unfold(proposals_);
-        probed_ += proposals_.cols();
-        stepping_ = false;
-        return;
-      }
-      probed_ = 0;
-      asks = stepping_ = step(situation, {std::move(kriging), near_.y(), near_.heights()});
-      converged_ = ended_ && unsure == 0 && near_.outputs().feasible(near_.y());
+    const Eigen::VectorXd z = near_.centre();
+    const bool runs_away = !(z.norm() < Termination::horizon);
+    diverged_ = runs_away && situation.record.best().violation == 0 &&
+                situation.best().x.norm() > std::sqrt(Termination::horizon);
+    ended_ = runs_away || !(k.least_radius * smoothness_.grain(scale_at(space, z)) < radius_);
+    if (ended_) return false;
+    Kriging<> kriging = smoothness_.adapt(points_from(z), overlaps(near_.heights(), step_.lagrangian()),
+                                          scale_at(space, z), trust_ != Trust::good);
+    near_.find_bands(kriging);
+    const SymmetricEigen uncertainty(kriging.gradient_covariance());
+    const double allowed = std::max(allowed_variance(), std::pow(k.grains_of_doubt * grain_at(space, z), 2));
+    const auto unsure =
+        static_cast<Eigen::Index>(std::count_if(uncertainty.values.begin(), uncertainty.values.end(),
+                                                [&](double variance) { return variance > allowed; }));
+    if (unsure > 0 && static_cast<double>(probed_) < k.most_probes * static_cast<double>(n_)) {
+      proposals_ = probes(space, z, uncertainty, round_up(unsure, situation.batch()));
+      space.unfold(proposals_);
+      probed_ += proposals_.cols();
+      stepping_ = false;
+      return true;
     }
+    probed_ = 0;
+    stepping_ = step(situation, {std::move(kriging), near_.y(), near_.heights()}, unsure == 0);
+    converged_ = ended_ && unsure == 0 && near_.outputs().feasible(near_.y());
+    return stepping_;
   }
 
   [[nodiscard]] double allowed_variance() const {
@@ -263,8 +281,9 @@ class Sqp : public SearchDefaults {
                                    : k.failed_variance;
   }
 
-  /// Asks for the models' step, and says so, unless it promises nothing.
-  bool step(const Situation& situation, const OutcomeModel<>& model) {
+  /// Asks for the models' step, and says so, unless it promises nothing. It is `sure` of the slopes if they
+  /// lack no probe.
+  bool step(const Situation& situation, const OutcomeModel<>& model, bool sure) {
     const Space& space = situation.space();
     const Outputs& outputs = near_.outputs();
     const Eigen::VectorXd z = near_.centre();
@@ -279,13 +298,18 @@ class Sqp : public SearchDefaults {
 
     const double gain = step_.merit(outputs, model.centre()) - step_.merit(outputs, step_.predicted);
     const double negligible =
-        outputs.feasible(model.centre()) ? k.least_gain * std::abs(outputs.objective(model.centre())) : 0;
+        outputs.feasible(model.centre())
+            ? (stops_ ? k.least_gain_to_stop : k.least_gain) * std::abs(outputs.objective(model.centre()))
+            : 0;
     const bool overreached = !(gain >= -negligible) && !(step_.s.norm() < k.probe_length);
     const bool spent = !(gain > negligible) || (next - z).norm() <= 0x1p-53 * z.norm();
+    proven_ = has_vanished(model, outputs, metric_.inverse / radius_);
     if (overreached) {
       radius_ *= k.least_contraction;
     } else if (spent) {
       ended_ = std::exchange(trust_, Trust::critical) == Trust::critical;
+      proven_ =
+          proven_ || (ended_ && sure && is_strict_minimum(model, outputs, step_, problem.curvature(), frame));
     } else {
       if (near_.size() > n_ + 1) turn(problem);
       ask_around(situation, next);
@@ -340,11 +364,13 @@ class Sqp : public SearchDefaults {
   Aim aim_;
   SqpStep step_;
   Matrix proposals_;
+  bool stops_;  // The run, at a minimum.
   double radius_ = 1;
   Trust trust_ = Trust::good;
   double probe_sign_ = 1;  // It changes when a probe fails.
   bool stepping_ = false;  // The first proposal is a step.
   bool converged_ = false;
+  bool proven_ = false;    // The models alone show that the run's best point is a minimum.
   bool diverged_ = false;  // With feasible points.
   bool ended_ = false;
   std::int64_t evaluations_ = 0;

@@ -1,0 +1,157 @@
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include <evenstep/catalogue/outcomes.hpp>
+#include <evenstep/evenstep.hpp>
+
+#include "support/catch.hpp"
+#include "support/contract.hpp"
+#include "support/problems.hpp"
+
+namespace fit_test {
+using namespace evenstep;
+using Eigen::ArrayXd;
+using Eigen::VectorXd;
+using Simulation = std::function<Outcome(const VectorXd&)>;
+
+const ArrayXd t = ArrayXd::LinSpaced(20, 0, 4);
+
+/// Its residuals vanish at (3, 0.8, -1).
+VectorXd decay(const VectorXd& p) { return p[0] * (-p[1] * t).exp() + p[2] - (3 * (-0.8 * t).exp() - 1); }
+
+const Domain guess = Domain::around({1, 2, 0}, 1);
+
+bool reaches(const Simulation& f, const Domain& domain, double target, std::int64_t budget,
+             const AutoOptions& options = {}) {
+  return minimize(f, domain, {.max_evaluations = budget, .target = target}, options).reason ==
+         StopReason::target_reached;
+}
+
+Result first_minimum(const Simulation& f, const Domain& domain, int seed = 0) {
+  return minimize(f, domain, {.max_evaluations = 4000}, {.seed = seed, .stop_at_minimum = true});
+}
+
+TEST_CASE("least_squares takes a function in any form, and every optimizer takes it") {
+  int calls = 0;
+  auto counted = [&calls, own = 0](const std::vector<double>& p) mutable {
+    calls = ++own;
+    return std::vector{p[0] - 1, p[1] + 2};
+  };
+  const auto generic = [](const auto& p) { return p.array() - 1; };
+  const Domain domain = Domain::around({0, 0}, 1);
+  const Result fit = minimize(least_squares(counted), domain, {.target = 1e-20});
+  CHECK((fit.x.isApprox(Eigen::Vector2d(1, -2), 1e-9) && fit.value == Approx(fit.residuals.squaredNorm())));
+  counted({0, 0});
+  CHECK(calls == fit.evaluations + 1);
+  Cma cma(domain);
+  CHECK(minimize(least_squares(generic), cma).x.isOnes(1e-6));
+}
+
+TEST_CASE("Moré and Wild's problems take a few evaluations for each variable") {
+  const catalogue::OutcomeFunction f = catalogue::make_outcome(
+      "more-wild/" + std::to_string(GENERATE(1, 7, 9, 15, 17, 18, 25, 27, 36, 43)), 0);
+  CAPTURE(f.name());
+  const double first = f(f.domain().start()).residuals.squaredNorm();
+  CHECK(reaches(f, f.domain(), f.optimum_value() + 1e-7 * (first - f.optimum_value()),
+                30 * (f.dimension() + 1)));
+}
+
+TEST_CASE("A fit works with bounds, constraints, a value, failures, batches and too few residuals") {
+  CHECK(reaches(least_squares(decay), guess, 1e-20, 40));
+  CHECK(reaches(least_squares(decay), guess, 1e-20, 80, {.batch = 4}));
+  CHECK(reaches(least_squares(decay), guess.bounded({0, 0.8, -1}, {3, 9, 9}), 1e-20, 40));
+  int calls = 0;
+  CHECK(reaches(least_squares([&](const VectorXd& p) -> VectorXd {
+                  return decay(p) * (++calls % 4 == 0 ? detail::not_a_number : 1);
+                }),
+                guess, 1e-20, 70));
+  CHECK(reaches(least_squares([](const VectorXd& p) -> VectorXd { return decay(p).head(2); }), guess, 1e-20,
+                40));
+  // (x - 3)² + y² + 2y on x <= 1 is least at (1, -1).
+  const Simulation mixed = [](const VectorXd& x) {
+    return Outcome{.value = 2 * x[1], .constraints = {x[0] - 1}, .residuals = {x[0] - 3, x[1]}};
+  };
+  CHECK(reaches(mixed, Domain::around({0, 0}, 1), 3 + 1e-10, 30));
+}
+
+TEST_CASE("Noise in the residuals does not end a fit early") {
+  const catalogue::OutcomeFunction exact = catalogue::make_outcome("more-wild/1", 0);
+  const catalogue::OutcomeFunction noisy = catalogue::with_residual_noise(exact, 1e-3, GENERATE(1, 2, 3));
+  const Result result = minimize(noisy, exact.domain(), {.max_evaluations = 250});
+  CHECK(exact(result.x).residuals.squaredNorm() < 1.01 * exact.optimum_value());
+}
+
+TEST_CASE("Where a fit has many minima, the other searches take over") {
+  const auto waves = [](const VectorXd& p) -> VectorXd { return (p[0] * t).sin() - (7 * t).sin(); };
+  CHECK(reaches(least_squares(waves), Domain::box({0}, {10}).starting_at({1}), 1e-16, 500));
+}
+
+TEST_CASE("stop_at_minimum ends every kind of problem at its minimum") {
+  const int seed = GENERATE(0, 1);
+  const Domain domain = support::random_start(3, seed);
+  const auto check = [&](const Simulation& f, const Domain& where, double least, std::int64_t most) {
+    const Result result = first_minimum(f, where, seed);
+    INFO(result);
+    CHECK((result.reason == StopReason::local_minimum && result.value < least + 1e-7 &&
+           result.evaluations < most));
+  };
+  check(least_squares(decay), guess, 0, 60);
+  check([](const VectorXd& x) { return Outcome{1, {}, {}, decay(x)}; }, guess, 1, 60);
+  check([](const VectorXd& x) { return Outcome{support::rosenbrock(x) + 5}; }, domain, 5, 600);
+  check([](const VectorXd& x) { return Outcome{x.sum(), {x.squaredNorm() - 3}}; }, domain, -3, 200);
+  check([](const VectorXd& x) { return Outcome{x.sum()}; }, Domain::box({1, 1, 1}, {2, 2, 2}), 3, 600);
+  check(
+      [](const VectorXd& x) {
+        return Outcome{1 + std::abs(x.sum()) + std::abs(x[0] - x[1]) + std::abs(x[2])};
+      },
+      domain, 1, 4000);
+  check([](const VectorXd& x) { return Outcome{1 + (x.array() - 2).square().sum()}; },
+        domain.with_integers({0}), 1, 4000);
+}
+
+TEST_CASE("stop_at_minimum does not stop on a saddle") {
+  const Domain at_saddle = Domain::around({0, 0}, GENERATE(0.1, 1.0));
+  const Simulation value = [](const VectorXd& x) {
+    return Outcome{std::pow(x[0] * x[1] - 1, 2) + 0.1 * std::pow(x[0] - x[1], 2)};
+  };
+  const Simulation fit = [](const VectorXd& x) {
+    return Outcome{.residuals = {x[0] * x[1] - 1, 0.3 * (x[0] - x[1]), 1e-3 * x[0]}};
+  };
+  for (const Simulation& f : {value, fit}) {
+    const Result result = first_minimum(f, at_saddle);
+    CHECK((result.reason == StopReason::local_minimum && result.value < 1e-5));
+  }
+}
+
+TEST_CASE("stop_at_minimum does not stop on a plateau") {
+  const Simulation shelf = [](const VectorXd& x) {
+    return Outcome{1 + x[0] * x[0] + std::min(1.0, std::abs(x[1] - 1e6))};
+  };
+  const Simulation stairs = [](const VectorXd& x) { return Outcome{std::floor(x.squaredNorm()) + 1}; };
+  const Simulation saturated = [](const VectorXd& x) {
+    return Outcome{.residuals = x[0] * (1 - (-(x[1] + 1e3) * (t + 1)).exp()) - t};
+  };
+  for (const Simulation& f : {shelf, stairs, saturated})
+    CHECK(first_minimum(f, Domain::around({2, 1}, 1)).reason != StopReason::local_minimum);
+}
+
+TEST_CASE("A run that has stopped at a minimum can be saved, and go on without the option") {
+  const support::Function f = support::rosenbrock;
+  const AutoOptions stopping{.stop_at_minimum = true};
+  Auto whole(guess, stopping);
+  Auto parts(guess, stopping);
+  const Result expected = minimize(f, whole);
+  for (int budget = 10; !parts.stop_reason(); budget += 10) {
+    parts = support::reloaded(parts, stopping);
+    minimize(f, parts, {.max_evaluations = budget});
+  }
+  CHECK((parts.evaluations() == expected.evaluations && expected.reason == StopReason::local_minimum));
+  parts = support::reloaded(parts, {});
+  CHECK(minimize(f, parts, {.max_evaluations = 1000}).evaluations == 1000);
+}
+
+}  // namespace fit_test
