@@ -53,4 +53,8 @@ TEST_CASE("An empty polyhedron names a constraint of the conflict") {
   CHECK(LeastDistance(Matrix::Zero(2, 1), VectorXd{{-1.0}}).conflict == 0);
 }
 
+TEST_CASE("A product with no columns is empty, also under a sanitizer") {
+  CHECK(evenstep::detail::product(Matrix::Ones(5, 5), Matrix(5, 0)).size() == 0);
+}
+
 }  // namespace least_distance_test

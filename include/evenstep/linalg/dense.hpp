@@ -15,6 +15,7 @@ namespace evenstep::detail {
 template <Deferred = void>
 [[gnu::noinline]] Matrix product(const Matrix& a, const Matrix& b) {
   Matrix result = Matrix::Zero(a.rows(), b.cols());
+  if (result.size() == 0) return result;  // Its data are a null pointer, which must not be offset.
   kernels::add_product(a.rows(), a.cols(), b.cols(), a.data(), b.data(), b.rows(), result.data());
   return result;
 }
