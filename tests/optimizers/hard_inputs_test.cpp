@@ -344,4 +344,13 @@ TEMPLATE_TEST_CASE("A constraint that is never broken changes nothing", "", Cma<
   CHECK((plain.evaluations() == walled.evaluations() && plain.ask() == walled.ask()));
 }
 
+TEMPLATE_TEST_CASE("A narrow feasible set is found where the objective is level", "", Cma<>, Auto) {
+  const Simulation disc = [](const VectorXd& x) { return Outcome{0, {x.squaredNorm() - 1e-6}}; };
+  CHECK(reaches<TestType>(disc, Domain::around({3, 4}, 1), 0, 2000));
+  const Simulation steps = [](const VectorXd& x) {
+    return Outcome{x[0], {std::abs(x[1] * x[1] - x[0] - 0.5) - 1e-6}};
+  };
+  CHECK(reaches<TestType>(steps, Domain::box({0, -5}, {9, 5}).with_integers({0}), 0, 5000));
+}
+
 }  // namespace hard_inputs_test

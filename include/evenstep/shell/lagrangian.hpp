@@ -50,14 +50,15 @@ class Lagrangian {
     read(outcomes, sizes);
     const Ranking::Merits news = records_.watch(outcomes, equality_tolerance);
     const double f_spread = Moments(values_).deviation();
+    ranking.assign(values_.data(), values_.size());
     const double back_off = widths_inside(sizes.constraints());
     for (Eigen::Index j = 0; Constraint & constraint : constraints_) {
       const Interval limits =
           j < sizes.constraints() ? Interval{} : Interval{-equality_tolerance, equality_tolerance};
-      constraint.survey(column(j++), limits, f_spread);
-      constraint.take_aim(limits, back_off);
+      constraint.survey(column(j), limits, f_spread);
+      constraint.take_aim(limits, back_off, level_across(ranking, column(j++)));
     }
-    if (!binds()) return ranking.assign(values_.data(), values_.size());
+    if (!binds()) return;
 
     merits_ = values_;
     for (Eigen::Index j = 0; const Constraint& constraint : constraints_) {
@@ -114,7 +115,9 @@ class Lagrangian {
       if (graded && !term.started()) term.start(column, f_spread);
     }
 
-    void take_aim(const Interval& limits, double back_off) {
+    /// Below the aim only f tells points apart. Where that is level, an aim outside would end the search
+    /// there.
+    void take_aim(const Interval& limits, double back_off, bool f_is_level) {
       aim = limits;
       if (!term.started()) return;
       if (limits.low > -infinity) {
@@ -122,6 +125,7 @@ class Lagrangian {
         aim.low = -aim.high;
       } else if (!floored) {
         aim.high = std::max(-back_off * term.width, std::min(least, 0.0) + k.clearance * term.width);
+        if (f_is_level) aim.high = std::min(aim.high, 0.0);
       }
     }
 
@@ -178,6 +182,18 @@ class Lagrangian {
       for (Eigen::Index j = sizes.constraints(); const double h : outcome.equalities)
         g_(i, j++) = std::abs(h) < k.huge ? h : not_a_number;
     }
+  }
+
+  /// Whether most points have the value of the one before them, and another g. The few in which an integer
+  /// jumps do not lead a search, and a point that is repeated shows nothing.
+  static bool level_across(const Ranking& by_value, const PenaltyTerm::Column& g) {
+    const Eigen::Index pairs = by_value.finite() - 1;
+    Eigen::Index level = 0;
+    for (Eigen::Index rank = 0; rank < pairs; ++rank) {
+      const bool tied = by_value.value_at_rank(rank) == by_value.value_at_rank(rank + 1);
+      if (tied && g[by_value[rank]] != g[by_value[rank + 1]]) ++level;
+    }
+    return level > 0 && 2 * level > pairs;
   }
 
   /// How far inside to aim. Constraints that face each other leave no room for that, which shows in that
