@@ -78,6 +78,16 @@ TEMPLATE_TEST_CASE("The active constraints are the same in any units", "", Cma<>
   }
 }
 
+TEST_CASE("Neither far rungs nor points on the limit set the usual size of a constraint") {
+  const Constraint ball = [](const VectorXd& x) { return VectorXd{{x.squaredNorm() - 2}}; };
+  Auto wide(Domain::box(VectorXd::Constant(5, -1e20), VectorXd::Constant(5, 1e20)));
+  CHECK(minimize(constrained(sphere, ball), wide, {.max_evaluations = 100}).active_constraints.empty());
+
+  Auto told(Domain::around({0}, 1));
+  for (int k = 0; k < 9; ++k) told.observe({k}, Outcome{1.0 * -k, {k < 3 ? -1.0 - k : -1e-15 * k}});
+  CHECK(told.result().active_constraints.size() == 1);
+}
+
 TEST_CASE("The printed result says what is violated, the worst first") {
   std::ostringstream out;
   out << Result{.value = 1, .constraints = VectorXd{{0.5, -1, 2}}, .equalities = VectorXd{{1e-7, -0.25}}};

@@ -20,6 +20,8 @@ class Activity {
     for (std::size_t k = 0; const double g : constraints) {
       std::vector<double>& sizes = sizes_[k++];
       if (sizes.size() >= samples || g == 0 || !std::isfinite(g)) continue;
+      // A fast search is on the limit within a few points, and those say nothing of the usual size.
+      if (sizes.size() > 1 && std::abs(g) <= share * median(sizes)) continue;
       const auto place = std::lower_bound(sizes.begin(), sizes.end(), std::abs(g));
       if (place == sizes.end() || *place != std::abs(g)) sizes.insert(place, std::abs(g));
     }
@@ -28,8 +30,7 @@ class Activity {
   [[nodiscard]] std::vector<Eigen::Index> active(const Values& constraints) const {
     std::vector<Eigen::Index> indices;
     for (std::size_t k = 0; const double g : constraints) {
-      const double usual =
-          k < sizes_.size() && !sizes_[k].empty() ? sizes_[k][(sizes_[k].size() - 1) / 2] : 0;
+      const double usual = k < sizes_.size() ? median(sizes_[k]) : 0;
       if (g <= 0 && -g <= share * usual) indices.push_back(static_cast<Eigen::Index>(k));
       ++k;
     }
@@ -42,6 +43,10 @@ class Activity {
   /// A constraint is active within this share of the median of its first few different sizes.
   static constexpr double share = 1e-4;
   static constexpr std::size_t samples = 9;
+
+  static double median(const std::vector<double>& sizes) {
+    return sizes.empty() ? 0 : sizes[(sizes.size() - 1) / 2];
+  }
 
   std::vector<std::vector<double>> sizes_;  // Each in rising order.
 };

@@ -283,7 +283,8 @@ class Shell {
 
   void tell_held(Eigen::Index count) {
     for (Eigen::Index place = batch_.told(); place < batch_.told() + count; ++place) {
-      activity_.watch(batch_.outcome(place).constraints);
+      // The scout's rungs are far from where the search will be.
+      if (source_ != Source::scout) activity_.watch(batch_.outcome(place).constraints);
       if (best_.consider(batch_.point(place), batch_.outcome(place))) note_best();
     }
     batch_.tell_held(count);
