@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <sstream>
+#include <utility>
 #include <vector>
 
 #include <evenstep/evenstep.hpp>
@@ -205,6 +206,24 @@ TEST_CASE("The spread of a variable that depends on others is shown too") {
   CHECK(
       (cma.sigma() * cma.sigma() * cma.covariance()).isApprox(MatrixXd{{1, 0, -1}, {0, 4, -4}, {-1, -4, 5}}));
   CHECK(SeparableCma(domain).deviations().isApprox(Eigen::Vector3d(1, 2, std::sqrt(5))));
+}
+
+TEST_CASE("Shares are found where the objective fails on every face") {
+  // Entropy and a price. Gibbs's distribution is its minimum.
+  for (const auto& [n, dearest] : {std::pair(6, 15.0), std::pair(12, 2.0)}) {
+    const VectorXd prices = VectorXd::LinSpaced(n, 0, dearest);
+    const Problem problem{unit_box(n), MatrixXd::Ones(1, n), all(1, 1), all(1, 1),
+                          [&](const VectorXd& x) { return x.dot(x.array().log().matrix() + prices); }};
+    const double target = 1e-4 - std::log((-prices).array().exp().sum());
+    for (int seed = 0; seed < 20; ++seed)
+      CHECK(problem.solve<Cma<>>({.max_evaluations = 10'000, .target = target}, seed).value <= target);
+  }
+}
+
+TEST_CASE("A level objective between walls stops as flat") {
+  const Problem problem{unit_box(5), MatrixXd::Ones(1, 5), all(1, 1), all(1, 1),
+                        [](const VectorXd&) { return 1.0; }};
+  CHECK(problem.solve<Cma<>>().reason == StopReason::flat);
 }
 
 }  // namespace linear_test

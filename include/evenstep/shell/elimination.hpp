@@ -47,11 +47,17 @@ class Elimination {
                        [&](const Form& form) { return form.variable == variable && form.solved; });
   }
 
-  /// Sets the variables of x that depend on the others.
+  /// Sets the variables of x that depend on the others. A bound is hit exactly, whatever the sum has rounded:
+  /// an objective that fails there would otherwise fail at random, and trap the search.
   void complete(Eigen::VectorXd& x) const {
     const Eigen::VectorXd u = scaled(x);
+    const Eigen::VectorXd sizes = u.cwiseAbs();
     for (const Form& form : forms_) {
-      if (form.solved) x[form.variable] = std::clamp(form.weights.dot(u), form.lower, form.upper);
+      if (!form.solved) continue;
+      const double sum = form.weights.dot(u);
+      const double bound = sum - form.lower < form.upper - sum ? form.lower : form.upper;
+      const bool on_bound = std::abs(sum - bound) < bound_rounding * form.peaks.dot(sizes);
+      x[form.variable] = on_bound ? bound : std::clamp(sum, form.lower, form.upper);
     }
   }
 
@@ -98,6 +104,8 @@ class Elimination {
   static constexpr double rounding = 1e-12;
   /// So is a distance below this many steps, from a start of that size.
   static constexpr double least_distance = 1e-13;
+  /// A variable is on its bound within this share of its terms.
+  static constexpr double bound_rounding = 2e-15;
   /// A limit this many steps away is none: no search gets there.
   static constexpr double farthest = 1e140;
 

@@ -86,6 +86,8 @@ class CmaStrategy : public AlgorithmDefaults {
     if (options.noisy) noise_.emplace(mean_.size(), k_.lambda);
     if (space.wall_offsets.size() > 0) walls_.emplace(space);
     if (walls_ && !space.guessed) mean_ = walls_->inside(space.start);
+    // Whole generations can land on walls, where objectives often fail. The start is then the only refuge.
+    if (walls_) tries_start_ = !options.noisy;
     proposals_.resize(mean_.size(), proposed());
     hold_spread();
   }

@@ -51,7 +51,8 @@ class WallPenalty {
     const double f_spread = Moments(ranking.values()).deviation();
     merits_ = ranking.values();
     for (Eigen::Index k = 0; PenaltyTerm & term : terms_) {
-      if (!term.started() && column(k).maxCoeff() > 0) term.start(column(k), f_spread);
+      // While f is level the merits are too, so that the search ends as flat.
+      if (!term.started() && f_spread > 0 && column(k).maxCoeff() > 0) term.start(column(k), f_spread);
       for (Eigen::Index i = 0; i < merits_.size() && term.started(); ++i) {
         const double beyond = term.offset(depths_(i, k), {});
         merits_[i] += term.multiplier * std::min(beyond, 0.0) + term.penalty * beyond * beyond / 2;
