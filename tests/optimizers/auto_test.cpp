@@ -101,6 +101,34 @@ TEMPLATE_TEST_CASE(
   CHECK(descent.best().x.isOnes(1e-6));
 }
 
+TEST_CASE("The trust region bends along a narrow curved valley") {
+  // Without the bend, the evaluations grow as the cube root of the walls' steepness: 100 times from one to
+  // the other.
+  const auto evaluations = [](double steepness) {
+    Bench bench(VectorXd{{-1.2, 1}});
+    const auto descent = bench.run<Quadratic>([&](const VectorXd& x) {
+      return steepness * std::pow(x[1] - x[0] * x[0], 2) + std::pow(1 - x[0], 2);
+    });
+    CHECK(descent.best().x.isOnes(1e-5));
+    return bench.evaluations;
+  };
+  CHECK(evaluations(1e7) < 25 * evaluations(10));
+}
+
+TEST_CASE("The trust region keeps no false bend on a straight sharp ridge") {
+  const support::Ellipsoid turned(3, 1);
+  int solved = 0;
+  for (int seed = 0; seed < 10; ++seed) {
+    Bench bench(support::random_start(3, seed).start());
+    const Function ridge = [&](const VectorXd& x) {
+      const VectorXd z = turned.root * x;
+      return z[0] * z[0] + 100 * z.tail(2).norm();
+    };
+    if (bench.run<Quadratic>(ridge, 300).value() < 1e-7) ++solved;
+  }
+  CHECK(solved >= 8);
+}
+
 TEMPLATE_TEST_CASE("A descent that stalls on a plateau does not take it for a minimum", "", Quadratic,
                    Gradient) {
   Bench bench(VectorXd{{3, -2, 2}});

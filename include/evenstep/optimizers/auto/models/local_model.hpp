@@ -54,18 +54,30 @@ class LocalModel {
     return s.dot(gradient) + s.dot(bend) / 2;
   }
 
+  /// The gradient at each point.
+  [[nodiscard]] Matrix slopes(const Matrix& points) const {
+    return product(hessian, points).colwise() + gradient;
+  }
+
   /// Takes points, in columns, with their heights above the origin.
   void fit(const Matrix& points, const Eigen::VectorXd& heights) {
+    fit(points, heights, Matrix(0, points.cols()));
+  }
+
+  /// Also estimates parameters of the caller's, which are standard normal a priori. Each has a row of
+  /// `effects`, with the derivatives of the heights by it.
+  Eigen::VectorXd fit(const Matrix& points, const Eigen::VectorXd& heights, Matrix effects) {
     const Matrix rows = points.transpose();
     const double scale = scale_for(heights);
-    const Evidence evidence = weigh(points, rows, heights, scale);
+    effects /= scale;
+    const Evidence evidence = weigh(points, rows, heights, effects, scale);
     double cost = factor(evidence, roughness_, kernel_);
     const auto n = static_cast<double>(points.rows());
     if (++fits_ % static_cast<std::int64_t>(1 + n / k.variables_per_trial) == 0)
       cost = try_roughness(evidence, cost);
     if (!(cost < infinity)) {
       kernel_ = Matrix::Identity(rows.rows(), rows.rows());
-      return;
+      return Eigen::VectorXd::Zero(effects.rows());
     }
     const Eigen::VectorXd weights = solve_factored(kernel_, evidence.misfit);
     Matrix weighted = points;
@@ -73,6 +85,14 @@ class LocalModel {
     gradient += (k.slope_variance * scale) * product(points, weights);
     hessian *= 1 + k.bowl_deviation * weights.dot(evidence.bowl);
     hessian += product(weighted, rows);
+    return product(effects, weights);
+  }
+
+  /// Of these heights, before a fit to them, up to a constant.
+  [[nodiscard]] double negative_log_likelihood(const Matrix& points, const Eigen::VectorXd& heights) const {
+    Matrix kernel;
+    return factor(weigh(points, points.transpose(), heights, Matrix(0, points.cols()), scale_for(heights)),
+                  roughness_, kernel);
   }
 
   /// After the fit to these points.
@@ -95,6 +115,7 @@ class LocalModel {
   /// What the points say, in units of the model's scale.
   struct Evidence {
     Matrix products;           // Of the points with each other.
+    Matrix shared;             // The covariance that the caller's parameters give them.
     Eigen::VectorXd bowl;      // The deviation that the Hessian's common factor gives each.
     Eigen::VectorXd outliers;  // The variance that each has for its height.
     Eigen::VectorXd misfit;
@@ -107,16 +128,17 @@ class LocalModel {
   }
 
   [[nodiscard]] Evidence weigh(const Matrix& points, const Matrix& rows, const Eigen::VectorXd& heights,
-                               double scale) const {
+                               const Matrix& effects, double scale) const {
     const Matrix bends = product(hessian, points);
-    const Eigen::VectorXd slopes = product(rows, gradient);
-    Evidence evidence{product(rows, points), heights, heights, heights};
+    const Eigen::VectorXd rises = product(rows, gradient);
+    Evidence evidence{product(rows, points), product(effects.transpose(), effects), heights, heights,
+                      heights};
     for (Eigen::Index j = 0; j < points.cols(); ++j) {
       const double bowl = points.col(j).dot(bends.col(j)) / 2;
       const double height = heights[j] / (k.outlier_height * scale);
       evidence.bowl[j] = k.bowl_deviation * bowl / scale;
       evidence.outliers[j] = (height * height) * (height * height);
-      evidence.misfit[j] = (heights[j] - bowl - slopes[j]) / scale;
+      evidence.misfit[j] = (heights[j] - bowl - rises[j]) / scale;
     }
     return evidence;
   }
@@ -142,7 +164,8 @@ class LocalModel {
       const auto d = evidence.products.col(j).tail(count - j).array();
       covariance.col(j).tail(count - j) =
           d * (k.slope_variance + d * (1 + roughness * d * (1 + k.quartic_weight * roughness * d))) +
-          evidence.bowl[j] * evidence.bowl.tail(count - j).array();
+          evidence.bowl[j] * evidence.bowl.tail(count - j).array() +
+          evidence.shared.col(j).tail(count - j).array();
       const double rough = roughness * d[0];
       covariance(j, j) += k.noise_weight * d[0] * d[0] * rough * rough * rough + k.nugget * covariance(j, j) +
                           evidence.outliers[j];

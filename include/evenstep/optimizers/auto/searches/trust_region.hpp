@@ -7,6 +7,7 @@
 
 #include <evenstep/linalg/dense.hpp>
 #include <evenstep/linalg/symmetric_eigen.hpp>
+#include <evenstep/optimizers/auto/models/bend.hpp>
 #include <evenstep/optimizers/auto/models/local_model.hpp>
 #include <evenstep/optimizers/auto/models/metric.hpp>
 #include <evenstep/optimizers/auto/situation.hpp>
@@ -35,6 +36,10 @@ struct TrustRegionConstants {
   /// Faster suits ill-conditioning, and slower rugged values.
   double turning_rate = 0.21;
   double slope_weight = 0.33;
+  /// The bend must raise the log likelihood by this much. More suits kinks, and less gentle curves. It is
+  /// tested at one failure in 1 + n/the next number, as that costs two fits.
+  double bend_evidence = 2;
+  double variables_per_test = 3;
   /// The model keeps this many points for each of its terms and a few more, up to a limit that bounds its
   /// time.
   double points_per_term = 1.2;
@@ -56,7 +61,8 @@ struct TrustRegionConstants {
 /// the model is round in it. A bad prediction is first blamed on the points: the direction whose slope is
 /// least certain gets one more. Only when there is no such direction does the ellipsoid shrink.
 ///
-/// The model lives in coordinates s in which the ellipsoid is the unit ball: x = best + frame·s.
+/// The model lives in coordinates s in which the ellipsoid is the unit ball: x = best + bent(frame·s).
+/// The bend is fitted with the model, and lets the ellipsoid lie along a curved valley.
 template <Deferred = void>
 class TrustRegion {
  public:
@@ -71,6 +77,7 @@ class TrustRegion {
         points_(Matrix::Zero(n, capacity(n))),
         values_(Eigen::VectorXd::Zero(points_.cols())),
         metric_(n),
+        bend_(n),
         model_(n),
         proposals_(Matrix::Zero(n, 1 + probes_)) {}
 
@@ -133,7 +140,7 @@ class TrustRegion {
 
   /// A better point would move the centre from under the step that is out, so only others are taken.
   void notice(const Sample& sample) {
-    const bool within = product(metric_.inverse, sample.x - best_.x).norm() < k.notice_distance;
+    const bool within = local(sample.x).norm() < k.notice_distance;
     if (within && sample.value >= best_.value) add(sample.x, sample.value);
   }
 
@@ -157,8 +164,8 @@ class TrustRegion {
     archive.within(count_, 0, points_.cols());
     archive.counters(probed_, ties_);
     if (archive.version() < 2) return;
-    archive(resolution_, overtime_);
-    archive.counters(evaluations_);
+    archive(resolution_, overtime_, bend_);
+    archive.counters(evaluations_, failures_);
   }
 
  private:
@@ -170,9 +177,11 @@ class TrustRegion {
     return static_cast<Eigen::Index>(std::min(k.points_per_term * terms + k.spare_points, k.most_points));
   }
 
-  [[nodiscard]] Matrix local_points() const {
-    return product(metric_.inverse, points_.leftCols(count_).colwise() - best_.x);
+  /// Points in the model's coordinates.
+  [[nodiscard]] Matrix local(const Matrix& points) const {
+    return product(metric_.inverse, bend_.straightened(points.colwise() - best_.x));
   }
+  [[nodiscard]] Matrix local_points() const { return local(points_.leftCols(count_)); }
   [[nodiscard]] Eigen::VectorXd heights() const { return values_.head(count_).array() - best_.value; }
 
   /// When the store is full, the farthest point makes room.
@@ -189,7 +198,10 @@ class TrustRegion {
     const bool better = value < best_.value;
     points_.col(slot) = better ? best_.x : x;
     values_[slot] = better ? best_.value : value;
-    if (better) model_.gradient += product(model_.hessian, product(metric_.inverse, x - best_.x));
+    if (better) {
+      model_.gradient = model_.slopes(local(x));
+      bend_.move(x - best_.x, metric_);
+    }
     best_.keep_better(x, value);
   }
 
@@ -202,8 +214,13 @@ class TrustRegion {
 
   /// Fits the model, and chooses the next points: a step or a probe, and a probe for each spare worker.
   void plan() {
+    bend_.align(metric_);
+    if (failed_ &&
+        ++failures_ % static_cast<std::int64_t>(1 + static_cast<double>(n_) / k.variables_per_test) == 0)
+      test_bend();
     const Matrix points = local_points();
-    model_.fit(points, heights());
+    const Matrix effects = bend_.effects(metric_, points, model_.slopes(points));
+    bend_.adjust(metric_, model_.fit(points, heights(), effects));
     Matrix steps(n_, 1 + probes_);
     probing_ = false;
     if (failed_ || probes_ > 0) choose_probes(SymmetricEigen(model_.gradient_covariance(points)), steps);
@@ -217,7 +234,7 @@ class TrustRegion {
       predicted_ = -model_(steps.col(0));
       length_ = steps.col(0).norm();
     }
-    proposals_ = product(metric_.frame, steps);
+    proposals_ = bend_.bent(product(metric_.frame, steps));
     const double shortest = k.least_step * std::clamp(best_.x.norm(), resolution_, 1.0);
     const double reach = 2 * length_ < 1 ? proposals_.col(0).norm() : metric_.frame.norm();
     proposals_.colwise() += best_.x;
@@ -226,6 +243,14 @@ class TrustRegion {
     const bool collapsed = !std::isfinite(proposals_.sum()) || metric_.frame.norm() < 0x1p-7 * shortest;
     done_ = (spent && failed_) || on_plateau || collapsed;
     turn(curvature);
+  }
+
+  /// Drops a bend that the points do not call for. A false one would last: on a straight ridge it keeps the
+  /// steps too short to refute it.
+  void test_bend() {
+    const double bent = model_.negative_log_likelihood(local_points(), heights());
+    const Matrix straight = product(metric_.inverse, points_.leftCols(count_).colwise() - best_.x);
+    if (model_.negative_log_likelihood(straight, heights()) < bent + k.bend_evidence) bend_.clear();
   }
 
   /// Along the directions whose slopes are least certain, each the way that the model falls.
@@ -258,6 +283,7 @@ class TrustRegion {
   Eigen::VectorXd values_;
   Eigen::Index count_ = 0;
   Metric metric_;
+  Bend<> bend_;
   LocalModel<> model_;
   Matrix proposals_;
   double first_slope_ = 0;
@@ -268,6 +294,7 @@ class TrustRegion {
   bool failed_ = false;
   bool probing_ = false;
   std::int64_t probed_ = 0;  // Since the ellipsoid last shrank.
+  std::int64_t failures_ = 0;
   std::int64_t ties_ = 0;
   std::int64_t evaluations_ = 0;
   bool done_ = false;
