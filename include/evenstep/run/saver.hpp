@@ -65,7 +65,7 @@ class Saver {
   bool after_evaluation(double seconds, double now) {
     const bool was_slow = seconds >= std::max(slow, least_cost_);
     // One slow evaluation after very many quick ones only shows that the machine is busy.
-    const bool urgent = was_slow && quick_ones_ < 100;
+    const bool urgent = was_slow && quick_ones_ < 100 && now >= affordable_;
     quick_ones_ = was_slow ? 0 : quick_ones_ + 1;
     if (!urgent && now < due_) return false;
     save();
@@ -94,9 +94,12 @@ class Saver {
   /// A failure is only noted: the run goes on in memory, and the next save may succeed.
   void save() {
     const double began = steady_seconds();
+    double bytes = 0;
     if (logger_ != nullptr) logger_->flush();
     try {
-      file_.write(optimizer_.payload(label_));
+      const std::string payload = optimizer_.payload(label_);
+      bytes = static_cast<double>(payload.size());
+      file_.write(payload);
       error_.clear();
     } catch (const CheckpointError& failure) {
       error_ = failure.what();
@@ -104,6 +107,7 @@ class Saver {
     const double cost = steady_seconds() - began;
     least_cost_ = std::min(least_cost_, cost);
     due_ = rough_seconds() + 100 * cost;
+    affordable_ = bytes > bulky ? rough_seconds() + bulky_pause * cost : 0;
   }
 
   /// Why the last save failed, if it did.
@@ -112,6 +116,10 @@ class Saver {
  private:
   /// The rough clock reads 10 ms as 8 or more.
   static constexpr double slow = 0.007;
+  /// A checkpoint of more bytes than this, as very many residuals make one, waits this many times as long as
+  /// it took.
+  static constexpr double bulky = 2 << 20;
+  static constexpr double bulky_pause = 40;
 
   Runnable& optimizer_;
   CheckpointFile file_;
@@ -121,6 +129,7 @@ class Saver {
   std::string error_;
   double least_cost_ = infinity;
   double due_ = 0;
+  double affordable_ = 0;  // The time from which even a slow evaluation is worth a save.
   std::int64_t quick_ones_ = 0;
   double began_ = 0;
   double tick_ = 0;
