@@ -74,6 +74,46 @@ TEST_CASE("The intervals hold the truth 95 times in 100") {
   CHECK((covered >= 930 && covered <= 970));
 }
 
+TEST_CASE("The errors are right where the domain says nothing of a parameter's size") {
+  const Decay decay(1);
+  const double unit = GENERATE(1e-20, 1.0, 1e18, 1e23);
+  const double width = GENERATE(1e30, 1e18);
+  const auto scaled = [&](const VectorXd& p) { return decay(VectorXd{{p[0], p[1] / unit}}); };
+  const Domain domain = Domain::box({0, 0}, {width, std::max(width, 10 * unit)});
+  const Uncertainty u = uncertainty(scaled, domain, {decay.best[0], decay.best[1] * unit});
+  CHECK(u.standard_errors[0] == Approx(std::sqrt(decay.covariance(0, 0))).epsilon(1e-3));
+  CHECK(u.standard_errors[1] / unit == Approx(std::sqrt(decay.covariance(1, 1))).epsilon(1e-3));
+  CHECK((u.at_minimum && !u.rough));
+  CHECK(!uncertainty(scaled, domain, {decay.best[0], 1.2 * decay.best[1] * unit}).at_minimum);
+}
+
+TEST_CASE("A derivative that cannot be measured brings a warning") {
+  const Decay decay(2);
+  const double beside = GENERATE(100.0, detail::not_a_number);
+  int calls = 0;
+  const auto erratic = [&](const VectorXd& p) -> VectorXd {
+    return decay(p).array() + (p[1] == decay.best[1] ? 0 : beside) * errors(++calls);
+  };
+  std::ostringstream table;
+  table << uncertainty(erratic, plane, decay.best);
+  CHECK_THAT(table.str(), ContainsSubstring("too rough"));
+}
+
+TEST_CASE("A bound does not determine what the data do not") {
+  const Decay decay(3);
+  const auto product = [&](const VectorXd& p) { return decay(VectorXd{{p[0] * p[2], p[1]}}); };
+  const Uncertainty u =
+      uncertainty(product, Domain::box({0, 0, 1}, {9, 9, 9}), {decay.best[0], decay.best[1], 1});
+  using enum Estimate;
+  CHECK(u.estimates == std::vector{undetermined, determined, undetermined});
+  CHECK(u.covariance(1, 1) == Approx(decay.covariance(1, 1)).epsilon(1e-3));
+}
+
+TEST_CASE("A parameter of little effect is not on a bound that is far away") {
+  const auto faint = [](const VectorXd& p) -> VectorXd { return errors(1) + t * p[0] * p[0]; };
+  CHECK(uncertainty(faint, Domain::box({-1}, {1}), {1e-9}).estimates[0] != Estimate::on_bound);
+}
+
 TEST_CASE("Residuals of few digits still give the errors") {
   const Decay decay(2);
   const auto rounded = [&](const VectorXd& p) -> VectorXd { return (1e5 * decay(p).array()).round() / 1e5; };
@@ -92,7 +132,7 @@ TEST_CASE("Parameters that the data do not determine get no numbers, and the oth
   CHECK(u.estimates == std::vector{undetermined, determined, undetermined, undetermined});
   CHECK((u.standard_errors.array().isNaN().count() == 3 && u.covariance.array().isNaN().count() == 15));
   CHECK(u.covariance(1, 1) == Approx(decay.covariance(1, 1)).epsilon(1e-3));
-  CHECK(u.degrees_of_freedom == 10);
+  CHECK((u.degrees_of_freedom == 10 && !u.rough));
   std::ostringstream table;
   table << u;
   CHECK_THAT(table.str(), ContainsSubstring("not determined") && !ContainsSubstring("nan"));
@@ -133,6 +173,14 @@ TEST_CASE("A point that is not the best fit is said not to be") {
   CHECK(!uncertainty(decay, plane, 1.1 * decay.best).at_minimum);
   const auto perfect = [&](const VectorXd& p) -> VectorXd { return decay(p) - decay(decay.best); };
   CHECK(uncertainty(perfect, plane, (1 + 1e-12) * decay.best).at_minimum);
+
+  const auto level = [](const VectorXd& p) -> VectorXd { return p[0] - 1e9 + errors(6); };
+  CHECK(!uncertainty(level, Domain::around({1e9}, 1), {1e9 + 1}).at_minimum);
+  // On a bound, it depends on the side that the best fit is on.
+  for (const double side : {-1, 1}) {
+    CHECK(uncertainty(level, Domain::box({1e9 + side}, {2e9}), {1e9 + side}).at_minimum == (side > 0));
+    CHECK(uncertainty(level, Domain::box({0}, {1e9 + side}), {1e9 + side}).at_minimum == (side < 0));
+  }
 }
 
 TEST_CASE("What gives no errors is refused, with the cause") {

@@ -22,6 +22,8 @@ struct DerivativeConstants {
   /// climb goes on whether or not the error falls.
   double accurate = 1e-6;
   double unrelated = 0.1;
+  /// Of many rough differences two may agree by chance, so the best is checked at this multiple of its step.
+  double check_ratio = 1.37;
 };
 
 /// The derivative of a vector function of one variable, with an estimate of its error. Differences of second
@@ -44,6 +46,8 @@ class Derivative {
   Eigen::VectorXd slope;
   /// Relative to the slope's norm; infinite if there is no slope to be seen.
   double error = infinity;
+  /// The longest change that any step made in the function; NaN if none gave a value.
+  double effect = not_a_number;
 
   /// `f` gives a vector that is not finite where it fails. `centre` is its value at x.
   Derivative(const Function& f, const Eigen::VectorXd& centre, const Place& place)
@@ -51,35 +55,43 @@ class Derivative {
     const double longest = std::min(place.longest, std::max(place.below, place.above) / 2);
     const double first = std::min(k.first_step * place.size, longest / k.rung_ratio);
     const Eigen::VectorXd at_first = difference(f, centre, place, first);
+    double best_step = 0;
     for (const double ratio : {k.rung_ratio, 1 / k.rung_ratio}) {
       Eigen::VectorXd last = at_first;
       double step = first * ratio;
-      for (int rung = 0; rung < k.most_rungs && error > k.accurate && step <= longest;
-           ++rung, step *= ratio) {
+      for (int rung = 0; rung < k.most_rungs && !accurate() && step <= longest; ++rung, step *= ratio) {
         Eigen::VectorXd next = difference(f, centre, place, step);
         const double change = (next - last).norm() / std::min(next.norm(), last.norm());
         if (change < error) {
           error = change;
           slope = ratio > 1 ? last : next;
+          best_step = ratio > 1 ? step / ratio : step;
         } else if (error < k.unrelated) {
           break;
         }
         last = std::move(next);
       }
     }
+    if (accurate() || error == infinity) return;
+    const Eigen::VectorXd check = difference(f, centre, place, k.check_ratio * best_step);
+    error = std::fmax(error, (check - slope).norm() / slope.norm());
   }
+
+  [[nodiscard]] bool accurate() const { return error <= k.accurate; }
 
  private:
   static constexpr DerivativeConstants k{};
 
   /// Central where there is room and both sides give values, and otherwise to one side. NaN if neither does.
-  static Eigen::VectorXd difference(const Function& f, const Eigen::VectorXd& centre, const Place& place,
-                                    double step) {
+  Eigen::VectorXd difference(const Function& f, const Eigen::VectorXd& centre, const Place& place,
+                             double step) {
     const auto quotient = [&](double offset) -> Eigen::VectorXd {
       const double x = place.x + offset;
       const bool allowed = offset >= -place.below && offset <= place.above && x != place.x;
       if (!allowed) return Eigen::VectorXd::Constant(centre.size(), not_a_number);
-      return (f(x) - centre) / (x - place.x);
+      const Eigen::VectorXd change = f(x) - centre;
+      if (change.allFinite()) effect = std::fmax(effect, change.norm());
+      return change / (x - place.x);
     };
     const Eigen::VectorXd up = quotient(step);
     const Eigen::VectorXd down = quotient(-step);

@@ -52,6 +52,8 @@ struct Uncertainty {
   double residual_deviation = detail::not_a_number;
   /// False if a step from x would still fit clearly better. The numbers are then not those of the best fit.
   bool at_minimum = false;
+  /// True if noise, rounding or failures spoil a derivative. The errors may then be far too small.
+  bool rough = false;
   /// The calls of the function that this took.
   std::int64_t evaluations = 0;
 };
@@ -76,6 +78,7 @@ inline std::ostream& operator<<(std::ostream& out, const Uncertainty& u) {
   out << "residual deviation " << u.residual_deviation << ", with " << u.degrees_of_freedom
       << " degrees of freedom\n";
   if (!u.at_minimum) out << "Not at a minimum: the fit can still improve, so these numbers do not hold.\n";
+  if (u.rough) out << "The residuals are too rough to differentiate, so these errors may be far too small.\n";
   return out;
 }
 

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <functional>
 #include <utility>
+#include <vector>
 
 #include <evenstep/core/domain.hpp>
 #include <evenstep/fit/derivative.hpp>
@@ -22,16 +23,21 @@ namespace detail {
 
 struct ErrorAnalysisConstants {
   double confidence = 0.95;
-  /// A parameter near 0 counts as this many steps in size.
+  /// A parameter near 0 counts as this many steps in size, and one far from 0 as the next share of itself.
   double least_size = 1e-3;
-  /// A parameter is on a bound if moving there changes the residuals by less than this share of their norm,
-  /// or if it is within the next share of a step.
-  double bound_change = 1e-6;
-  double bound_distance = 1e-13;
-  /// x is no minimum if the best fit is more than this many standard errors away, and the next share of a
-  /// parameter's size. A perfect fit has errors that only reflect rounding.
+  double least_relative_size = 1e-8;
+  /// A size that differs from that by this factor is worth a second try.
+  double other_size = 10;
+  /// A change in the residuals below this share of their norm is none.
+  double least_change = 1e-6;
+  /// A parameter is on a bound if moving there makes no change, and it is within this many steps.
+  double bound_distance = 1e-3;
+  /// The relative error above which a derivative is rough.
+  double most_error = 0.05;
+  /// x is no minimum if the best fit is more than this many standard errors away, unless a change in every
+  /// parameter by the next share does as much. A perfect fit has errors that only reflect rounding.
   double most_offset = 0.5;
-  double least_move = 1e-7;
+  double least_move = 1e-11;
 };
 
 /// Linearizes a fit at x: the covariance is s²·(JᵀJ)⁻¹, with s² the sum of squares over the degrees of
@@ -52,20 +58,27 @@ class ErrorAnalysis {
     const Eigen::Index n = domain_.dimension();
     residuals_ = evaluate(result_.x);
     require(std::isfinite(residuals_.squaredNorm()), "uncertainty: the residuals at x are not all finite");
-    Matrix jacobian = Matrix::Zero(residuals_.size(), n);
-    Eigen::VectorXd errors = Eigen::VectorXd::Constant(n, infinity);
+    jacobian_ = Matrix::Zero(residuals_.size(), n);
+    errors_ = Eigen::VectorXd::Constant(n, infinity);
+    for (Eigen::Index i = 0; i < n; ++i) result_.estimates.push_back(examine(i));
+    const Regression<> held = regress();
+    // A bound holds nothing if the others can make up for a move away from it.
+    std::vector<Estimate> estimates = result_.estimates;
+    double gain = held.explained;
     for (Eigen::Index i = 0; i < n; ++i) {
+      if (estimate(i) != Estimate::on_bound || !(errors_[i] < k.most_error)) continue;
+      const Regression<> freed = regress(i);
       const Derivative::Place place = place_of(i);
-      Estimate& estimate = result_.estimates.emplace_back(held(i, place));
-      if (estimate != Estimate::undetermined) continue;
-      const Derivative derivative([&](double value) { return evaluate_with(i, value); }, residuals_, place);
-      const double change = std::min(place.below, place.above) * derivative.slope.norm();
-      if (derivative.error < 1 && change < k.bound_change * residuals_.norm()) estimate = on_limit(i);
-      if (estimate == Estimate::on_bound) continue;
-      jacobian.col(i) = derivative.slope;
-      errors[i] = derivative.error;
+      if (freed.rank <= held.rank) {
+        estimates[static_cast<std::size_t>(i)] = Estimate::undetermined;
+      } else if ((freed.coefficients[i] < 0) == (place.below < place.above)) {
+        gain = std::max(gain, freed.explained);
+      }
     }
-    summarize(Regression<>(jacobian, errors, residuals_));
+    const bool same = std::exchange(result_.estimates, estimates) == estimates;
+    summarize(same ? held : regress());
+    const double rounding = k.least_move * squared_lengths(jacobian_).cwiseSqrt().dot(result_.x.cwiseAbs());
+    result_.at_minimum = std::sqrt(gain) <= std::max(k.most_offset * result_.residual_deviation, rounding);
     return result_;
   }
 
@@ -89,7 +102,8 @@ class ErrorAnalysis {
   [[nodiscard]] Derivative::Place place_of(Eigen::Index i) const {
     const double x = result_.x[i];
     const double step = domain_.step()[i];
-    const double size = std::min(std::max(std::abs(x), k.least_size * step), step);
+    const double size =
+        std::max(std::clamp(std::abs(x), k.least_size * step, step), k.least_relative_size * std::abs(x));
     Derivative::Place place{x, x - domain_.lower()[i], domain_.upper()[i] - x, size,
                             std::max(step, k.least_size * std::abs(x))};
     for (const LinearRow& row : DomainAccess::rows(domain_)) {
@@ -102,24 +116,50 @@ class ErrorAnalysis {
     return place;
   }
 
-  /// Why a parameter is not varied; `undetermined`, so far, if it is.
-  [[nodiscard]] Estimate held(Eigen::Index i, const Derivative::Place& place) const {
-    const bool integer = std::binary_search(domain_.integers().begin(), domain_.integers().end(), i);
-    if (integer || domain_.lower()[i] == domain_.upper()[i]) return Estimate::fixed;
-    const bool touches = std::min(place.below, place.above) <= k.bound_distance * domain_.step()[i];
-    return touches ? on_limit(i) : Estimate::undetermined;
+  /// The domain's step may say nothing of a parameter, as in a very wide box. Then its own size may.
+  Derivative differentiate(Eigen::Index i, Derivative::Place place) {
+    const auto along = [&](double value) { return evaluate_with(i, value); };
+    Derivative first(along, residuals_, place);
+    const double ratio = std::abs(place.x) / place.size;
+    if (first.accurate() || ratio == 0 || std::max(ratio, 1 / ratio) < k.other_size) return first;
+    place.size = place.longest = std::abs(place.x);
+    Derivative second(along, residuals_, place);
+    first.effect = second.effect = std::fmax(first.effect, second.effect);
+    return second.error < first.error ? second : first;
   }
 
-  /// For a parameter that has no room to one side. Along a linear row it could still move, together with
-  /// others.
-  [[nodiscard]] Estimate on_limit(Eigen::Index i) const {
+  /// Fills in a column of the Jacobian. A parameter that is free to move is `undetermined`, so far.
+  Estimate examine(Eigen::Index i) {
+    const bool integer = std::binary_search(domain_.integers().begin(), domain_.integers().end(), i);
+    if (integer || domain_.lower()[i] == domain_.upper()[i]) return Estimate::fixed;
     const Derivative::Place place = place_of(i);
-    const double to_bound = std::min(place.x - domain_.lower()[i], domain_.upper()[i] - place.x);
+    const Derivative derivative = differentiate(i, place);
+    jacobian_.col(i) = derivative.slope;
+    errors_[i] = derivative.error;
+    const double no_change = k.least_change * residuals_.norm();
+    const auto touches = [&](double room) {
+      return room <= 0 || (room <= k.bound_distance * domain_.step()[i] && derivative.error < 1 &&
+                           room * derivative.slope.norm() < no_change);
+    };
+    if (touches(std::min(place.x - domain_.lower()[i], domain_.upper()[i] - place.x)))
+      return Estimate::on_bound;
+    // Along a linear row it could still move, together with others.
     require(
-        to_bound <= std::max(std::min(place.below, place.above), k.bound_distance * domain_.step()[i]),
-        "uncertainty: x[", i,
+        !touches(std::min(place.below, place.above)), "uncertainty: x[", i,
         "] is held by a linear row of the domain; eliminate a variable with that row, and fit the others");
-    return Estimate::on_bound;
+    if (derivative.error > k.most_error && !(derivative.effect <= no_change)) result_.rough = true;
+    return Estimate::undetermined;
+  }
+
+  Estimate& estimate(Eigen::Index i) { return result_.estimates[static_cast<std::size_t>(i)]; }
+
+  /// On the parameters that are not on a bound, and on `freed`.
+  Regression<> regress(Eigen::Index freed = -1) {
+    Eigen::VectorXd errors = errors_;
+    for (Eigen::Index i = 0; i < errors.size(); ++i) {
+      if (estimate(i) == Estimate::on_bound && i != freed) errors[i] = infinity;
+    }
+    return {jacobian_, errors, residuals_};
   }
 
   void summarize(const Regression<>& regression) {
@@ -134,12 +174,9 @@ class ErrorAnalysis {
     u.residual_deviation = std::sqrt(variance);
     u.standard_errors = u.lower = u.upper = Eigen::VectorXd::Constant(n, not_a_number);
     u.covariance = u.correlations = Eigen::MatrixXd::Constant(n, n, not_a_number);
-    bool moves = false;
     for (Eigen::Index i = 0; i < n; ++i) {
-      moves = moves || std::abs(regression.coefficients[i]) >
-                           k.least_move * std::max(std::abs(u.x[i]), place_of(i).size);
       if (!regression.determined[static_cast<std::size_t>(i)]) continue;
-      u.estimates[static_cast<std::size_t>(i)] = Estimate::determined;
+      estimate(i) = Estimate::determined;
       u.standard_errors[i] = std::sqrt(variance * regression.covariance(i, i));
       u.lower[i] = std::max(u.x[i] - half_width * u.standard_errors[i], domain_.lower()[i]);
       u.upper[i] = std::min(u.x[i] + half_width * u.standard_errors[i], domain_.upper()[i]);
@@ -150,12 +187,13 @@ class ErrorAnalysis {
                                std::sqrt(regression.covariance(j, j));
       }
     }
-    u.at_minimum = !moves || regression.explained <= k.most_offset * k.most_offset * variance;
   }
 
   Function function_;
   const Domain& domain_;
   Eigen::VectorXd residuals_;
+  Matrix jacobian_;
+  Eigen::VectorXd errors_;  // Of its columns.
   Uncertainty result_;
 };
 
