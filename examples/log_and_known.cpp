@@ -16,12 +16,12 @@ int main() {
   const std::filesystem::path log = "example_log.csv";
   std::filesystem::remove(log);
 
-  es::minimize(simulate, domain, {.max_evaluations = 20, .log = log});
+  es::minimize(simulate, domain, {.max_evaluations = 5, .log = log});
   const es::Result later =
       es::minimize(simulate, domain, {.target = 1e-10, .log = log, .known = es::read_log(log, domain)});
   std::cout << later;
   std::filesystem::remove(log);
 
   const es::Result at_once = es::minimize(simulate, domain, {.target = 1e-10});
-  return later.value <= 1e-10 && later.evaluations == at_once.evaluations - 20 ? 0 : 1;
+  return later.value <= 1e-10 && later.evaluations == at_once.evaluations - 5 ? 0 : 1;
 }

@@ -80,7 +80,7 @@ TEST_CASE("A fit works with bounds, constraints, a value, failures, batches and 
 
 TEST_CASE("Noise in the residuals does not end a fit early") {
   const catalogue::OutcomeFunction exact = catalogue::make_outcome("more-wild/1", 0);
-  const catalogue::OutcomeFunction noisy = catalogue::with_residual_noise(exact, 1e-3, GENERATE(1, 2, 3));
+  const catalogue::OutcomeFunction noisy = catalogue::with_residual_noise(exact, 1e-3, GENERATE(1U, 2U, 3U));
   const Result result = minimize(noisy, exact.domain(), {.max_evaluations = 250});
   CHECK(exact(result.x).residuals.squaredNorm() < 1.01 * exact.optimum_value());
 }
@@ -137,6 +137,20 @@ TEST_CASE("stop_at_minimum does not stop on a plateau") {
   };
   for (const Simulation& f : {shelf, stairs, saturated})
     CHECK(first_minimum(f, Domain::around({2, 1}, 1)).reason != StopReason::local_minimum);
+}
+
+TEST_CASE("stop_at_minimum takes no residuals for small because their slopes are huge") {
+  const auto growth = [](const VectorXd& p) -> VectorXd {
+    return p[0] * (5 * p[1] * t).exp() - 2 * (0.5 * t).exp();
+  };
+  const auto steep = [](const VectorXd& p) {
+    return std::vector{1e13 * (p[0] - 1), std::exp(-p[1] * p[1]) - 0.5};
+  };
+  for (const Result& result : {first_minimum(least_squares(growth), Domain::box({0, 0}, {10, 4})),
+                               first_minimum(least_squares(growth), Domain::box({0, 0}, {10, 8})),
+                               first_minimum(least_squares(steep), Domain::around({0, 8}, 1))}) {
+    CHECK((result.reason != StopReason::local_minimum || result.value < 1e-12));
+  }
 }
 
 TEST_CASE("A run that has stopped at a minimum can be saved, and go on without the option") {

@@ -92,7 +92,7 @@ TEST_CASE("Limits that cannot be met are broken least") {
 TEST_CASE("A band is told from a smooth constraint, and its width is found") {
   Sizes sizes;
   sizes.admit(0, {2, 0, 0});
-  Neighbourhood<> near(2, {sizes, 0});
+  Neighbourhood<> near(2, 2, {sizes, 0});
   const Matrix points = normals(2, 14, 1);
   for (Eigen::Index j = 0; j < points.cols(); ++j) {
     const VectorXd z = points.col(j);

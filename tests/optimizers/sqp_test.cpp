@@ -40,7 +40,7 @@ TEST_CASE("Constrained test problems take tens of evaluations for each variable"
   const bool as_band = GENERATE(false, true);
   CAPTURE(name, as_band);
   std::vector<double> costs;
-  for (int seed = 0; seed < 3; ++seed) {
+  for (unsigned seed = 0; seed < 3; ++seed) {
     const catalogue::OutcomeFunction problem = catalogue::make_outcome(name, seed);
     const Simulation f = [&](const VectorXd& x) {
       const Outcome outcome = problem(x);
@@ -110,6 +110,22 @@ TEST_CASE("Failures, penalty values and rounded constraints are got around") {
     return outcome;
   };
   CHECK(solve(f, Domain::around({-2, 0, 1.49, -1}, 2), 300, 1e-6).reason == StopReason::target_reached);
+}
+
+TEST_CASE("Descents that keep stalling on a yes-or-no constraint leave the budget to CMA-ES") {
+  const Simulation f = [](const VectorXd& x) {
+    return Outcome{(x.array() - 1).square().sum(), {x[0] + x[1] > 0 ? 1 : 0}, {x.sum() - 1}};
+  };
+  const Result result =
+      solve(f, Domain::around(VectorXd::Constant(6, -1), 1), 3000, 4.25 + 1e-4, {.seed = GENERATE(0, 1, 2)});
+  CHECK(result.reason == StopReason::target_reached);
+}
+
+TEST_CASE("With integers, the real variables are still searched on models") {
+  const unsigned seed = GENERATE(0U, 1U, 2U, 3U);
+  const catalogue::OutcomeFunction f = catalogue::make_outcome("design/discrete-pressure-vessel", seed);
+  CHECK(solve(f, f.domain(), 4000, (1 + 1e-9) * f.optimum_value(), {.seed = seed}).reason ==
+        StopReason::target_reached);
 }
 
 TEST_CASE("A constraint that never binds changes no point") {

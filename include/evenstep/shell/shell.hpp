@@ -135,6 +135,9 @@ class Shell {
     if (best_.value() == -infinity && best_.feasible()) return StopReason::diverged;
     if (!mapping_.has_free_variable() && best_.seen()) return explained(StopReason::no_free_variable);
     if (injections_.under_way() || (source_ != Source::algorithm && !batch_.done())) return std::nullopt;
+    // Answers from a record can bring a stop while a batch is made. A run that is cut within that must end as
+    // a whole one does.
+    if (RecordingAlgorithm<A> && batch_.told() > 0 && !batch_.done()) return std::nullopt;
     if (const std::optional<StopReason> reason = algorithm_.stop_reason()) return explained(*reason);
     return std::nullopt;
   }

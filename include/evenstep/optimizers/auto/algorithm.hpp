@@ -81,7 +81,9 @@ class AutoAlgorithm : public AlgorithmDefaults {
   void recentre(const Eigen::VectorXd& point, double /*value*/, Approach approach) {
     // A descent keeps to its best point, so it cannot have strayed.
     const Conditions& is = portfolio_.conditions();
-    if (approach == Approach::closely && (is.by_values() || is.by_outputs()) && options_.local_search) return;
+    if (approach == Approach::closely && is.smooth && (is.by_values() || is.by_outputs()) &&
+        options_.local_search)
+      return;
     portfolio_.start_over(basis(), {point, approach == Approach::closely ? close_step : 1});
   }
 

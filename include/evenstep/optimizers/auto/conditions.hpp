@@ -15,6 +15,8 @@ namespace evenstep::detail {
 struct Conditions {
   /// The values are exact, and of continuous variables, as models need them.
   bool smooth = true;
+  /// The same, but some of the variables may be integers.
+  bool partly_smooth = true;
   /// There are walls, or constraints that have made a difference. Until then, values alone are searched.
   bool constrained = false;
   /// The outcomes have residuals.
@@ -41,6 +43,7 @@ struct Conditions {
       constrained = constrained || binds(record[place].standing, record);
     }
     return {.smooth = continuous && !options.noisy,
+            .partly_smooth = (space.grid.array() == 0).any() && !options.noisy,
             .constrained = constrained,
             .fit = record.sizes().residuals() > 0,
             .informed = n <= most_model_variables && finite > n + 1,
@@ -60,17 +63,17 @@ struct Conditions {
     const auto binding = [&](const Outcome& outcome) {
       return binds(Standing::of(outcome, options.equality_tolerance), record);
     };
-    return smooth && (fit != (record.sizes().residuals() > 0) ||
-                      (!constrained && std::any_of(outcomes.begin(), outcomes.end(), binding)));
+    return partly_smooth && (fit != (record.sizes().residuals() > 0) ||
+                             (!constrained && std::any_of(outcomes.begin(), outcomes.end(), binding)));
   }
 
   /// Whether searches that see values alone will do.
   [[nodiscard]] bool by_values() const { return smooth && !constrained; }
   /// Whether a model of each output is of use, and takes no more time than a full covariance is allowed.
-  [[nodiscard]] bool by_outputs() const { return smooth && (constrained || fit) && !many_variables; }
+  [[nodiscard]] bool by_outputs() const { return partly_smooth && (constrained || fit) && !many_variables; }
 
   void state(Archive& archive, Eigen::Index dimension) {
-    archive(smooth, constrained, fit, informed, few_variables, many_variables);
+    archive(smooth, partly_smooth, constrained, fit, informed, few_variables, many_variables);
     archive.check((!few_variables || dimension <= most_model_variables) &&
                   (many_variables || dimension <= most_full_variables));
   }

@@ -96,9 +96,8 @@ class Confirmation {
     --hops_left_;
     if (!agrees) {
       hop_ *= k.shortening;
-    } else if (miss > k.widest_miss ||
-               !(situation.space().grid.array() <= 0 || (x - candidate_.x).array() == 0).all()) {
-      hops_left_ = 0;
+    } else if (miss > k.widest_miss || !situation.same_integers(x, candidate_.x)) {
+      hops_left_ = 0;  // A plateau: this candidate is tested no more.
     } else if (is_best(situation, candidate_.value) || is_near(situation.best().x)) {
       doubt_ *= miss;
     }

@@ -138,7 +138,8 @@ class Portfolio {
     archive(origin_.x, origin_.step, opening_, explorer_, finding_, has_learnt_);
     archive.counters(past_restarts_);
     archive.within(credit_, -max_population(1), most_answers);
-    archive.check(!conditions_.smooth || !basis.options.noisy);
+    const Conditions now = Conditions::of(basis.mapping.space(), basis.options, basis.record);
+    archive.check(conditions_.smooth == now.smooth && conditions_.partly_smooth == now.partly_smooth);
     if (archive.loading()) scheduler_ = Scheduler(line_up_(situation(basis)));
     for (Lane& each : scheduler_.lanes()) each.state(archive, situation(basis));
     archive.within(leader_, 0, scheduler_.lanes().size() - 1);

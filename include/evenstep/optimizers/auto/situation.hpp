@@ -54,10 +54,18 @@ struct Situation {
   [[nodiscard]] Eigen::Index dimension() const { return space().dimension(); }
   [[nodiscard]] Eigen::Index batch() const { return batch_of(options); }
 
-  /// Where a proposal lands, between the bounds.
+  /// Where a proposal lands: between the bounds, and with its integers whole.
   [[nodiscard]] Eigen::VectorXd place(Eigen::VectorXd proposal) const {
     space().fold(proposal);
+    for (Eigen::Index i = 0; i < proposal.size(); ++i) {
+      if (const double gap = space().grid[i]; gap > 0) proposal[i] = gap * std::round(proposal[i] / gap);
+    }
     return proposal;
+  }
+
+  /// Of two points that have landed.
+  [[nodiscard]] bool same_integers(const Eigen::VectorXd& a, const Eigen::VectorXd& b) const {
+    return (space().grid.array() <= 0 || a.array() == b.array()).all();
   }
 
   /// The best point so far, or the origin while there is none to trust.

@@ -43,6 +43,7 @@ struct BallSolution {
 /// Bisects the logarithm of the shift between `least` and `most`, after a try of `guess`.
 template <std::invocable<double> Solve>
 BallSolution solve_within(const Solve& solve, double radius, double least, double most, double guess) {
+  most = std::min(most, 1 / tiny);
   BallSolution best;
   const auto settles = [&](double shift) {
     BallSolution trial = solve(shift);

@@ -26,7 +26,7 @@ class Clearance {
     std::copy_n(space.wall_normals.data(), space.wall_normals.size(), walls.normals.data() + 2 * n * n);
     walls.normals = product(frame.transpose(), walls.normals);
     for (Eigen::Index j = 0; j < reach_.size(); ++j) {
-      const double length = walls.normals.col(j).norm();
+      const double length = walls.normals.col(j).norm() + tiny;
       walls.normals.col(j) /= length;
       walls.offsets[j] /= length;
     }

@@ -18,10 +18,19 @@ struct Metric {
 
   explicit Metric(Eigen::Index n) : frame(Matrix::Identity(n, n)), inverse(frame) {}
 
+  /// One that has no extent along the axes whose `grid` is not 0.
+  explicit Metric(const Eigen::VectorXd& grid)
+      : frame(Matrix::Zero(grid.size(), (grid.array() == 0).count())) {
+    for (Eigen::Index i = 0, j = 0; i < grid.size(); ++i) {
+      if (grid[i] == 0) frame(i, j++) = 1;
+    }
+    inverse = frame.transpose();
+  }
+
   /// Lays its axes along a Hessian's, and shortens those a little on which that is steep, at the same volume.
   /// Curvatures below `floor` count alike. Returns the factor on each axis.
   Eigen::VectorXd turn(const SymmetricEigen& curvature, double floor, double rate) {
-    const Eigen::Index n = frame.rows();
+    const Eigen::Index n = frame.cols();
     Eigen::VectorXd factors(n);
     for (Eigen::Index i = 0; i < n; ++i) factors[i] = std::log(std::abs(curvature.values[i]) + floor);
     const double mean = factors.sum() / static_cast<double>(n);
@@ -29,7 +38,7 @@ struct Metric {
     inverse = product(curvature.vectors.transpose(), inverse);
     for (Eigen::Index i = 0; i < n; ++i) {
       factors[i] = std::exp(-rate / std::sqrt(static_cast<double>(n)) * (factors[i] - mean));
-      for (Eigen::Index j = 0; j < n; ++j) {
+      for (Eigen::Index j = 0; j < frame.rows(); ++j) {
         frame(j, i) *= factors[i];
         inverse(i, j) /= factors[i];
       }

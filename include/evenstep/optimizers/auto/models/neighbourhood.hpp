@@ -36,8 +36,10 @@ struct NeighbourhoodConstants {
 template <Deferred = void>
 class Neighbourhood {
  public:
-  Neighbourhood(Eigen::Index n, const Outputs& outputs)
-      : n_(n),
+  /// Its points have this many coordinates, and vary in n directions.
+  Neighbourhood(Eigen::Index coordinates, Eigen::Index n, const Outputs& outputs)
+      : coordinates_(coordinates),
+        n_(n),
         outputs_(outputs),
         steepest_(Eigen::VectorXd::Zero(outputs.constraints() + 2)),
         half_widths_(Eigen::VectorXd::Zero(outputs.inequalities)) {}
@@ -81,6 +83,7 @@ class Neighbourhood {
       const Eigen::VectorXd distances = squared_lengths(product(inverse, offsets(centre())));
       const auto farthest =
           static_cast<std::size_t>(std::max_element(distances.begin(), distances.end()) - distances.begin());
+      // The offsets leave the centre out.
       points_.erase(points_.begin() +
                     static_cast<std::ptrdiff_t>(farthest < centre_ ? farthest : farthest + 1));
       if (farthest < centre_) --centre_;
@@ -93,7 +96,7 @@ class Neighbourhood {
   /// Of all its points from the origin, except a centre that is the origin.
   [[nodiscard]] Matrix offsets(const Eigen::VectorXd& origin) const {
     const bool central = size() > 0 && origin == centre();
-    Matrix offsets(n_, central ? size() - 1 : size());
+    Matrix offsets(coordinates_, central ? size() - 1 : size());
     for (Eigen::Index j = 0; const Point& point : points_) {
       if (!central || &point != &points_[centre_]) offsets.col(j++) = point.z - origin;
     }
@@ -110,8 +113,9 @@ class Neighbourhood {
     return heights;
   }
 
-  /// Looks for constraints that are bands, with the kriging around the centre.
-  void find_bands(const Kriging<>& kriging) {
+  /// Looks for constraints that are bands, with the kriging around the centre. Says whether that may have
+  /// changed the heights.
+  bool find_bands(const Kriging<>& kriging) {
     const Eigen::Index freedom = size() - 1 - n_;
     Matrix innovations;
     Eigen::VectorXd g(size());
@@ -129,6 +133,7 @@ class Neighbourhood {
       half_widths_[i] = band.half_width();
       outputs_.lower[i] = band.evident() ? -2 * band.half_width() : -infinity;
     }
+    return innovations.size() > 0;
   }
 
   void state(Archive& archive) {
@@ -136,7 +141,7 @@ class Neighbourhood {
     archive.within(centre_, 0, points_.size() - 1);
     archive.check(size() > 0 && size() <= capacity());
     for (const Point& point : points_)
-      archive.check(point.z.size() == n_ && point.y.size() == outputs_.size() &&
+      archive.check(point.z.size() == coordinates_ && point.y.size() == outputs_.size() &&
                     point.sides.size() == outputs_.inequalities);
   }
 
@@ -174,6 +179,7 @@ class Neighbourhood {
     return heights;
   }
 
+  Eigen::Index coordinates_;
   Eigen::Index n_;
   Outputs outputs_;
   std::vector<Point> points_;  // From the oldest on.

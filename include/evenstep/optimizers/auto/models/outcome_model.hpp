@@ -19,6 +19,7 @@ class OutcomeModel {
         heights_(std::move(heights)),
         jacobian_(product(heights_, kriging_.slope_weights())) {}
 
+  [[nodiscard]] const Kriging<>& kriging() const { return kriging_; }
   [[nodiscard]] const Eigen::VectorXd& centre() const { return centre_; }
   [[nodiscard]] const Matrix& jacobian() const { return jacobian_; }
 

@@ -52,6 +52,14 @@ struct Outputs {
     return y[0] + y.tail(residuals).squaredNorm();
   }
 
+  /// The weight of each output in the Lagrangian, to first order at y.
+  static Eigen::VectorXd lagrangian(const Eigen::VectorXd& y, const Eigen::VectorXd& multipliers) {
+    Eigen::VectorXd weights = 2 * y;
+    weights[0] = 1;
+    std::copy(multipliers.begin(), multipliers.end(), weights.data() + 1);
+    return weights;
+  }
+
   /// The size of the value, of each constraint, and of all the residuals together.
   [[nodiscard]] Eigen::VectorXd magnitudes(const Eigen::VectorXd& y) const {
     Eigen::VectorXd sizes(constraints() + 2);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <Eigen/Core>
-#include <algorithm>
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/optimizers/auto/models/outputs.hpp>
@@ -49,13 +48,7 @@ struct SqpStep {
         multipliers(Eigen::VectorXd::Zero(outputs.constraints())),
         merit(outputs.constraints()) {}
 
-  /// The weight of each output in the Lagrangian, to first order.
-  [[nodiscard]] Eigen::VectorXd lagrangian() const {
-    Eigen::VectorXd weights = 2 * predicted;
-    weights[0] = 1;
-    std::copy(multipliers.begin(), multipliers.end(), weights.data() + 1);
-    return weights;
-  }
+  [[nodiscard]] Eigen::VectorXd lagrangian() const { return Outputs::lagrangian(predicted, multipliers); }
 
   void state(Archive& archive) { archive(s, predicted, multipliers, merit, relaxed); }
 };

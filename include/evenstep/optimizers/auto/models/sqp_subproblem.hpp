@@ -101,9 +101,7 @@ class SqpSubproblem {
 
   /// Of the objective.
   [[nodiscard]] Eigen::VectorXd gradient(const Matrix& jacobian, const Eigen::VectorXd& y) const {
-    SqpStep unconstrained(0, outputs_);
-    unconstrained.predicted = y;
-    return overlaps(jacobian, unconstrained.lagrangian());
+    return overlaps(jacobian, Outputs::lagrangian(y, Eigen::VectorXd::Zero(outputs_.constraints())));
   }
 
   /// The linearized constraints, whose sides it lists, and then the walls. Of both, only those that the ball

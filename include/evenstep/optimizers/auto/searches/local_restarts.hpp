@@ -31,14 +31,25 @@ struct LocalRestartsConstants {
   double outputs_factor = 6;
   double outputs_time = 2;
   double fading_power = 4;
+  /// The factor where there are integers, which a descent does not move.
+  double mixed_factor = 3;
+  /// Stalls are the mark of kinks and jumps, which CMA-ES does better on. Each in a row cuts the factor by
+  /// this, down to the next.
+  double stall_factor = 0.5;
+  double least_outputs_factor = 0.5;
   /// The radius of a descent from a new point is log-uniform between these.
   double least_radius = 0.1;
   double most_radius = 0.5;
-  /// So is the distance of a hop, between this and 1. Its radius is the next share of that.
+  /// So is the distance of a hop, between this and 1. Its radius is the next share of
+  /// that.
   double least_hop = 0.1;
   double hop_radius = 0.3;
-  /// New points get this many times the evaluations of hops that have won as often.
+  /// An integer hops with this standard deviation, in its own units.
+  double integer_hop = 1;
+  /// New points get this many times the evaluations of hops that have won as often. With integers the next,
+  /// as only hops tune those.
   double fresh_preference = 2;
+  double mixed_fresh_preference = 0.25;
   /// A descent is judged after stretches of this many evaluations for each variable and worker. It is given
   /// up when the next number of stretches like its last would not reach the best value.
   double stretch = 4;
@@ -67,7 +78,8 @@ class LocalRestarts : public SearchDefaults {
         quadratic_(situation),
         gradient_(situation),
         outputs_(situation),
-        confirmation_(situation, derive_seed(situation.options.seed, 4)) {}
+        confirmation_(situation, derive_seed(situation.options.seed, 4)),
+        first_factor_(situation.conditions.smooth ? k.outputs_factor : k.mixed_factor) {}
 
   void start(const Situation& situation) { restart(situation, situation.best()); }
 
@@ -84,12 +96,13 @@ class LocalRestarts : public SearchDefaults {
     if (!with_descent(*this, [](const auto& descent) { return descent.ended(); }) && !hopeless(situation))
       return;
     if (value() < to_beat_ - k.least_win * std::abs(to_beat_)) ++wins_[kind_];
+    if (method_ == Method::outputs && outputs_.ended() && (situation.conditions.smooth || value() < infinity))
+      stalls_ = outputs_.progress().finding == Finding::none ? stalls_ + 1 : 0;
     restart(situation, end(situation));
   }
 
   [[nodiscard]] SearchReport progress() const {
-    const double factor =
-        method_ == Method::outputs ? k.outputs_factor / (1 + std::pow(used_time(), k.fading_power)) : 1;
+    const double factor = method_ == Method::outputs ? outputs_factor() : 1;
     return {.leading_share = confirmation_.under_way() ? k.testing_share : factor * k.leading_share,
             .trailing_share = confirmation_.under_way() ? k.testing_share : factor * k.trailing_share,
             .local = true,
@@ -103,8 +116,8 @@ class LocalRestarts : public SearchDefaults {
   }
 
   void state(Archive& archive) {
-    archive(draws_, confirmation_, method_, to_beat_, marked_value_, since_mark_, model_time_, spent_[0],
-            spent_[1], wins_[0], wins_[1]);
+    archive(draws_, confirmation_, method_, to_beat_, marked_value_, since_mark_, model_time_, stalls_,
+            spent_[0], spent_[1], wins_[0], wins_[1]);
     archive.check(method_ != Method::quadratic || draws_.dimension() <= Conditions::most_model_variables);
     archive.check(method_ != Method::outputs || draws_.dimension() <= Conditions::most_full_variables);
     with_descent(*this, [&](auto& descent) { descent.state(archive); });
@@ -131,6 +144,11 @@ class LocalRestarts : public SearchDefaults {
     return method_ == Method::quadratic ? quadratic_.best() : gradient_.best();
   }
 
+  [[nodiscard]] double outputs_factor() const {
+    const double earned = std::max(first_factor_ * std::pow(k.stall_factor, stalls_), k.least_outputs_factor);
+    return earned / (1 + std::pow(used_time(), k.fading_power));
+  }
+
   /// The models' time so far, over what they may take.
   [[nodiscard]] double used_time() const {
     return model_time_ / TrustRegion<>::allowance(draws_.dimension()) /
@@ -148,7 +166,7 @@ class LocalRestarts : public SearchDefaults {
 
   [[nodiscard]] Method next_method(const Situation& situation) const {
     const bool has_time = used_time() < 1;
-    if (situation.conditions.by_outputs() && (has_time || situation.conditions.constrained))
+    if (situation.conditions.by_outputs() && (has_time || !situation.conditions.by_values()))
       return Method::outputs;
     const bool few = confirmation_.under_way()
                          ? situation.conditions.few_variables
@@ -158,9 +176,11 @@ class LocalRestarts : public SearchDefaults {
 
   /// Takes where the last descent ended.
   void restart(const Situation& situation, const Sample& last) {
-    const std::optional<Origin> test = confirmation_.after(situation, last);
+    const std::optional<Origin> test =
+        situation.conditions.smooth ? confirmation_.after(situation, last) : std::nullopt;
     const auto cost = [&](std::size_t kind) { return (spent_[kind] + 1) / (1 + wins_[kind]); };
-    kind_ = k.fresh_preference * cost(hop) < cost(fresh) ? hop : fresh;
+    const double preference = situation.conditions.smooth ? k.fresh_preference : k.mixed_fresh_preference;
+    kind_ = preference * cost(hop) < cost(fresh) ? hop : fresh;
     method_ = next_method(situation);
     const Stencil stencil =
         test ? Stencil(situation.space(), test->x, k.hop_radius * test->step, situation.batch())
@@ -184,8 +204,11 @@ class LocalRestarts : public SearchDefaults {
     }
     draws_.normal(centre);
     const double distance = std::pow(k.least_hop, u);
-    return {situation.space(), situation.best().x + distance * centre, k.hop_radius * distance,
-            situation.batch()};
+    for (Eigen::Index i = 0; i < centre.size(); ++i) {
+      const double gap = situation.space().grid[i];
+      centre[i] *= gap > 0 ? gap * k.integer_hop : distance;
+    }
+    return {situation.space(), situation.best().x + centre, k.hop_radius * distance, situation.batch()};
   }
 
   Sobol draws_;
@@ -197,7 +220,9 @@ class LocalRestarts : public SearchDefaults {
   double to_beat_ = infinity;
   double marked_value_ = infinity;
   double since_mark_ = 0;
+  double first_factor_;
   double model_time_ = 0;
+  double stalls_ = 0;  // In a row, of descents on the outputs.
   std::int64_t restarts_ = 0;
   std::size_t kind_ = fresh;
   std::array<double, 2> spent_{};
