@@ -85,23 +85,23 @@ TEST_CASE("Limits that cannot be met are broken least") {
   // x >= 0.3 and x <= 0.1 are soft, as is y >= 5, while y <= 0.2 is hard.
   const Halfspaces limits{Matrix{{-1, 1, 0, 0}, {0, 0, -1, 1}}, VectorXd{{-0.3, 0.1, -5, 0.2}}};
   CHECK(least_violation(limits, 3, 1).isApprox(VectorXd{{0.2, 0.2}}, 1e-4));
-  const VectorXd far = least_violation({Matrix{{-3}, {-4}}, VectorXd{{-100.0}}}, 1, 0.5);
-  CHECK(far.isApprox(VectorXd{{0.3, 0.4}}, BallSolution::slack));
+  const VectorXd distant = least_violation({Matrix{{-3}, {-4}}, VectorXd{{-100.0}}}, 1, 0.5);
+  CHECK(distant.isApprox(VectorXd{{0.3, 0.4}}, BallSolution::slack));
 }
 
 TEST_CASE("A band is told from a smooth constraint, and its width is found") {
   Sizes sizes;
   sizes.admit(0, {2, 0, 0});
-  Neighbourhood<> near(2, 2, {sizes, 0});
+  Neighbourhood<> nearby(2, 2, {sizes, 0});
   const Matrix points = normals(2, 14, 1);
   for (Eigen::Index j = 0; j < points.cols(); ++j) {
     const VectorXd z = points.col(j);
     const double h = z[0] - 2 * z[1] + 0.1 * z[0] * z[1];
-    near.add(z, VectorXd{{0, std::abs(h) - 0.01, h * h}}, false, Matrix::Identity(2, 2));
-    near.find_bands({near.offsets(near.centre()), {.roughness = 1e-4, .noise = 0, .slope = 1e6}});
+    nearby.add(z, VectorXd{{0, std::abs(h) - 0.01, h * h}}, false, Matrix::Identity(2, 2));
+    nearby.find_bands({nearby.offsets(nearby.centre()), {.roughness = 1e-4, .noise = 0, .slope = 1e6}});
   }
-  CHECK(near.outputs().lower[0] == Approx(-0.02).epsilon(0.05));
-  CHECK(near.outputs().lower[1] == -infinity);
+  CHECK(nearby.outputs().lower[0] == Approx(-0.02).epsilon(0.05));
+  CHECK(nearby.outputs().lower[1] == -infinity);
 }
 
 }  // namespace sqp_parts_test

@@ -30,7 +30,7 @@ struct PenaltyConstants {
   double decay = 0.14;
   /// A search is running off if it is this many widths outside, or one while its width is the next number of
   /// times its running mean. A nearer limit stiffens the merit until the search crawls.
-  double far = 5;
+  double far_outside = 5;
   double widening = 1.5;
   /// A width is at most this many times that of the better half. The few points in which an integer jumps
   /// would otherwise keep it from shrinking.
@@ -118,7 +118,7 @@ struct PenaltyTerm {
     const bool one_sided = std::abs(side) > k.one_sided;
     const double outside = std::abs(aim.excess(centre));
     const bool running_off =
-        one_sided && spread > 0 && outside > (spread > k.widening * width ? 1 : k.far) * spread;
+        one_sided && spread > 0 && outside > (spread > k.widening * width ? 1 : k.far_outside) * spread;
     if (running_off)
       penalty = std::max(penalty, (2 * scales.f_spread / spread - std::abs(multiplier)) / outside);
     // The penalty grows while the search keeps to one side of the boundary, or hardly feels it.
