@@ -128,6 +128,11 @@ TEST_CASE("With integers, the real variables are still searched on models") {
         StopReason::target_reached);
 }
 
+TEST_CASE("With very many variables no model is built, which would need 160 GB") {
+  const Auto optimizer(Domain::around(VectorXd::Ones(100'000), 1));
+  CHECK(optimizer.result().x.size() == 100'000);
+}
+
 TEST_CASE("A constraint that never binds changes no point") {
   const Domain domain = support::random_start(4, 1);
   const Result plain = minimize(support::rosenbrock, domain, {.max_evaluations = 1500});

@@ -71,7 +71,7 @@ class LocalRestarts : public SearchDefaults {
 
   template <std::derived_from<SearchDefaults> Self, std::copy_constructible Action>
   static auto with_descent(Self& self, const Action& action) {
-    if (self.method_ == Method::outputs) return action(self.outputs_);
+    if (self.method_ == Method::outputs) return action(*self.outputs_);
     return self.method_ == Method::quadratic ? action(self.quadratic_) : action(self.gradient_);
   }
 
@@ -80,7 +80,7 @@ class LocalRestarts : public SearchDefaults {
       : draws_(situation.dimension(), derive_seed(situation.options.seed, 1)),
         quadratic_(situation),
         gradient_(situation),
-        outputs_(situation),
+        outputs_(situation.conditions.by_outputs() ? std::optional(Sqp<>(situation)) : std::nullopt),
         confirmation_(situation, derive_seed(situation.options.seed, 4)),
         first_factor_(situation.conditions.smooth ? k.outputs_factor : k.mixed_factor) {}
 
@@ -93,14 +93,15 @@ class LocalRestarts : public SearchDefaults {
   void take(const Situation& situation, std::span<const Outcome> outcomes) {
     with_descent(*this, [&](auto& descent) { descent.take(situation, outcomes); });
     if (method_ == Method::quadratic && quadratic_.method()) model_time_ += quadratic_.method()->step_time();
-    if (method_ == Method::outputs) model_time_ += outputs_.step_time();
+    if (method_ == Method::outputs) model_time_ += outputs_->step_time();
     spent_[kind_] += static_cast<double>(outcomes.size());
     since_mark_ += static_cast<double>(outcomes.size());
     if (!with_descent(*this, [](const auto& descent) { return descent.ended(); }) && !hopeless(situation))
       return;
     if (value() < to_beat_ - k.least_win * std::abs(to_beat_)) ++wins_[kind_];
-    if (method_ == Method::outputs && outputs_.ended() && (situation.conditions.smooth || value() < infinity))
-      stalls_ = outputs_.progress().finding == Finding::none ? stalls_ + 1 : 0;
+    if (method_ == Method::outputs && outputs_->ended() &&
+        (situation.conditions.smooth || value() < infinity))
+      stalls_ = outputs_->progress().finding == Finding::none ? stalls_ + 1 : 0;
     restart(situation, end(situation));
   }
 
@@ -122,7 +123,7 @@ class LocalRestarts : public SearchDefaults {
     archive(draws_, confirmation_, method_, to_beat_, marked_value_, since_mark_, model_time_, stalls_,
             spent_[0], spent_[1], wins_[0], wins_[1]);
     archive.check(method_ != Method::quadratic || draws_.dimension() <= Conditions::most_model_variables);
-    archive.check(method_ != Method::outputs || draws_.dimension() <= Conditions::most_full_variables);
+    archive.check(method_ != Method::outputs || outputs_.has_value());
     with_descent(*this, [&](auto& descent) { descent.state(archive); });
     archive.within(kind_, 0, 1);
     archive.counters(restarts_);
@@ -143,7 +144,7 @@ class LocalRestarts : public SearchDefaults {
   }
 
   [[nodiscard]] Sample end(const Situation& situation) const {
-    if (method_ == Method::outputs) return outputs_.best(situation.space());
+    if (method_ == Method::outputs) return outputs_->best(situation.space());
     return method_ == Method::quadratic ? quadratic_.best() : gradient_.best();
   }
 
@@ -217,7 +218,7 @@ class LocalRestarts : public SearchDefaults {
   Sobol draws_;
   Descent<TrustRegion<>> quadratic_;
   Descent<Lbfgs<>> gradient_;
-  Sqp<> outputs_;
+  std::optional<Sqp<>> outputs_;  // Only where it may run, since it takes n² memory.
   Confirmation confirmation_;
   Method method_ = Method::gradient;
   double to_beat_ = infinity;
