@@ -71,6 +71,18 @@ struct Access {
     shell.tell_held(count);
   }
 
+  /// Tells the outcomes that an earlier run left held, wherever they are in the batch.
+  template <Algorithm A>
+  static void tell_all_held(Shell<A>& shell) {
+    shell.tell_all_held();
+  }
+
+  /// Counts and uses an evaluation of this run that is no trial's.
+  template <Algorithm A>
+  static void count_stray(Shell<A>& shell, const Eigen::VectorXd& x, const Outcome& outcome) {
+    shell.count_stray(x, outcome);
+  }
+
   template <Algorithm A>
   static void state(Shell<A>& shell, Archive& archive, std::string_view label = {}) {
     shell.state(archive, label);

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <optional>
 #include <string_view>
+#include <vector>
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/limits.hpp>
@@ -56,8 +57,15 @@ concept RankingAlgorithm = std::constructible_from<A, const Space&, const typena
   { fixed.proposed() } -> std::convertible_to<Eigen::Index>;
 };
 
+/// On a noisy objective, a point that is held to be the optimum, and its repeated outcomes.
+struct Estimate {
+  Eigen::VectorXd x{};
+  std::vector<Outcome> repeats{};
+};
+
 /// An algorithm that keeps a record of whole outcomes. It proposes points of the domain, and `update` gets
-/// each finished batch, also one of injected points.
+/// the told part of each batch, also of one of injected points. Between batches it can work on single points,
+/// any number at a time: `propose_one`, and then `update_one` or `withdraw`.
 template <typename A>
 concept RecordingAlgorithm = requires(A& algorithm, Batch& batch, const Outcome& outcome, Archive& archive) {
   algorithm.observe(batch.point(0), outcome);

@@ -84,8 +84,8 @@ class Injections {
     if (challenger_.usable()) challenger_ = best.blank();
   }
 
-  /// How the search is to go on from the best point, if it is to.
-  std::optional<Approach> redirect(const Incumbent& best, const Batch& batch, const Stand& search) {
+  /// How the search is to go on from the best point, if it is to. It has just had these values.
+  std::optional<Approach> redirect(const Incumbent& best, const ConstVectorMap& values, const Stand& search) {
     if (leads_) {
       leads_ = false;
       return_at_ = ReturnAt::restart;
@@ -97,8 +97,7 @@ class Injections {
                      (search.restarted && return_at_ == ReturnAt::restart);
     if (!due) return std::nullopt;
     return_at_ = ReturnAt::never;
-    const bool strayed =
-        !(batch.values().array() <= best.value() + same_value * std::abs(best.value())).any();
+    const bool strayed = !(values.array() <= best.value() + same_value * std::abs(best.value())).any();
     return strayed && best.usable() && !search.noisy ? std::optional(Approach::closely) : std::nullopt;
   }
 

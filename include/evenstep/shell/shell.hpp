@@ -29,6 +29,7 @@
 #include <evenstep/shell/lagrangian.hpp>
 #include <evenstep/shell/mapping.hpp>
 #include <evenstep/shell/scout.hpp>
+#include <evenstep/shell/trials.hpp>
 
 namespace evenstep {
 
@@ -54,7 +55,8 @@ struct Bookmarks {
 };
 
 /// Makes an optimizer of an algorithm. All that optimizers have in common happens here, once: the domain,
-/// batches that are told in parts, NaN, constraints, injected and known points, the counts and the result.
+/// batches that are told in parts or in any order, NaN, constraints, injected and known points, the counts
+/// and the result.
 template <Algorithm A>
 class Shell {
  public:
@@ -63,7 +65,8 @@ class Shell {
 
   /// The points that await their values. The view is valid until the next `tell`.
   Points ask() {
-    if (batch_.done()) next_batch();
+    check_none_out("ask");
+    if (batch_.done() && !open_side_batch()) open_batch();
     return batch_.rest();
   }
 
@@ -112,6 +115,48 @@ class Shell {
   void tell(const One& outcome) {
     tell_outcomes({&outcome, 1});
   }
+
+  /// One point to evaluate, while any number are out. It is empty if the algorithm must wait for those.
+  std::optional<Trial> ask_one() {
+    tell_all_held();
+    if constexpr (RecordingAlgorithm<A>) {
+      if (source_ == Source::algorithm && !batch_.done()) drop_batch();
+    }
+    if (batch_.done() && !open_side_batch() && !RecordingAlgorithm<A>) open_batch();
+    if (const std::optional<Eigen::Index> number = batch_.lend())
+      return trials_.add(
+          {ConstVectorMap(batch_.point(batch_.place_of(*number)), domain().dimension()), number});
+    if constexpr (RecordingAlgorithm<A>) {
+      if (std::optional<Eigen::VectorXd> x = algorithm_.propose_one()) return trials_.add({std::move(*x)});
+    }
+    return std::nullopt;
+  }
+
+  /// Takes the outcome of any trial that is out.
+  void tell_one(std::int64_t id, const Outcome& outcome) {
+    trials_.check(id, name, "tell_one");
+    admit(outcome);
+    const Trials::Entry trial = trials_.remove(id);
+    if (!trial.number) return tell_alone(trial.x, outcome);
+    batch_.bring_forward(*trial.number);
+    batch_.hold(batch_.told(), outcome);
+    tell_held(1);
+  }
+  template <Number Value>
+  void tell_one(std::int64_t id, Value value) {
+    tell_one(id, Outcome{static_cast<double>(value)});
+  }
+
+  /// Takes back a trial that will get no outcome. If its point is still needed, that goes out again.
+  void withdraw(std::int64_t id) {
+    trials_.check(id, name, "withdraw");
+    const Trials::Entry trial = trials_.remove(id);
+    if (trial.number) return batch_.take_back(*trial.number);
+    if constexpr (RecordingAlgorithm<A>) algorithm_.withdraw(trial.x);
+  }
+
+  /// The trials that are out, the oldest first.
+  [[nodiscard]] std::vector<Trial> pending() const { return trials_.list(); }
 
   /// Has a known good point evaluated once the current batch is done. If it is the best so far, and still is
   /// after the next batch, the search goes on from there.
@@ -189,7 +234,8 @@ class Shell {
 
   [[nodiscard]] bool noisy() const { return algorithm_.repeats() > 0; }
 
-  void next_batch() {
+  /// Opens a batch of the scout's or of injected points, if there are any.
+  bool open_side_batch() {
     if (!scout_.done()) scout_from_known();
     if (!scout_.done()) {
       source_ = Source::scout;
@@ -198,16 +244,19 @@ class Shell {
     } else if (injections_.waiting().cols() > 0) {
       source_ = Source::injections;
       injections_.hand_over(batch_);
+    }
+    return !batch_.done();
+  }
+
+  void open_batch() {
+    source_ = Source::algorithm;
+    const auto& proposals = algorithm_.propose();
+    double* const points = batch_.open(proposals.cols());
+    if constexpr (RecordingAlgorithm<A>) {
+      std::copy_n(proposals.data(), proposals.size(), points);
     } else {
-      source_ = Source::algorithm;
-      const auto& proposals = algorithm_.propose();
-      double* const points = batch_.open(proposals.cols());
-      if constexpr (RecordingAlgorithm<A>) {
-        std::copy_n(proposals.data(), proposals.size(), points);
-      } else {
-        mapping_.template to_domain<A::traits.dimension>(proposals.data(), proposals.cols(), points);
-        if (iterations_ == 0) mapping_.restore_start(proposals.data(), proposals.cols(), points);
-      }
+      mapping_.template to_domain<A::traits.dimension>(proposals.data(), proposals.cols(), points);
+      if (iterations_ == 0) mapping_.restore_start(proposals.data(), proposals.cols(), points);
     }
   }
 
@@ -221,7 +270,13 @@ class Shell {
     return points;
   }
 
+  void check_none_out(std::string_view call) const {
+    require(trials_.size() == 0, name, ": ", call, " cannot be used while ", trials_.size(),
+            " trials of ask_one are out; give each to tell_one or withdraw first");
+  }
+
   void check_told(Eigen::Index count) const {
+    check_none_out("tell");
     require(!batch_.done(), name, ": tell got ", count, " values, but no points await one; call ask first");
     require(count >= 1 && count <= batch_.rest().cols(), name, ": tell got ", count,
             " values; it needs from 1 to ", batch_.rest().cols(), ", for the first points of ask");
@@ -260,6 +315,12 @@ class Shell {
     batch_.sizes() = sizes;
   }
 
+  void admit(const Outcome& outcome) {
+    Sizes sizes = batch_.sizes();
+    sizes.admit(outcome);
+    adopt(sizes);
+  }
+
   void observe_all(std::span<const Evaluation> known) {
     adopt(check_known(known));
     for (const auto& [x, outcome] : known) {
@@ -292,6 +353,42 @@ class Shell {
     }
     batch_.tell_held(count);
     count_told(count);
+  }
+
+  void tell_all_held() {
+    if (const Eigen::Index count = batch_.bring_held_forward(); count > 0) tell_held(count);
+  }
+
+  /// Gives the algorithm the told part of its batch. It will ask for the rest again.
+  void drop_batch() {
+    algorithm_.update(batch_);
+    batch_.open(0);
+  }
+
+  void count_stray(const Eigen::VectorXd& x, const Outcome& outcome) {
+    mapping_.check("a recovered x", x);
+    admit(outcome);
+    if constexpr (RecordingAlgorithm<A>) {
+      if (source_ == Source::algorithm && !batch_.done()) drop_batch();
+    }
+    tell_alone(x, outcome);
+  }
+
+  /// Takes the outcome of a point outside the batch. That is an iteration, or under noise an estimate is.
+  void tell_alone(const Eigen::VectorXd& x, const Outcome& outcome) {
+    activity_.watch(outcome.constraints);
+    if (best_.consider(x.data(), outcome)) injections_.note_best(false);
+    ++evaluations_;
+    if constexpr (RecordingAlgorithm<A>) {
+      const std::int64_t restarts = algorithm_.restarts();
+      const std::optional<Estimate> estimate = algorithm_.update_one(x, outcome);
+      if (estimate) best_.estimate(estimate->x.data(), estimate->repeats, restarts);
+      if (noisy() && !estimate) return;
+      ++iterations_;
+      const double value = total(outcome);
+      if (injections_.has_business() && batch_.done())
+        follow_injections({&value, 1}, algorithm_.restarts() != restarts);
+    }
   }
 
   void note_best() { injections_.note_best(source_ == Source::injections); }
@@ -354,7 +451,7 @@ class Shell {
     if (!algorithm_.mid_iteration()) ++iterations_;
     const bool restarted = algorithm_.restarts() != restarts;
     if constexpr (A::traits.injection) {
-      if (injections_.has_business()) follow_injections(restarted);
+      if (injections_.has_business()) follow_injections(batch_.values(), restarted);
       if (lagrangian_.binds() && !noisy() && (restarted || algorithm_.stop_reason()) &&
           homing_.due(best_.standing(), batch_.outcomes(), best_.equality_tolerance()))
         go_on_from_best(Approach::closely);
@@ -362,10 +459,10 @@ class Shell {
     if (restarted) lagrangian_.reset();
   }
 
-  void follow_injections(bool restarted) {
+  void follow_injections(const ConstVectorMap& values, bool restarted) {
     if (noisy()) injections_.challenge(best_);
     const Injections::Stand search{noisy(), algorithm_.stop_reason().has_value(), restarted};
-    if (const std::optional<Approach> approach = injections_.redirect(best_, batch_, search))
+    if (const std::optional<Approach> approach = injections_.redirect(best_, values, search))
       go_on_from_best(*approach);
   }
 
@@ -424,7 +521,10 @@ class Shell {
         archive(bookmarks_);
       });
       archive.section("result", 3, [&] { archive(best_, activity_); });
-      archive.section("pending", 2, [&] { archive(batch_, source_, injections_); });
+      archive.section("pending", 3, [&] {
+        archive(batch_, source_, injections_);
+        archive.since(3, trials_);
+      });
       if constexpr (RecordingAlgorithm<A>)
         archive.section("record", 1, [&] { algorithm_.record_state(archive); });
       archive.section("algorithm", 3, [&] { archive(algorithm_, lagrangian_, homing_); });
@@ -439,6 +539,7 @@ class Shell {
     bookmarks_ = {};
     activity_ = {};
     homing_ = {};
+    trials_ = {};
     bool injected_is_best = false;
     archive(algorithm_);
     const Eigen::Index constraints = batch_.load_version_1(archive);
@@ -463,6 +564,7 @@ class Shell {
         archive.check(mapping_.contains(ConstVectorMap(points.data() + j * points.rows(), points.rows())));
       }
     }
+    check_loaded_trials(archive);
     archive.check(source_ == Source::algorithm || source_ == Source::injections || source_ == Source::scout);
     archive.check(scout_.done() || scout_.proposed(domain()) > 0);
     if (batch_.done()) return;
@@ -472,10 +574,25 @@ class Shell {
     }
   }
 
+  void check_loaded_trials(const Archive& archive) const {
+    std::vector<char> taken(static_cast<std::size_t>(batch_.lent()));
+    for (const auto& [id, trial] : trials_.entries()) {
+      archive.check(trial.x.size() == domain().dimension() && mapping_.contains(trial.x));
+      archive.check(trial.number ||
+                    (RecordingAlgorithm<A> && (source_ != Source::algorithm || batch_.done())));
+      if (!trial.number) continue;
+      const auto place = static_cast<std::size_t>(batch_.place_of(*trial.number) - batch_.told());
+      archive.check(place < taken.size() && std::exchange(taken[place], 1) == 0);
+    }
+    archive.check(std::count(taken.begin(), taken.end(), 1) == batch_.lent());
+    archive.check(!RecordingAlgorithm<A> || source_ != Source::algorithm || batch_.lent() == 0);
+  }
+
   Options options_;
   Mapping mapping_;
   A algorithm_;
   Batch batch_;
+  Trials trials_;
   Source source_ = Source::algorithm;
   Incumbent best_;
   Activity activity_;

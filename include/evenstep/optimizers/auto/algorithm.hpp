@@ -60,7 +60,29 @@ class AutoAlgorithm : public AlgorithmDefaults {
     }
   }
 
-  void update(Batch& batch) { take({batch.point(0), dimension(), batch.size()}, batch.outcomes()); }
+  void update(Batch& batch) { take({batch.point(0), dimension(), batch.told()}, batch.outcomes()); }
+
+  /// It has none only if every point of the domain is known or out.
+  std::optional<Eigen::VectorXd> propose_one() {
+    const Eigen::VectorXd start = mapping_.start();
+    Flights& flights = portfolio_.flights();
+    needs_start_ = needs_start_ && !record_.find(start.data()) && !known_.find(start.data());
+    if (!needs_start_ || flights.contains(start)) {
+      if (needs_start_ && known_.size() > 0) return portfolio_.explore_one(basis(), known_);
+      if (known_.size() > 0) admit_known(PointSet(dimension()));
+      std::optional<Eigen::VectorXd> x = portfolio_.dispatch(basis());
+      if (x || flights.size() > 0) return x;
+    }
+    flights.add(start);  // First, and past a stop.
+    return start;
+  }
+
+  std::optional<Estimate> update_one(const Eigen::VectorXd& x, const Outcome& outcome) {
+    record_.add(x.data(), outcome);
+    return portfolio_.land(basis(), x, outcome);
+  }
+
+  void withdraw(const Eigen::VectorXd& x) { portfolio_.withdraw(basis(), x); }
 
   void observe(const double* x, const Outcome& outcome) {
     if (record_.answer(x) == nullptr) known_.add(x, outcome);
@@ -75,7 +97,7 @@ class AutoAlgorithm : public AlgorithmDefaults {
   /// Begins anew in other units, with the evaluations that it has.
   void reframe(const Mapping& mapping) {
     mapping_ = mapping;
-    portfolio_ = Portfolio(basis(), line_up<Void>);
+    portfolio_.reframe(basis());
   }
 
   void recentre(const Eigen::VectorXd& point, double /*value*/, Approach approach) {
@@ -140,7 +162,7 @@ class AutoAlgorithm : public AlgorithmDefaults {
  private:
   /// Any change to the state of a search raises it. The searches of an older checkpoint then start again from
   /// its record.
-  static constexpr std::uint64_t searches_version = 5;
+  static constexpr std::uint64_t searches_version = 6;
   /// A log of up to this size is replayed exactly.
   static constexpr Record::Limits known_limits{.points = 1 << 20, .numbers = 1 << 24};
 

@@ -22,6 +22,9 @@ class AnySearch {
     virtual void start(const Situation& situation) = 0;
     virtual void propose(Matrix& points) const = 0;
     virtual void take(const Situation& situation, std::span<const Outcome> outcomes) = 0;
+    virtual Eigen::VectorXd spare() = 0;
+    virtual bool take_spare(const Situation& situation, const Eigen::VectorXd& proposal,
+                            const Outcome& outcome) = 0;
     virtual void notice(const Sample& sample) = 0;
     [[nodiscard]] virtual SearchReport progress() const = 0;
     [[nodiscard]] virtual std::optional<Stencil> hand_over(const Situation& situation) const = 0;
@@ -61,6 +64,11 @@ class AnySearch {
     void propose(Matrix& points) const override { s_.propose(points); }
     void take(const Situation& situation, std::span<const Outcome> outcomes) override {
       s_.take(situation, outcomes);
+    }
+    Eigen::VectorXd spare() override { return s_.spare(); }
+    bool take_spare(const Situation& situation, const Eigen::VectorXd& proposal,
+                    const Outcome& outcome) override {
+      return s_.take_spare(situation, proposal, outcome);
     }
     void notice(const Sample& sample) override { s_.notice(sample); }
     [[nodiscard]] SearchReport progress() const override { return s_.progress(); }

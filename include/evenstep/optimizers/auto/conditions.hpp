@@ -26,6 +26,8 @@ struct Conditions {
   /// Few enough variables for a quadratic model, or too many for a full covariance.
   bool few_variables = true;
   bool many_variables = false;
+  /// The points that are out at once, if they go out one at a time; else 0.
+  Eigen::Index workers = 0;
 
   /// Beyond this, the points at hand no longer settle a quadratic, and gradients do as well in far less time.
   static constexpr Eigen::Index most_model_variables = 24;
@@ -74,6 +76,7 @@ struct Conditions {
 
   void state(Archive& archive, Eigen::Index dimension) {
     archive(smooth, partly_smooth, constrained, fit, informed, few_variables, many_variables);
+    archive.within(workers, 0, max_population(dimension) / 4);
     archive.check((!few_variables || dimension <= most_model_variables) &&
                   (many_variables || dimension <= most_full_variables));
   }

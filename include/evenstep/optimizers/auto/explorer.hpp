@@ -2,7 +2,9 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <concepts>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include <evenstep/optimizers/auto/point_set.hpp>
@@ -33,19 +35,19 @@ class Explorer {
     return grid_size_ <= static_cast<double>(record.capacity());
   }
 
-  /// Adds a point to the batch that neither it nor the record has, and says whether there was one.
-  bool add(const Mapping& mapping, const Record& record, PointSet& batch) {
+  /// A point that is neither in the record nor among the `count` that are `out`, if there is one.
+  template <std::predicate<const Eigen::VectorXd&> Out>
+  std::optional<Eigen::VectorXd> next(const Mapping& mapping, const Record& record, Eigen::Index count,
+                                      const Out& out) {
     Eigen::VectorXd u(mapping.space().dimension());
     Eigen::VectorXd x(mapping.lower().size());
     draws_.uniform(u);
     mapping.space().spread_over_region(u);
     mapping.to_domain(u.data(), 1, x.data());
-    const auto taken = [&] { return record.answer(x.data()) != nullptr || batch.find(x.data()); };
+    const auto taken = [&] { return record.answer(x.data()) != nullptr || out(x); };
     // No more points than these can be taken, so the walk ends at a free one if there is any.
-    for (Eigen::Index steps = record.size() + batch.size(); steps > 0 && taken(); --steps) walk(mapping, x);
-    if (taken()) return false;
-    batch.add(x.data());
-    return true;
+    for (Eigen::Index steps = record.size() + count; steps > 0 && taken(); --steps) walk(mapping, x);
+    return taken() ? std::nullopt : std::optional(x);
   }
 
   void state(Archive& archive) { archive(draws_); }

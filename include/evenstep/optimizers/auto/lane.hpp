@@ -18,6 +18,9 @@ namespace evenstep::detail {
 /// A search, and its points on their way through batches that it shares with others.
 class Lane {
  public:
+  /// A search has all its points in a batch. One at a time, it has those that it waits for.
+  enum class Wait { for_all, for_awaited };
+
   explicit Lane(AnySearch search) : search_(std::move(search)), progress_(search_->progress()) {}
 
   [[nodiscard]] const AnySearch& search() const { return search_; }
@@ -82,20 +85,69 @@ class Lane {
     return own;
   }
 
-  [[nodiscard]] bool answered() const {
-    return !slots_.empty() &&
-           std::all_of(slots_.begin(), slots_.end(), [](Eigen::Index slot) { return slot == known; });
+  /// A point for one worker, in the user's units. A spare one comes with its proposal.
+  struct Offer {
+    Eigen::VectorXd x;
+    std::optional<Eigen::VectorXd> spare{};
+  };
+
+  /// The next of the points that it waits for, which from now on counts as out; or else a spare one.
+  std::optional<Offer> offer(const Mapping& mapping) {
+    for (std::size_t k = 0; k < awaited(); ++k) {
+      if (slots_[k] != waiting) continue;
+      slots_[k] = out;
+      return Offer{points_.col(static_cast<Eigen::Index>(k))};
+    }
+    if (progress_.streams) {
+      Offer offer{Eigen::VectorXd(points_.rows()), search_->spare()};
+      mapping.to_domain(offer.spare->data(), 1, offer.x.data());
+      mapping.restore_start(offer.spare->data(), 1, offer.x.data());
+      return offer;
+    }
+    const Eigen::Index next = static_cast<Eigen::Index>(awaited()) + spares_;
+    if (next >= points_.cols()) return std::nullopt;
+    ++spares_;
+    return Offer{points_.col(next), proposals_.col(next)};
   }
 
-  /// Gives the search its outcomes, and gets its next points. It pays for them only if it `led`.
-  void advance(const Situation& situation, bool led) {
-    for (const Outcome& outcome : outcomes_) {
-      best_ = std::min(best_, Standing::of(outcome, situation.options.equality_tolerance));
+  /// Takes the outcome of a point that is out, or with none has it wait again: in every slot that has it, or
+  /// without `sharing` in one. Says whether there was any.
+  bool land(const Eigen::VectorXd& x, const Outcome* outcome, bool sharing) {
+    bool own = false;
+    for (std::size_t k = 0; k < awaited() && (sharing || !own); ++k) {
+      if (slots_[k] != out || !std::equal(x.begin(), x.end(), point(k))) continue;
+      own = true;
+      slots_[k] = waiting;
+      if (outcome != nullptr) answer(k, *outcome);
     }
-    const double share = situation.record.best() < best_ ? progress_.trailing_share : progress_.leading_share;
-    if (led) spent_ += static_cast<double>(outcomes_.size()) / share;
-    search_->take(situation, outcomes_);
+    return own;
+  }
+
+  void take_spare(const Situation& situation, const Eigen::VectorXd& proposal, const Outcome& outcome) {
+    note_best(situation, outcome);
+    if (search_->take_spare(situation, proposal, outcome)) fetch(situation);
+  }
+
+  /// The outcomes of all its points, or of the awaited ones, if it has them.
+  [[nodiscard]] std::span<const Outcome> answers(Wait wait) const {
+    const std::size_t count = wait == Wait::for_all ? slots_.size() : awaited();
+    const bool all =
+        std::all_of(slots_.data(), slots_.data() + count, [](Eigen::Index slot) { return slot == known; });
+    return {outcomes_.data(), all ? count : 0};
+  }
+
+  /// Gives the search its answers, and gets its next points. It pays for them only if it `led`.
+  void advance(const Situation& situation, Wait wait, bool led) {
+    const std::span<const Outcome> outcomes = answers(wait);
+    for (const Outcome& outcome : outcomes) note_best(situation, outcome);
+    if (led) pay(situation.record, outcomes.size());
+    search_->take(situation, outcomes);
     fetch(situation);
+  }
+
+  void pay(const Record& record, std::size_t points) {
+    const double share = record.best() < best_ ? progress_.trailing_share : progress_.leading_share;
+    spent_ += static_cast<double>(points) / share;
   }
 
   void state(Archive& archive, const Situation& situation) {
@@ -105,9 +157,10 @@ class Lane {
     if (archive.loading()) fetch(situation);
     archive.check(archive.count(static_cast<Eigen::Index>(slots_.size())) ==
                   static_cast<Eigen::Index>(slots_.size()));
+    archive.within(spares_, 0, points_.cols());
     Sizes sizes = situation.record.sizes();
     for (std::size_t k = 0; k < slots_.size(); ++k) {
-      archive.within(slots_[k], known, max_population(1));
+      archive.within(slots_[k], out, max_population(1));
       if (slots_[k] != known) continue;
       outcome_state(archive, outcomes_[k]);
       sizes.admit(outcomes_[k]);
@@ -119,6 +172,15 @@ class Lane {
   // A slot is one of these, or else its point's place in the current batch.
   static constexpr Eigen::Index waiting = -1;
   static constexpr Eigen::Index known = -2;
+  static constexpr Eigen::Index out = -3;  // On its own.
+
+  [[nodiscard]] std::size_t awaited() const {
+    return std::min(slots_.size(), static_cast<std::size_t>(progress_.awaited.value_or(points_.cols())));
+  }
+
+  void note_best(const Situation& situation, const Outcome& outcome) {
+    best_ = std::min(best_, Standing::of(outcome, situation.options.equality_tolerance));
+  }
 
   [[nodiscard]] const double* point(std::size_t k) const {
     return points_.data() + static_cast<Eigen::Index>(k) * points_.rows();
@@ -131,13 +193,13 @@ class Lane {
 
   void fetch(const Situation& situation) {
     progress_ = search_->progress();
-    Matrix proposals;
-    if (!progress_.ended) search_->propose(proposals);
-    points_.resize(situation.mapping.domain().dimension(), proposals.cols());
-    situation.mapping.to_domain(proposals.data(), proposals.cols(), points_.data());
-    situation.mapping.restore_start(proposals.data(), proposals.cols(), points_.data());
+    progress_.ended ? proposals_.resize(0, 0) : search_->propose(proposals_);
+    points_.resize(situation.mapping.domain().dimension(), proposals_.cols());
+    situation.mapping.to_domain(proposals_.data(), proposals_.cols(), points_.data());
+    situation.mapping.restore_start(proposals_.data(), proposals_.cols(), points_.data());
     slots_.assign(static_cast<std::size_t>(points_.cols()), waiting);
     outcomes_.resize(slots_.size());
+    spares_ = 0;
   }
 
   AnySearch search_;
@@ -145,9 +207,11 @@ class Lane {
   bool started_ = false;
   Standing best_;
   double spent_ = 0;
-  Matrix points_;
+  Matrix proposals_;
+  Matrix points_;  // The same in the user's units.
   std::vector<Eigen::Index> slots_;
   std::vector<Outcome> outcomes_;
+  Eigen::Index spares_ = 0;  // The spare proposals that have gone out.
 };
 
 }  // namespace evenstep::detail

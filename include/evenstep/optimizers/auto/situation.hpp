@@ -52,7 +52,7 @@ struct Situation {
 
   [[nodiscard]] const Space& space() const { return mapping.space(); }
   [[nodiscard]] Eigen::Index dimension() const { return space().dimension(); }
-  [[nodiscard]] Eigen::Index batch() const { return batch_of(options); }
+  [[nodiscard]] Eigen::Index batch() const { return std::max(batch_of(options), conditions.workers); }
 
   /// Where a proposal lands: between the bounds, and with its integers whole.
   [[nodiscard]] Eigen::VectorXd place(Eigen::VectorXd proposal) const {

@@ -35,6 +35,10 @@ class DiagonalCovariance {
     steps.y.middleCols(first, count).noalias() = deviations_.asDiagonal() * steps.z.middleCols(first, count);
   }
 
+  /// The same and its inverse, for a single step.
+  [[nodiscard]] Vector transformed(const Vector& z) const { return z.cwiseProduct(deviations_); }
+  [[nodiscard]] Vector whitened(const Vector& y) const { return y.cwiseQuotient(deviations_); }
+
   /// The diagonal of (47), as a relative change. It goes through an exponential, which keeps each variance
   /// positive whatever the negative weights are (Akimoto and Hansen 2020).
   void learn(const Steps<Scalar, Eigen::Dynamic>& steps, CovarianceUpdate<Scalar, Eigen::Dynamic>& update) {

@@ -69,6 +69,10 @@ class FullCovariance {
     kernels::multiply_lower<Dim>(a_.rows(), a_.data(), &steps.z(0, first), count, &steps.y(0, first));
   }
 
+  /// A·z and A⁻¹·y, for a single step.
+  [[nodiscard]] Vector transformed(const Vector& z) const { return product(a_, z); }
+  [[nodiscard]] Vector whitened(const Vector& y) const { return solve_lower(a_, y); }
+
   void learn(const Steps<Scalar, Dim>& steps, CovarianceUpdate<Scalar, Dim>& update) {
     update.apply(steps, c_);
     if (decodes_) decoding_.move_into(c_, update.p_c);

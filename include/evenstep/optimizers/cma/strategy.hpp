@@ -127,6 +127,27 @@ class CmaStrategy : public AlgorithmDefaults {
     watch(ranking);
   }
 
+  /// One more point from the present distribution.
+  Mean sample() {
+    Vector z(mean_.size());
+    sampler_.normal(z.col(0));
+    renew_scales();
+    return mean_ + scales_.cwiseProduct(covariance_.transformed(z));
+  }
+
+  /// Puts a point from elsewhere in the place of an offspring. Its step is cut to a length that a sample
+  /// could have (Hansen 2011).
+  void replace(Eigen::Index offspring, const Mean& point) {
+    renew_scales();
+    const auto n = static_cast<double>(mean_.size());
+    const Vector y = (point - mean_).cwiseQuotient(scales_);
+    const Vector z = covariance_.whitened(y);
+    const double cut = std::min(1.0, (std::sqrt(n) + 2 * n / (n + 2)) / z.norm());
+    if (!(cut > 0)) return;
+    steps_.y.col(steps_.column(offspring)) = cut * y;
+    steps_.z.col(steps_.column(offspring)) = cut * z;
+  }
+
   void recentre(const Eigen::VectorXd& point, double value, Approach approach) {
     covariance_.deviations(axes_);
     const double spread = sigma_ * static_cast<double>(axes_.maxCoeff());

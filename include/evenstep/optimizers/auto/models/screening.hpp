@@ -61,7 +61,7 @@ class Screening {
     std::iota(queue_.begin(), queue_.end(), 0);
     evaluated_ = 0;
     part_ = population();
-    if (!surrogate_.ready() || allowance_ <= 0) return;
+    if (!can_fit()) return;
     forecast(generation);
     set_part(1);
   }
@@ -75,23 +75,32 @@ class Screening {
   bool take(const Generation& generation, const Ranking& ranking) {
     for (Eigen::Index j = 0; j < part_; ++j, ++evaluated_) {
       values_[queued(evaluated_)] = ranking.value(j);
-      surrogate_.add(generation.offspring.col(queued(evaluated_)), ranking.value(j));
-      wary_for_ = ranking.value(j) < infinity
-                      ? wary_for_ - 1
-                      : k.generations_after_failure * static_cast<double>(population());
+      learn(generation.offspring.col(queued(evaluated_)), ranking.value(j));
     }
     if (evaluated_ == population()) return true;
     const Surrogate<>::Forecast model = forecast(generation);
-    if (!(model.agreement >= k.trusted_agreement) || wary_for_ > 0) {
-      set_part((evaluated_ + 1) / 2);
-      return false;
-    }
-    // Shifted to the best true value, so that the stopping rules see the objective and not the model.
     double best = infinity;
     for (Eigen::Index j = 0; j < evaluated_; ++j) best = std::min(best, values_[queued(j)]);
-    const double least = model.values.minCoeff();
-    for (Eigen::Index j = 0; j < population(); ++j) values_[j] = (model.values[j] - least) + best;
-    return true;
+    if (adopt(model, best)) return true;
+    set_part((evaluated_ + 1) / 2);
+    return false;
+  }
+
+  /// Takes the value of an offspring, of any generation.
+  void learn(const Eigen::VectorXd& x, double value) {
+    surrogate_.add(x, value);
+    wary_for_ =
+        value < infinity ? wary_for_ - 1 : k.generations_after_failure * static_cast<double>(population());
+  }
+
+  /// Has the surrogate rank the generation now, if it has earned that. Says whether `values` does.
+  bool predict(const Generation& generation, double best) {
+    return can_fit() && adopt(fit(generation), best);
+  }
+
+  /// The offspring in this place of the order of evaluation.
+  [[nodiscard]] Eigen::Index queued(Eigen::Index place) const {
+    return queue_[static_cast<std::size_t>(place)];
   }
 
   [[nodiscard]] const Eigen::VectorXd& values() const { return values_; }
@@ -107,18 +116,28 @@ class Screening {
   static constexpr ScreeningConstants k{};
 
   [[nodiscard]] Eigen::Index population() const { return values_.size(); }
-  [[nodiscard]] Eigen::Index queued(Eigen::Index place) const {
-    return queue_[static_cast<std::size_t>(place)];
-  }
+  [[nodiscard]] bool can_fit() const { return surrogate_.ready() && allowance_ > 0; }
 
   void set_part(Eigen::Index least) { part_ = std::min(round_up(least, batch_), population() - evaluated_); }
 
+  /// Takes the model's values if it is trusted. They are shifted to the best true value, so that the stopping
+  /// rules see the objective and not the model.
+  bool adopt(const Surrogate<>::Forecast& model, double best) {
+    if (!(model.agreement >= k.trusted_agreement) || wary_for_ > 0) return false;
+    const double least = model.values.minCoeff();
+    for (Eigen::Index j = 0; j < population(); ++j) values_[j] = (model.values[j] - least) + best;
+    return true;
+  }
+
+  Surrogate<>::Forecast fit(const Generation& generation) {
+    allowance_ -= surrogate_.fit_time();
+    return surrogate_.forecast(generation.mean, generation.root, generation.offspring,
+                               static_cast<Eigen::Index>(k.judged_points));
+  }
+
   /// Fits the surrogate, and puts the offspring that wait in the order that it predicts.
   Surrogate<>::Forecast forecast(const Generation& generation) {
-    allowance_ -= surrogate_.fit_time();
-    const auto judged = static_cast<Eigen::Index>(k.judged_points);
-    Surrogate<>::Forecast model =
-        surrogate_.forecast(generation.mean, generation.root, generation.offspring, judged);
+    Surrogate<>::Forecast model = fit(generation);
     std::vector<bool> waits(queue_.size());
     for (Eigen::Index place = evaluated_; place < population(); ++place)
       waits[static_cast<std::size_t>(queued(place))] = true;

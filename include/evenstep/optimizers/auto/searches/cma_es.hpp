@@ -6,8 +6,10 @@
 #include <optional>
 #include <span>
 #include <utility>
+#include <vector>
 
 #include <evenstep/optimizers/auto/confirmation.hpp>
+#include <evenstep/optimizers/auto/models/arrivals.hpp>
 #include <evenstep/optimizers/auto/models/screening.hpp>
 #include <evenstep/optimizers/auto/search.hpp>
 #include <evenstep/optimizers/cma/strategy.hpp>
@@ -44,7 +46,11 @@ class CmaEs : public SearchDefaults {
         seed_(is_second ? derive_seed(situation.options.seed, 2) : std::uint64_t{situation.options.seed}),
         noisy_(situation.options.noisy),
         batch_(situation.batch()),
-        first_population_(round_up(default_population(space_.dimension()), batch_)),
+        first_population_(situation.conditions.workers > 0
+                              ? std::max(default_population(space_.dimension()),
+                                         static_cast<Eigen::Index>(1 * static_cast<double>(batch_)))
+                              : round_up(default_population(space_.dimension()), batch_)),
+        waits_(situation.conditions.workers == 0),
         population_(first_population_),
         screens_(is_full && situation.options.surrogate && situation.conditions.by_values()),
         starts_(space_.dimension(), derive_seed(seed_, 0)),
@@ -85,27 +91,46 @@ class CmaEs : public SearchDefaults {
   }
 
   void take(const Situation& situation, std::span<const Outcome> outcomes) {
-    if (confirmation_.wanted()) note_best(situation, outcomes);
-    Ranking ranking = ranking_of(outcomes);
-    if (const Sizes& sizes = situation.record.sizes(); sizes.constrained() && !screening_) {
-      lagrangian_.rank(outcomes, sizes, situation.options.equality_tolerance, space_.dimension(), ranking);
+    if (noisy_ && std::ssize(outcomes) == repeats()) {
+      arrivals_.repeats.assign(outcomes.begin(), outcomes.end());
+      return void(select_arrivals(situation));
     }
-    outlook_.watch(ranking);
+    if (confirmation_.wanted()) {
+      Matrix points;
+      propose(points);
+      note_best(situation, points, outcomes);
+    }
+    Ranking ranking = rank(situation, outcomes);
     if (screening_) {
       if (!screening_->take(generation(), ranking)) return;
       ranking.assign(screening_->values().data(), population_);
     }
-    run_->update(ranking);
-    if (run_->stop_reason() && !advice_ && !goes_home(situation, outcomes) && !tests_minimum(situation))
-      restart();
-    next_generation();
+    update(situation, ranking, outcomes);
+  }
+
+  /// The most promising offspring that has not gone out, or else a new one.
+  Eigen::VectorXd spare() {
+    if constexpr (streams) {
+      if (arrivals_.sent >= population()) return run_->sample();
+    }
+    const Eigen::Index next = arrivals_.sent++;
+    return offspring_.col(repeats() + (screening_ ? screening_->queued(next) : next));
+  }
+
+  bool take_spare(const Situation& situation, const Eigen::VectorXd& proposal, const Outcome& outcome) {
+    if (confirmation_.wanted()) note_best(situation, proposal, {&outcome, 1});
+    if (screening_) screening_->learn(proposal, comparable(total(outcome)));
+    arrivals_.add(proposal, outcome, 2 * population());
+    return select_arrivals(situation);
   }
 
   [[nodiscard]] SearchReport progress() const {
     return {.trailing_share = is_full ? 1 : k.trailing_share,
             .holds_run_open = !advice_,
             .advice = advice_ ? advice_ : confirmation_.advice(),
-            .restarts = restarts_};
+            .restarts = restarts_,
+            .awaited = streams ? std::optional(repeats() - std::ssize(arrivals_.repeats)) : std::nullopt,
+            .streams = streams};
   }
 
   [[nodiscard]] Snapshot snapshot() const {
@@ -126,16 +151,22 @@ class CmaEs : public SearchDefaults {
     if (screening) archive(*screening_);
     archive.resizable(offspring_);
     archive.check(offspring_.rows() == space_.dimension() && offspring_.cols() == run_->proposed());
+    arrivals_.state(archive, space_.dimension());
+    archive.check(arrivals_.repeats.empty() || std::ssize(arrivals_.repeats) == repeats());
   }
 
  private:
   static constexpr CmaEsConstants k{};
   static constexpr bool is_full = requires(const C& covariance) { covariance.root(); };
+  /// A point from elsewhere can be an offspring only where the covariance can be inverted.
+  static constexpr bool streams = requires(const C& covariance, const Eigen::VectorXd& y) {
+    covariance.whitened(y);
+  };
   /// The model that runs beside another needs points of its own.
   static constexpr bool is_second = C::name == "LimitedMemoryCma";
 
   [[nodiscard]] bool worth_screening() const {
-    return screens_ && space_.dimension() <= Screening<>::most_variables && population_ > batch_;
+    return screens_ && space_.dimension() <= Screening<>::most_variables && (population_ > batch_ || !waits_);
   }
 
   [[nodiscard]] Screening<>::Generation generation() const {
@@ -149,12 +180,53 @@ class CmaEs : public SearchDefaults {
     const std::uint64_t seed = restarts_ == 0 ? seed_ : derive_seed(seed_, restarts_);
     run_.emplace(space_,
                  typename Strategy::Options{.seed = seed, .population = population_, .noisy = noisy_});
+    arrivals_ = {};
     screening_.reset();
     if (screening) screening_.emplace(n, population_, batch_, restarts_);
   }
 
+  Ranking rank(const Situation& situation, std::span<const Outcome> outcomes) {
+    Ranking ranking = ranking_of(outcomes);
+    if (const Sizes& sizes = situation.record.sizes(); sizes.constrained() && !screening_) {
+      lagrangian_.rank(outcomes, sizes, situation.options.equality_tolerance, space_.dimension(), ranking);
+    }
+    outlook_.watch(ranking);
+    return ranking;
+  }
+
+  void update(const Situation& situation, const Ranking& ranking, std::span<const Outcome> outcomes) {
+    run_->update(ranking);
+    if (run_->stop_reason() && !advice_ && !goes_home(situation, outcomes) && !tests_minimum(situation))
+      restart();
+    next_generation();
+  }
+
+  /// Ends the generation if enough has arrived, and says so: a whole population, or a part that bears the
+  /// surrogate out.
+  bool select_arrivals(const Situation& situation) {
+    const bool whole = arrivals_.size() >= population() && std::ssize(arrivals_.repeats) == repeats();
+    const auto part =
+        std::max<Eigen::Index>(1, static_cast<Eigen::Index>(0.25 * static_cast<double>(batch_)));
+    const bool due = arrivals_.size() % part == 0;
+    const bool predicted = screening_ && due && screening_->predict(generation(), arrivals_.best());
+    if (!whole && !predicted) return false;
+    Matrix points = offspring_;
+    std::vector<Outcome> outcomes;
+    arrivals_.hand_over(std::min(arrivals_.size(), population()), points, outcomes);
+    Ranking ranking = rank(situation, outcomes);
+    if (predicted) {
+      ranking.assign(screening_->values().data(), population_);
+    } else if constexpr (streams) {
+      for (Eigen::Index j = 0; j < population(); ++j) run_->replace(j, points.col(repeats() + j));
+    }
+    update(situation, ranking, outcomes);
+    return true;
+  }
+
   void next_generation() {
     offspring_ = run_->propose();
+    arrivals_.sent = 0;
+    arrivals_.repeats.clear();
     if (screening_) screening_->begin(generation());
   }
 
@@ -169,9 +241,7 @@ class CmaEs : public SearchDefaults {
   }
 
   /// Of equal points the latest counts, so that a search that drifts over a plateau is seen to.
-  void note_best(const Situation& situation, std::span<const Outcome> outcomes) {
-    Matrix points;
-    propose(points);
+  void note_best(const Situation& situation, const Matrix& points, std::span<const Outcome> outcomes) {
     for (Eigen::Index j = 0; const Outcome& outcome : outcomes) {
       const Standing standing = Standing::of(outcome, situation.options.equality_tolerance);
       if (standing.violation == 0 && standing.value <= run_best_.value)
@@ -218,6 +288,7 @@ class CmaEs : public SearchDefaults {
   bool noisy_;
   Eigen::Index batch_;
   Eigen::Index first_population_;
+  bool waits_;  // For whole batches.
   Eigen::Index population_;
   bool screens_;
   Sobol starts_;
@@ -226,6 +297,7 @@ class CmaEs : public SearchDefaults {
   std::optional<Strategy> run_;
   std::optional<Screening<>> screening_;
   Matrix offspring_;
+  Arrivals arrivals_;
   Lagrangian lagrangian_;
   Homing homing_;
   Outlook outlook_;

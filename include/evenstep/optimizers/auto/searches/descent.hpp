@@ -96,6 +96,16 @@ class Descent : public SearchDefaults {
     if (stencil_.done()) begin_method(situation);
   }
 
+  bool take_spare(const Situation& /*situation*/, const Eigen::VectorXd& proposal, const Outcome& outcome) {
+    const Sample sample{proposal, comparable(total(outcome))};
+    best_.keep_better(sample.x, sample.value);
+    ++evaluations_;
+    if constexpr (has_spares) {
+      if (method_) method_->take_spare(sample);
+    }
+    return false;
+  }
+
   void notice(const Sample& sample) {
     if constexpr (requires { method_->notice(sample); }) {
       if (method_) method_->notice(sample);
@@ -109,6 +119,9 @@ class Descent : public SearchDefaults {
       report.finding = method_->slope() < k.vanished_slope ? Finding::minimum : Finding::stall;
     } else if (stencil_.done() && !stencil_.informative()) {
       report.finding = Finding::stall;
+    }
+    if constexpr (has_spares) {
+      if (method_) report.awaited = method_->awaited();
     }
     if (diverged()) report.advice = StopReason::diverged;
     return report;
@@ -144,6 +157,7 @@ class Descent : public SearchDefaults {
 
  private:
   static constexpr DescentConstants k{};
+  static constexpr bool has_spares = requires(Method method) { method.awaited(); };
 
   void begin_method(const Situation& situation) {
     ended_ =

@@ -105,6 +105,13 @@ class LocalRestarts : public SearchDefaults {
     restart(situation, end(situation));
   }
 
+  bool take_spare(const Situation& situation, const Eigen::VectorXd& proposal, const Outcome& outcome) {
+    ++spent_[kind_];
+    ++since_mark_;
+    return with_descent(*this,
+                        [&](auto& descent) { return descent.take_spare(situation, proposal, outcome); });
+  }
+
   [[nodiscard]] SearchReport progress() const {
     const double factor = method_ == Method::outputs ? outputs_factor() : 1;
     return {.leading_share = confirmation_.under_way() ? k.testing_share : factor * k.leading_share,
@@ -112,7 +119,8 @@ class LocalRestarts : public SearchDefaults {
             .local = true,
             .holds_run_open = false,
             .advice = confirmation_.advice(),
-            .restarts = restarts_};
+            .restarts = restarts_,
+            .awaited = with_descent(*this, [](const auto& descent) { return descent.progress().awaited; })};
   }
 
   [[nodiscard]] Snapshot snapshot() const {

@@ -126,12 +126,19 @@ class Sqp : public SearchDefaults {
     plan(situation);
   }
 
+  bool take_spare(const Situation& situation, const Eigen::VectorXd& proposal, const Outcome& outcome) {
+    ++evaluations_;
+    if (has_centre()) region_.add(situation.place(proposal), outputs().of(outcome));
+    return false;
+  }
+
   [[nodiscard]] SearchReport progress() const {
     const bool alone = static_cast<double>(evaluations_) < k.evaluations_alone * static_cast<double>(n_);
     SearchReport report{.leading_share = alone ? infinity : 1,
                         .trailing_share = alone ? 1 : k.least_share,
                         .local = true,
                         .ended = ended()};
+    if (stepping_) report.awaited = 1;
     if (ending_ == Ending::minimum || ending_ == Ending::proven_minimum) report.finding = Finding::minimum;
     if (ending_ == Ending::proven_minimum && stops_) report.advice = StopReason::local_minimum;
     if (ending_ == Ending::divergence) report.advice = StopReason::diverged;

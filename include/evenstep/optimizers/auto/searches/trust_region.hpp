@@ -123,7 +123,7 @@ class TrustRegion {
   void propose(Matrix& points) const { points = proposals_; }
 
   void update(const Ranking& ranking) {
-    const double ratio = (best_.value - ranking.value(0)) / predicted_;
+    const double ratio = (planned_from_ - ranking.value(0)) / predicted_;
     ties_ = ranking.value(0) == best_.value ? ties_ + 1 : 0;
     for (Eigen::Index j = 0; j < ranking.size(); ++j) add(proposals_.col(j), ranking.value(j));
     failed_ = !probing_ && !(ratio > k.poor_ratio);
@@ -132,13 +132,17 @@ class TrustRegion {
       scale(std::max(predicted_well ? k.expansion * length_ : std::min(k.holding * length_, 1.0),
                      k.least_after_success));
     }
-    evaluations_ += ranking.size();
+    evaluations_ += proposals_.cols();
     if (static_cast<double>(evaluations_) > evaluations_alone * static_cast<double>(n_))
       overtime_ += step_time();
     plan();
   }
 
-  /// A better point would move the centre from under the step that is out, so only others are taken.
+  /// It goes on as soon as its step is back. The probes count whenever they come.
+  [[nodiscard]] static Eigen::Index awaited() { return 1; }
+  void take_spare(const Sample& probe) { add(probe.x, probe.value); }
+
+  /// Takes another search's point, unless that would draw it away from its own valley.
   void notice(const Sample& sample) {
     const bool within = local(sample.x).norm() < k.notice_distance;
     if (within && sample.value >= best_.value) add(sample.x, sample.value);
@@ -163,8 +167,8 @@ class TrustRegion {
             done_);
     archive.within(count_, 0, points_.cols());
     archive.counters(probed_, ties_);
-    if (archive.version() < 2) return;
-    archive(resolution_, overtime_, bend_);
+    if (archive.version() < 2) return void(planned_from_ = best_.value);
+    archive(resolution_, overtime_, bend_, planned_from_);
     archive.counters(evaluations_, failures_);
   }
 
@@ -214,6 +218,7 @@ class TrustRegion {
 
   /// Fits the model, and chooses the next points: a step or a probe, and a probe for each spare worker.
   void plan() {
+    planned_from_ = best_.value;
     bend_.align(metric_);
     if (failed_ &&
         ++failures_ % static_cast<std::int64_t>(1 + static_cast<double>(n_) / k.variables_per_test) == 0)
@@ -287,6 +292,7 @@ class TrustRegion {
   LocalModel<> model_;
   Matrix proposals_;
   double first_slope_ = 0;
+  double planned_from_ = 0;  // The best value when the step was chosen.
   double predicted_ = 0;
   double length_ = 1;
   double resolution_ = 1;
