@@ -1,4 +1,5 @@
-// A slow objective on eight threads. With the same optimizer, the run is the same on any number of them.
+// A slow objective on eight threads, each of which gets its next point as soon as it is free. Without
+// `asynchronous`, they wait for each other, and the run repeats bit for bit.
 
 #include <chrono>
 #include <iostream>
@@ -15,7 +16,8 @@ int main() {
     return (x.array() - 1).square().sum();
   };
   const auto domain = es::Domain::box({-5, -5, -5}, {5, 5, 5});
-  const es::Result result = es::minimize(simulation, domain, {.target = 1e-8, .threads = 8});
+  const es::Result result =
+      es::minimize(simulation, domain, {.target = 1e-8, .threads = 8, .asynchronous = true});
   std::cout << result;
   return result.reason == es::StopReason::target_reached ? 0 : 1;
 }

@@ -5,15 +5,17 @@
 #include <mpi.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <exception>
 #include <functional>
 #include <iostream>
+#include <numeric>
 #include <optional>
 #include <stdexcept>
 #include <string>
 #include <vector>
 
-#include <evenstep/run/minimize.hpp>
+#include <evenstep/run/minimize_auto.hpp>
 #include <evenstep/run/mpi/ranks.hpp>
 
 namespace evenstep {
@@ -22,33 +24,51 @@ namespace detail {
 /// One call of mpi::minimize, on any rank. No exception leaves a step before all ranks have heard of it.
 class MpiRun {
  public:
-  MpiRun(MPI_Comm communicator, const Task& task, Runnable& optimizer, const RunOptions& options)
-      : channel_(communicator), task_(task), optimizer_(optimizer), options_(options) {}
+  MpiRun(MPI_Comm communicator, const Task& task, const RunOptions& options)
+      : channel_(communicator), task_(task), options_(options) {
+    int wanted = 1;
+    on_all([&] { wanted = static_cast<int>(checked_threads(options_.threads)); });
+    threads_ = channel_.gather(allowed_threads(wanted));
+  }
 
-  Result complete() {
-    int threads = 1;
-    guard([&] { threads = static_cast<int>(checked_threads(options_.threads)); });
-    if (channel_.size() > 1) share_state();
-    agree();
-    threads = allowed_threads(threads);
+  /// Runs Auto. Where its `batch` is left empty, rank 0 chooses it.
+  template <std::same_as<Auto> O>
+  Result complete(const Domain& domain, AutoOptions auto_options) {
+    std::int64_t batch = 0;
+    on_all([&] {
+      if (channel_.rank() > 0) return;
+      batch = auto_options.batch ? std::int64_t{*auto_options.batch}
+                                 : default_batch<O>(domain, options_, auto_options, workers());
+    });
+    batch = std::stoll(channel_.broadcast(std::to_string(batch)));
+    if (!auto_options.batch) auto_options.batch = batch;
+    std::optional<O> optimizer;
+    on_all([&] { optimizer.emplace(domain, auto_options); });
+    RunnableShell<typename O::Algorithm> runnable(*optimizer);
+    return complete(runnable);
+  }
+
+  Result complete(Runnable& optimizer) {
+    const int threads = threads_[static_cast<std::size_t>(channel_.rank())];
     if (channel_.size() == 1) {
-      Run run(task_, optimizer_, options_);
-      return threads == 1 ? run.complete(nullptr) : run.complete();
+      Run run(task_, optimizer, options_);
+      return threads == 1 ? detail::complete(run, nullptr) : detail::complete(run);
     }
-    const std::vector<int> all_threads = channel_.gather(threads);
+    share_state(optimizer);
+    agree();
     if (channel_.rank() == 0) {
-      coordinate(all_threads);
+      coordinate(optimizer);
     } else {
-      error_ = Servant(channel_, task_, optimizer_.facts().dimension, threads).serve();
+      error_ = Servant(channel_, task_, optimizer.facts().dimension, threads).serve();
     }
-    share_state();
+    share_state(optimizer);
     agree();
 
     Archive sent;
     sent(result_.reason, result_.checkpoint_error, result_.log_error);
     Archive received(channel_.broadcast(sent.bytes()));
     received(result_.reason, result_.checkpoint_error, result_.log_error);
-    Result result = optimizer_.result(result_.reason);
+    Result result = optimizer.result(result_.reason);
     result.checkpoint_error = result_.checkpoint_error;
     result.log_error = result_.log_error;
     return result;
@@ -71,22 +91,26 @@ class MpiRun {
     return held_back ? 1 : wanted;
   }
 
-  void coordinate(const std::vector<int>& threads) {
+  [[nodiscard]] std::int64_t workers() const {
+    return std::accumulate(threads_.begin() + (channel_.size() > 1 ? 1 : 0), threads_.end(), std::int64_t{0});
+  }
+
+  void coordinate(Runnable& optimizer) {
     std::optional<Run> run;
     std::optional<Ranks> ranks;
     std::optional<RemoteFailure> failure;
     guard([&] {
-      run.emplace(task_, optimizer_, options_);
-      ranks.emplace(channel_, threads, run->limits());
+      run.emplace(task_, optimizer, options_);
+      ranks.emplace(channel_, threads_, run->limits());
       try {
-        result_ = run->complete(&*ranks);
+        result_ = detail::complete(*run, &*ranks);
       } catch (const RemoteFailure& remote) {
         failure = remote;
       }
     });
     if (ranks) ranks->drain();
     for (int rank = 1; rank < channel_.size(); ++rank) {
-      Eigen::Index blamed = failure && failure->rank == rank ? failure->place : -1;
+      std::int64_t blamed = failure && failure->rank == rank ? failure->id : -1;
       Archive content;
       content(blamed);
       channel_.send(rank, Channel::Tag::end, content);
@@ -94,14 +118,14 @@ class MpiRun {
   }
 
   /// Gives every rank the optimizer of rank 0, which also shows that they were made alike.
-  void share_state() {
+  void share_state(Runnable& optimizer) {
     std::string payload;
-    if (channel_.rank() == 0) guard([&] { payload = optimizer_.payload(""); });
+    if (channel_.rank() == 0) guard([&] { payload = optimizer.payload(""); });
     payload = channel_.broadcast(std::move(payload));
     if (channel_.rank() == 0 || payload.empty()) return;
     guard([&] {
       try {
-        optimizer_.restore(std::move(payload), "", 0);
+        optimizer.restore(std::move(payload), "", 0);
       } catch (const OtherRun& difference) {
         refuse("mpi::minimize: the ", difference.name(), " on rank ", channel_.rank(), " must be ",
                difference.stored(), ", as on rank 0");
@@ -115,6 +139,11 @@ class MpiRun {
     } catch (...) {
       if (!error_) error_ = std::current_exception();
     }
+  }
+
+  void on_all(const std::function<void()>& step) {
+    guard(step);
+    agree();
   }
 
   /// Throws on every rank if any has an exception.
@@ -139,8 +168,8 @@ class MpiRun {
 
   Channel channel_;
   const Task& task_;
-  Runnable& optimizer_;
   const RunOptions& options_;
+  std::vector<int> threads_;  // Of each rank.
   Result result_;
   std::exception_ptr error_;
 };
@@ -149,14 +178,23 @@ class MpiRun {
 
 namespace mpi {
 
-/// Every rank makes this call, with an optimizer made alike, and gets the result and the optimizer's state of
-/// a serial run. Rank 0 coordinates by its own options, and the others evaluate, each on its own `threads`. A
-/// single rank does both.
+/// Every rank makes this call, with an optimizer made alike, and gets the result and the optimizer's final
+/// state. Rank 0 coordinates by its own options, and the others evaluate, each on its own `threads`. A single
+/// rank does both.
 template <detail::PointProblem P, Optimizer O>
 Result minimize(MPI_Comm communicator, P&& problem, O& optimizer, const RunOptions& options = {}) {
   const detail::Task task = detail::task_of(problem);
   detail::RunnableShell<typename O::Algorithm> runnable(optimizer);
-  return detail::MpiRun(communicator, task, runnable, options).complete();
+  return detail::MpiRun(communicator, task, options).complete(runnable);
+}
+
+/// The same with Auto, whose `batch` is by default the number of workers: the threads of all ranks that
+/// evaluate.
+template <detail::PointProblem P, std::same_as<Auto> O = Auto>
+Result minimize(MPI_Comm communicator, P&& problem, const Domain& domain, const RunOptions& options = {},
+                AutoOptions auto_options = {}) {
+  const detail::Task task = detail::task_of(problem);
+  return detail::MpiRun(communicator, task, options).complete<O>(domain, auto_options);
 }
 
 }  // namespace mpi

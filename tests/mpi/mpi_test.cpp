@@ -144,6 +144,45 @@ TEST_CASE("ranks resume from a checkpoint, and keep to the time") {
   if (world().rank == 0) std::filesystem::remove(path);
 }
 
+TEST_CASE("an asynchronous run on ranks keeps its budget, and goes on after an exception") {
+  for (const int threads : {1, 2}) {
+    std::atomic<int> calls = 0;
+    const auto f = [&](const VectorXd& x) {
+      if (++calls == 3 && world().rank == world().size - 1) throw std::domain_error("broken");
+      return sphere(x);
+    };
+    es::Cma<> cma = fresh();
+    const es::RunOptions options{.max_evaluations = 101, .threads = threads, .asynchronous = true};
+    CHECK_THROWS_WITH(es::mpi::minimize(MPI_COMM_WORLD, f, cma, options), ContainsSubstring("broken"));
+    CHECK(total(calls) == cma.evaluations() + 1);
+    CHECK(same(es::mpi::minimize(MPI_COMM_WORLD, f, cma, options), serial({.max_evaluations = 101})));
+    CHECK(total(calls) == 102);
+  }
+}
+
+TEST_CASE("with a domain, the batch is that of the workers, or of the checkpoint") {
+  const es::Domain domain = fresh().domain();
+  const std::string path = "mpi_auto_" + std::to_string(world().size) + ".ckpt";
+  if (world().rank == 0) std::filesystem::remove(path);
+  const int workers = 2 * std::max(1, world().size - 1);
+  for (const int threads : {2, 1}) {
+    const int budget = 60 / threads;
+    CHECK(same(es::mpi::minimize(MPI_COMM_WORLD, sphere, domain,
+                                 {.max_evaluations = budget, .threads = threads, .checkpoint = path}),
+               es::minimize(sphere, domain, {.max_evaluations = budget}, {.batch = workers})));
+  }
+  if (world().rank == 0) std::filesystem::remove(path);
+  CHECK_THROWS_WITH(es::mpi::minimize(MPI_COMM_WORLD, sphere, domain, {}, {.batch = world().rank}),
+                    ContainsSubstring("batch = 0"));
+
+  std::atomic<int> calls = 0;
+  const auto f = [&](const VectorXd& x) { return ++calls, sphere(x); };
+  const es::Result result =
+      es::mpi::minimize(MPI_COMM_WORLD, f, domain, {.target = 1e-6, .asynchronous = true});
+  CHECK(total(calls) == result.evaluations);
+  CHECK((result.reason == es::StopReason::target_reached && sphere(result.x) <= 1e-6));
+}
+
 TEST_CASE("an intercommunicator is refused on every rank") {
   if (world().size == 1) return;
   const int side = world().rank % 2;

@@ -31,6 +31,8 @@ class Logger {
     if (!resumed || !marks.log_bytes) return;
     for (LogLine& row : file_.rows_from(*marks.log_bytes)) {
       if (row.number <= marks.log_evaluations) break;  // Another run's rows begin here.
+      // An asynchronous call numbers its rows as it writes them.
+      if (marks.workers > 0 && row.number != marks.log_evaluations + std::ssize(recovered_) + 1) break;
       recovered_[row.number] = std::move(row.evaluation);
     }
   }
@@ -66,6 +68,22 @@ class Logger {
     if (found == recovered_.end()) return nullptr;
     const auto& [x, outcome] = found->second;
     return std::equal(x.begin(), x.end(), batch.point(place)) ? &outcome : nullptr;
+  }
+
+  /// Hands over the rows that the optimizer has neither counted nor held, by their numbers.
+  std::map<std::int64_t, Evaluation> take_recovered() {
+    const Batch& batch = optimizer_.batch();
+    for (Eigen::Index place = batch.told(); optimizer_.bookmarks().workers == 0 && place < batch.size();
+         ++place) {
+      if (batch.holds(place)) recovered_.erase(number(batch, place));
+    }
+    recovered_.erase(recovered_.begin(), recovered_.upper_bound(optimizer_.evaluations()));
+    return std::exchange(recovered_, {});
+  }
+
+  /// Adds the trial that was told last.
+  void add(const Eigen::VectorXd& x, const Outcome& outcome) {
+    file_.add(optimizer_.evaluations(), x.data(), outcome, optimizer_.batch().sizes());
   }
 
   void add(const Batch& batch, Eigen::Index place) {

@@ -3,9 +3,9 @@
 // `minimize` with an optimizer of your choice. The form that takes a domain is in minimize_auto.hpp.
 
 #include <evenstep/core/result.hpp>
+#include <evenstep/run/complete.hpp>
 #include <evenstep/run/objective.hpp>
 #include <evenstep/run/options.hpp>
-#include <evenstep/run/run.hpp>
 #include <evenstep/shell/shell.hpp>
 
 namespace evenstep {
@@ -15,7 +15,8 @@ template <Problem P, Optimizer O>
 Result minimize(P&& problem, O& optimizer, const RunOptions& options = {}) {
   const detail::Task task = detail::task_of(problem);
   detail::RunnableShell<typename O::Algorithm> runnable(optimizer);
-  return detail::Run(task, runnable, options).complete();
+  detail::Run run(task, runnable, options);
+  return detail::complete(run);
 }
 
 // The compiler quotes the line, in place of pages on why no concept holds.

@@ -12,10 +12,11 @@
 namespace evenstep {
 namespace detail {
 
-/// Auto's `batch` where it is left empty: the checkpoint's if there is one, and otherwise the threads.
+/// Auto's `batch` where it is left empty: the checkpoint's if there is one, and otherwise the workers.
 template <Optimizer O>
-std::int64_t default_batch(const Domain& domain, const RunOptions& run, typename O::Options options) {
-  options.batch = checked_threads(run.threads);
+std::int64_t default_batch(const Domain& domain, const RunOptions& run, typename O::Options options,
+                           std::int64_t workers) {
+  options.batch = workers;
   std::optional<std::string> payload;
   if (!run.checkpoint.empty()) payload = CheckpointFile(run.checkpoint).read();
   try {
@@ -37,10 +38,12 @@ Result minimize_task(const Task& task, const Domain& domain, const RunOptions& o
 template <std::same_as<Auto> O>
 Result minimize_task(const Task& task, const Domain& domain, const RunOptions& options,
                      AutoOptions auto_options) {
-  if (!auto_options.batch) auto_options.batch = default_batch<O>(domain, options, auto_options);
+  if (!auto_options.batch)
+    auto_options.batch = default_batch<O>(domain, options, auto_options, checked_threads(options.threads));
   O optimizer(domain, auto_options);
   RunnableShell<typename O::Algorithm> runnable(optimizer);
-  return Run(task, runnable, options).complete();
+  Run run(task, runnable, options);
+  return complete(run);
 }
 #endif
 

@@ -63,6 +63,9 @@ struct RunOptions {
   std::filesystem::path log{};
   /// Evaluations from before, such as those of `read_log`. They are used, but neither evaluated nor counted.
   std::vector<Evaluation> known{};
+  /// Gives a free worker its next point at once, without waiting for the others. The run then depends on the
+  /// order in which evaluations end.
+  bool asynchronous = false;
 };
 
 namespace detail {

@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include <evenstep/shell/access.hpp>
 #include <evenstep/storage/checkpoint.hpp>
@@ -41,7 +42,17 @@ class Runnable {
   /// Tells the next `count` held outcomes, and says whether that ended an iteration.
   virtual bool tell_held(Eigen::Index count) = 0;
 
+  virtual std::optional<Trial> ask_one() = 0;
+  virtual void tell_one(std::int64_t id, const Outcome& outcome) = 0;
+  [[nodiscard]] virtual std::vector<Trial> pending() const = 0;
+  virtual void withdraw_all() = 0;
+  /// Tells every held outcome, also those after one that is missing.
+  virtual void tell_all_held() = 0;
+  /// Counts and uses an evaluation of this run that matches no trial.
+  virtual void count_stray(const Evaluation& evaluation) = 0;
+
   [[nodiscard]] virtual std::int64_t evaluations() const = 0;
+  [[nodiscard]] virtual std::int64_t iterations() const = 0;
   /// Whether the target is reached, or else why the optimizer has stopped.
   [[nodiscard]] virtual std::optional<StopReason> ending(double target) const = 0;
   [[nodiscard]] virtual Iteration iteration() const = 0;
@@ -81,7 +92,19 @@ class RunnableShell final : public Runnable {
     return shell_.iterations() != before;
   }
 
+  std::optional<Trial> ask_one() override { return shell_.ask_one(); }
+  void tell_one(std::int64_t id, const Outcome& outcome) override { shell_.tell_one(id, outcome); }
+  [[nodiscard]] std::vector<Trial> pending() const override { return shell_.pending(); }
+  void withdraw_all() override {
+    for (const Trial& trial : pending()) shell_.withdraw(trial.id);
+  }
+  void tell_all_held() override { Access::tell_all_held(shell_); }
+  void count_stray(const Evaluation& evaluation) override {
+    Access::count_stray(shell_, evaluation.x, evaluation.outcome);
+  }
+
   [[nodiscard]] std::int64_t evaluations() const override { return shell_.evaluations(); }
+  [[nodiscard]] std::int64_t iterations() const override { return shell_.iterations(); }
   [[nodiscard]] std::optional<StopReason> ending(double target) const override {
     return Access::best(shell_).reaches(target) ? StopReason::target_reached : shell_.stop_reason();
   }

@@ -4,6 +4,7 @@
 #include <chrono>
 #include <condition_variable>
 #include <cstddef>
+#include <cstdint>
 #include <deque>
 #include <exception>
 #include <mutex>
@@ -16,15 +17,15 @@
 
 namespace evenstep::detail {
 
-/// A point to evaluate, with its place in the batch.
+/// A point to evaluate, with its place in the batch or the id of its trial.
 struct Job {
-  Eigen::Index place = 0;
+  std::int64_t id = 0;
   Eigen::VectorXd x{};
 };
 
 /// What came of a job: an outcome or an exception.
 struct Attempt {
-  Eigen::Index place = 0;
+  std::int64_t id = 0;
   Outcome outcome{};
   double seconds = 0;
   std::exception_ptr error{};
@@ -35,7 +36,7 @@ struct Attempt {
 
 inline Attempt attempt_job(const Task& task, Caller& caller, const Job& job) {
   const auto began = std::chrono::steady_clock::now();
-  Attempt attempt{.place = job.place};
+  Attempt attempt{.id = job.id};
   try {
     attempt.outcome = task.point(caller, job.x.data());
   } catch (...) {
@@ -50,9 +51,39 @@ inline Attempt attempt_job(const Task& task, Caller& caller, const Job& job) {
 class Workers {
  public:
   virtual ~Workers() = default;
+  /// How many jobs can run at once.
+  [[nodiscard]] virtual std::size_t size() const = 0;
   virtual void submit(std::vector<Job> jobs) = 0;
   /// Waits for an attempt, and gives all that there are. Gives none once no job is left.
   virtual std::vector<Attempt> collect() = 0;
+};
+
+/// The one worker of an asynchronous run without threads. It evaluates when it is asked for attempts.
+class CallingThread final : public Workers {
+ public:
+  CallingThread(const Task& task, Eigen::Index dimension, const Limits& limits)
+      : task_(task), limits_(limits), caller_(dimension) {}
+
+  [[nodiscard]] std::size_t size() const override { return 1; }
+
+  void submit(std::vector<Job> jobs) override {
+    for (Job& job : jobs) queue_.push_back(std::move(job));
+  }
+
+  std::vector<Attempt> collect() override {
+    std::vector<Attempt> attempts;
+    for (const Job& job : std::exchange(queue_, {})) {
+      if (limits_.interruption() || attempts.emplace_back(attempt_job(task_, caller_, job)).cuts(limits_))
+        break;
+    }
+    return attempts;
+  }
+
+ private:
+  const Task& task_;
+  const Limits& limits_;
+  Caller caller_;
+  std::vector<Job> queue_;
 };
 
 class ThreadPool final : public Workers {
@@ -73,13 +104,15 @@ class ThreadPool final : public Workers {
     for (std::thread& thread : threads_) thread.join();
   }
 
+  [[nodiscard]] std::size_t size() const override { return most_; }
+
   void submit(std::vector<Job> jobs) override {
     const std::lock_guard lock(mutex_);
     while (threads_.size() < most_ && threads_.size() < busy_ + queue_.size() + jobs.size()) {
       threads_.emplace_back([this] { serve(); });
     }
     for (Job& job : jobs) queue_.push_back(std::move(job));
-    work_.notify_all();
+    for (std::size_t k = 0; k < jobs.size() && k < most_; ++k) work_.notify_one();
   }
 
   std::vector<Attempt> collect() override {

@@ -50,8 +50,14 @@ struct Bookmarks {
   std::int64_t log_evaluations = 0;
   /// The length of the log before the run's first row.
   std::uint64_t log_begin = 0;
+  /// The workers of the asynchronous call that writes the later rows, or 0 if the call is synchronous.
+  std::int64_t workers = 0;
 
-  void state(Archive& archive) { archive(known, log_bytes, log_evaluations, log_begin); }
+  void state(Archive& archive) {
+    archive(known, log_bytes, log_evaluations, log_begin);
+    archive.since(2, workers);
+    archive.check(workers >= 0 && workers <= max_batch_numbers);
+  }
 };
 
 /// Makes an optimizer of an algorithm. All that optimizers have in common happens here, once: the domain,
@@ -516,7 +522,7 @@ class Shell {
         search_in(frame);
         scout_.state(archive, domain().dimension());
       });
-      archive.section("counts", 1, [&] {
+      archive.section("counts", 2, [&] {
         archive.counters(evaluations_, iterations_);
         archive(bookmarks_);
       });

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <deque>
 #include <exception>
 #include <iterator>
@@ -38,10 +39,10 @@ namespace detail {
 
 /// What rank 0 knows of an exception on another rank.
 struct RemoteFailure : std::exception {
-  RemoteFailure(int from, Eigen::Index at) : rank(from), place(at) {}
+  RemoteFailure(int from, std::int64_t job) : rank(from), id(job) {}
 
   int rank;
-  Eigen::Index place;
+  std::int64_t id;
 };
 
 /// The other ranks, as rank 0 sees them. Each holds as many jobs as it has threads.
@@ -56,6 +57,8 @@ class Ranks final : public Workers {
       }
     }
   }
+
+  [[nodiscard]] std::size_t size() const override { return idle_.size() + busy_; }
 
   void submit(std::vector<Job> jobs) override {
     std::move(jobs.begin(), jobs.end(), std::back_inserter(queue_));
@@ -89,7 +92,7 @@ class Ranks final : public Workers {
     if (limits_.interruption()) queue_.clear();
     for (; !queue_.empty() && !idle_.empty(); queue_.pop_front(), idle_.pop_front(), ++busy_) {
       Archive content;
-      content(queue_.front().place, queue_.front().x);
+      content(queue_.front().id, queue_.front().x);
       channel_.send(idle_.front(), Channel::Tag::job, content);
     }
   }
@@ -99,9 +102,9 @@ class Ranks final : public Workers {
     idle_.push_back(message.sender);
     Attempt attempt;
     bool failed = false;
-    message.content(attempt.place, attempt.seconds, failed);
+    message.content(attempt.id, attempt.seconds, failed);
     outcome_state(message.content, attempt.outcome);
-    if (failed) attempt.error = std::make_exception_ptr(RemoteFailure(message.sender, attempt.place));
+    if (failed) attempt.error = std::make_exception_ptr(RemoteFailure(message.sender, attempt.id));
     if (attempt.cuts(limits_)) queue_.clear();
     dispatch();
     return attempt;
@@ -128,7 +131,7 @@ class Servant {
     while (true) {
       std::optional<Channel::Message> message = channel_.poll();
       if (message && message->tag == Channel::Tag::end) {
-        Eigen::Index blamed = 0;
+        std::int64_t blamed = 0;
         message->content(blamed);
         return errors_[blamed];
       }
@@ -144,9 +147,9 @@ class Servant {
  private:
   void begin(Archive& content) {
     Job job;
-    content(job.place);
+    content(job.id);
     content.resizable(job.x);
-    Attempt attempt{.place = job.place};
+    Attempt attempt{.id = job.id};
     try {
       if (pool_) return pool_->submit({job});
       attempt = attempt_job(task_, caller_, job);
@@ -158,9 +161,9 @@ class Servant {
 
   void answer(Attempt& attempt) {
     bool failed = attempt.error != nullptr;
-    if (failed) errors_[attempt.place] = attempt.error;
+    if (failed) errors_[attempt.id] = attempt.error;
     Archive content;
-    content(attempt.place, attempt.seconds, failed);
+    content(attempt.id, attempt.seconds, failed);
     outcome_state(content, attempt.outcome);
     channel_.send(0, Channel::Tag::outcome, content);
   }
@@ -169,7 +172,7 @@ class Servant {
   const Task& task_;
   Caller caller_;
   std::optional<ThreadPool> pool_;
-  std::map<Eigen::Index, std::exception_ptr> errors_;
+  std::map<std::int64_t, std::exception_ptr> errors_;
 };
 
 }  // namespace detail
