@@ -11,6 +11,7 @@
 
 #include "support/catch.hpp"
 #include "support/random_case.hpp"
+#include "support/workers.hpp"
 
 namespace property_test {
 using namespace evenstep;
@@ -39,16 +40,38 @@ struct Witness {
     if (problem.feasible(x) && value < least_feasible) least_feasible = value;
     return value;
   }
+
+  Outcome outcome(const VectorXd& x) { return {(*this)(x), problem.constraints(x), problem.equalities(x)}; }
 };
+
+template <typename O>
+void reload(O& optimizer, const O& fresh) {
+  std::stringstream file;
+  save(file, optimizer);
+  optimizer = fresh;
+  load(file, optimizer);
+}
+
+void check_answer(const Witness& f, const Result& result, bool may_run_out = false) {
+  const RandomCase& problem = f.problem;
+  const double error = problem.true_value(result.x) - problem.least;
+  INFO(result << "error := " << std::scientific << error);
+  CHECK((f.all_allowed && problem.allows(result.x)));
+  if (!problem.noisy && result.usable()) CHECK(result.value == problem.true_value(result.x));
+  if (result.usable() && !problem.noisy) CHECK(problem.feasible(result.x));
+
+  if (may_run_out && result.reason == StopReason::max_evaluations) return;
+  // A known limit: along a wall, an integer can change only together with other variables.
+  if (problem.has_active_wall() && !problem.integers.empty()) return;
+  CHECK((result.usable() && error <= (problem.noisy ? 5 * RandomCase::noise : 1.001e-6)));
+}
 
 template <typename O>
 Result run(Witness& f, O& optimizer, std::int64_t budget, double target) {
   const RandomCase& problem = f.problem;
   RunOptions options{.max_evaluations = budget, .target = target, .threads = problem.threads};
   if (problem.injected) options.inject.push_back(*problem.injected);
-  const auto whole = [&](const VectorXd& x) {
-    return Outcome{f(x), problem.constraints(x), problem.equalities(x)};
-  };
+  const auto whole = [&](const VectorXd& x) { return f.outcome(x); };
   return problem.constrained() ? minimize(whole, optimizer, options) : minimize(f, optimizer, options);
 }
 
@@ -61,21 +84,13 @@ void check(const RandomCase& problem, const O& fresh, std::int64_t budget_per_va
   O optimizer = fresh;
   if (problem.cut > 0) {
     run(f, optimizer, problem.cut, target);
-    std::stringstream file;
-    save(file, optimizer);
-    optimizer = fresh;
-    load(file, optimizer);
+    reload(optimizer, fresh);
   }
   const Result result = run(f, optimizer, budget, target);
-  const double error = problem.true_value(result.x) - problem.least;
-  INFO(result << "error := " << std::scientific << error);
-
-  CHECK((f.all_allowed && problem.allows(result.x)));
+  check_answer(f, result, may_run_out);
   CHECK((f.count <= budget && result.evaluations <= f.count));
   if (problem.threads == 1) CHECK(result.evaluations == f.count);
   if (problem.threads == 1 && !problem.noisy && result.usable()) CHECK(result.value == f.least_feasible);
-  if (!problem.noisy && result.usable()) CHECK(result.value == problem.true_value(result.x));
-  if (result.usable() && !problem.noisy) CHECK(problem.feasible(result.x));
 
   if (problem.cut > 0) {
     Witness again{problem};
@@ -83,11 +98,6 @@ void check(const RandomCase& problem, const O& fresh, std::int64_t budget_per_va
     const Result expected = run(again, unbroken, budget, target);
     CHECK((result.x == expected.x && result.evaluations == expected.evaluations));
   }
-
-  if (may_run_out && result.reason == StopReason::max_evaluations) return;
-  // A known limit: along a wall, an integer can change only together with other variables.
-  if (problem.has_active_wall() && !problem.integers.empty()) return;
-  CHECK((result.usable() && error <= (problem.noisy ? 5 * RandomCase::noise : 1.001e-6)));
 }
 
 TEST_CASE("Auto keeps the contract and finds the minimum, whatever features meet", "[property]") {
@@ -96,6 +106,33 @@ TEST_CASE("Auto keeps the contract and finds the minimum, whatever features meet
     CAPTURE(seed, problem.names);
     check(problem, Auto(problem.domain(), {.seed = seed, .batch = problem.batch, .noisy = problem.noisy}),
           4000);
+  }
+}
+
+TEST_CASE("So it does on workers that answer in any order", "[property]") {
+  for (int seed = 0; seed < cases(40); ++seed) {
+    const RandomCase problem(static_cast<std::uint64_t>(seed), RandomCase::Features::all);
+    CAPTURE(seed, problem.names);
+    const Auto fresh(problem.domain(), {.seed = seed, .batch = problem.batch, .noisy = problem.noisy});
+    const std::int64_t budget = 4000 * problem.optimum.size();
+    const auto run_on_workers = [&](Witness& f, std::int64_t cut) {
+      Auto optimizer = fresh;
+      if (problem.injected) optimizer.inject(*problem.injected);
+      support::Workers workers(2 + static_cast<std::size_t>(seed) % 11, static_cast<std::uint64_t>(seed));
+      while (optimizer.evaluations() < budget && !optimizer.stop_reason() &&
+             (problem.noisy || !(f.least_feasible <= problem.least + 1e-6))) {
+        workers.step(optimizer, [&](const VectorXd& x) { return f.outcome(x); });
+        if (optimizer.evaluations() == cut) reload(optimizer, fresh);
+      }
+      return optimizer.result();
+    };
+    Witness f{problem};
+    const Result result = run_on_workers(f, problem.cut);
+    CHECK(result.evaluations == f.count);
+    if (!problem.noisy && result.usable()) CHECK(result.value == f.least_feasible);
+    Witness again{problem};
+    if (problem.cut > 0) CHECK(run_on_workers(again, 0).x == result.x);
+    check_answer(f, result);
   }
 }
 

@@ -5,6 +5,7 @@
 #include <limits>
 #include <random>
 #include <stdexcept>
+#include <string>
 #include <thread>
 #include <vector>
 
@@ -96,6 +97,83 @@ void survives_values_that_are_not_finite(const Factory& make, const Promises& pr
   CHECK(bottomless.reason == StopReason::diverged);
 }
 
+std::string bytes_of(Subject& subject) {
+  evenstep::detail::Archive saved;
+  subject.state(saved);
+  return saved.bytes();
+}
+
+std::unique_ptr<Subject> reloaded(const Factory& make, Subject& subject) {
+  evenstep::detail::Archive archive(bytes_of(subject));
+  auto loaded = make(plain(), 2);
+  loaded->state(archive);
+  CHECK(archive.words_left() == 0);
+  return loaded;
+}
+
+/// Keeps up to five trials out, and tells or withdraws one at random. Now and then it calls all back, and
+/// goes on with ask and tell.
+Trail trail_in_any_order(const Factory& make, std::size_t length, bool reloads, const Promises& promises) {
+  std::mt19937_64 random(3);
+  auto subject = make(plain(), 2);
+  Trail trail;
+  const Function f = recording(trail);
+  while (trail.size() < length) {
+    while (subject->pending().size() < 5 && subject->ask_one()) continue;
+    if (reloads && trail.size() % 7 == 0) subject = reloaded(make, *subject);
+    const std::vector<evenstep::Trial> out = subject->pending();
+    // Only an algorithm of ranks has generations to wait for.
+    REQUIRE(out.size() >= (promises.uses_ranks_only ? 1 : 5));
+    const evenstep::Trial& trial = out[random() % out.size()];
+    const std::uint64_t chance = random() % 40;
+    if (chance == 0) {
+      for (const evenstep::Trial& each : out) subject->withdraw(each.id);
+      step(*subject, f, 2);
+    } else if (chance < 5) {
+      subject->withdraw(trial.id);
+    } else {
+      subject->tell_one(trial.id, f(trial.x));
+    }
+  }
+  CHECK(subject->result().evaluations == std::ssize(trail));
+  CHECK(std::all_of(trail.begin(), trail.end(),
+                    [&](const VectorXd& x) { return sphere(x) >= subject->result().value; }));
+  return trail;
+}
+
+void takes_points_in_any_order(const Factory& make, const Promises& promises) {
+  Trail trail = trail_in_any_order(make, 150, false, promises);
+  CHECK(trail_in_any_order(make, 150, true, promises) == trail);
+  if (!promises.uses_ranks_only) return;
+  // The generations are those of ask and tell, so each point is among theirs, and no more often.
+  const auto subject = make(plain(), 2);
+  Trail whole;
+  while (whole.size() < trail.size()) step(*subject, recording(whole));
+  for (const VectorXd& x : whole) {
+    if (const auto same = std::find(trail.begin(), trail.end(), x); same != trail.end()) trail.erase(same);
+  }
+  CHECK(trail.empty());
+}
+
+void refuses_a_wrong_trial(const Factory& make) {
+  const auto subject = make(plain(), 1);
+  const std::int64_t told = subject->ask_one().value().id;
+  subject->tell_one(told, 1);
+  const std::int64_t withdrawn = subject->ask_one().value().id;
+  subject->withdraw(withdrawn);
+  const std::int64_t out = subject->ask_one().value().id;
+  const std::string before = bytes_of(*subject);
+  for (const std::int64_t id : {told, withdrawn}) {
+    CHECK_THROWS_WITH(subject->tell_one(id, 0), ContainsSubstring("already been told or withdrawn"));
+    CHECK_THROWS_AS(subject->withdraw(id), std::invalid_argument);
+  }
+  CHECK_THROWS_WITH(subject->tell_one(out + 1, 0), ContainsSubstring("has not given out"));
+  CHECK_THROWS_WITH(subject->withdraw(-1), ContainsSubstring("id = -1"));
+  CHECK_THROWS_WITH(subject->ask(), ContainsSubstring("trials of ask_one are out"));
+  CHECK_THROWS_WITH(subject->tell({1.0}), ContainsSubstring("trials of ask_one are out"));
+  CHECK(bytes_of(*subject) == before);
+}
+
 void loses_nothing_when_cut(const Factory& make) {
   const Trail whole = trail_of(*make(plain(), 2), 300);
 
@@ -109,12 +187,7 @@ void loses_nothing_when_cut(const Factory& make) {
     if (most % 2 == 0) {
       subject = subject->copy();
     } else {
-      evenstep::detail::Archive saved;
-      subject->state(saved);
-      evenstep::detail::Archive loaded(saved.bytes());
-      subject = make(plain(), 2);
-      subject->state(loaded);
-      CHECK(loaded.words_left() == 0);
+      subject = reloaded(make, *subject);
     }
   }
   parts.resize(whole.size());
@@ -249,6 +322,8 @@ void check_contract(const Factory& make, const Promises& promises) {
   SECTION("keeps the bounds and the budget, and gives the best point") { keeps_bounds_and_budget(make); }
   SECTION("survives NaN and infinity") { survives_values_that_are_not_finite(make, promises); }
   SECTION("loses nothing when it is cut, copied or saved") { loses_nothing_when_cut(make); }
+  SECTION("takes its points back in any order") { takes_points_in_any_order(make, promises); }
+  SECTION("refuses a trial that is not out, and is unchanged") { refuses_a_wrong_trial(make); }
   SECTION("passes an exception on, and goes on") { passes_exceptions_on(make); }
   SECTION("repeats itself, alone or not") { repeats_itself(make, promises); }
   SECTION("respects the scale of each variable") { respects_the_scale(make, promises); }

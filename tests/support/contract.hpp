@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include <evenstep/run/minimize.hpp>
 
@@ -22,6 +23,10 @@ class Subject {
   [[nodiscard]] virtual std::unique_ptr<Subject> copy() const = 0;
   virtual evenstep::Points ask() = 0;
   virtual void tell(const evenstep::VectorArgument& values) = 0;
+  virtual std::optional<evenstep::Trial> ask_one() = 0;
+  virtual void tell_one(std::int64_t id, double value) = 0;
+  virtual void withdraw(std::int64_t id) = 0;
+  [[nodiscard]] virtual std::vector<evenstep::Trial> pending() const = 0;
   [[nodiscard]] virtual std::optional<evenstep::StopReason> stop_reason() const = 0;
   [[nodiscard]] virtual evenstep::Result result() const = 0;
   virtual evenstep::Result minimize(const Function& f, const evenstep::RunOptions& options) = 0;
@@ -36,6 +41,10 @@ class SubjectOf : public Subject {
   [[nodiscard]] std::unique_ptr<Subject> copy() const override { return std::make_unique<SubjectOf>(*this); }
   evenstep::Points ask() override { return optimizer_.ask(); }
   void tell(const evenstep::VectorArgument& values) override { optimizer_.tell(values); }
+  std::optional<evenstep::Trial> ask_one() override { return optimizer_.ask_one(); }
+  void tell_one(std::int64_t id, double value) override { optimizer_.tell_one(id, value); }
+  void withdraw(std::int64_t id) override { optimizer_.withdraw(id); }
+  [[nodiscard]] std::vector<evenstep::Trial> pending() const override { return optimizer_.pending(); }
   [[nodiscard]] std::optional<evenstep::StopReason> stop_reason() const override {
     return optimizer_.stop_reason();
   }

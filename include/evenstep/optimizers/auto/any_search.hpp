@@ -22,7 +22,7 @@ class AnySearch {
     virtual void start(const Situation& situation) = 0;
     virtual void propose(Matrix& points) const = 0;
     virtual void take(const Situation& situation, std::span<const Outcome> outcomes) = 0;
-    virtual Eigen::VectorXd spare() = 0;
+    virtual std::optional<Eigen::VectorXd> spare(const Situation& situation) = 0;
     virtual bool take_spare(const Situation& situation, const Eigen::VectorXd& proposal,
                             const Outcome& outcome) = 0;
     virtual void notice(const Sample& sample) = 0;
@@ -65,7 +65,7 @@ class AnySearch {
     void take(const Situation& situation, std::span<const Outcome> outcomes) override {
       s_.take(situation, outcomes);
     }
-    Eigen::VectorXd spare() override { return s_.spare(); }
+    std::optional<Eigen::VectorXd> spare(const Situation& situation) override { return s_.spare(situation); }
     bool take_spare(const Situation& situation, const Eigen::VectorXd& proposal,
                     const Outcome& outcome) override {
       return s_.take_spare(situation, proposal, outcome);

@@ -92,22 +92,15 @@ class Lane {
   };
 
   /// The next of the points that it waits for, which from now on counts as out; or else a spare one.
-  std::optional<Offer> offer(const Mapping& mapping) {
+  std::optional<Offer> offer(const Situation& situation) {
     for (std::size_t k = 0; k < awaited(); ++k) {
       if (slots_[k] != waiting) continue;
       slots_[k] = out;
       return Offer{points_.col(static_cast<Eigen::Index>(k))};
     }
-    if (progress_.streams) {
-      Offer offer{Eigen::VectorXd(points_.rows()), search_->spare()};
-      mapping.to_domain(offer.spare->data(), 1, offer.x.data());
-      mapping.restore_start(offer.spare->data(), 1, offer.x.data());
-      return offer;
-    }
-    const Eigen::Index next = static_cast<Eigen::Index>(awaited()) + spares_;
-    if (next >= points_.cols()) return std::nullopt;
-    ++spares_;
-    return Offer{points_.col(next), proposals_.col(next)};
+    std::optional<Eigen::VectorXd> spare = search_->spare(situation);
+    if (!spare) return std::nullopt;
+    return Offer{in_domain(situation.mapping, *spare), std::move(spare)};
   }
 
   /// Takes the outcome of a point that is out, or with none has it wait again: in every slot that has it, or
@@ -157,7 +150,6 @@ class Lane {
     if (archive.loading()) fetch(situation);
     archive.check(archive.count(static_cast<Eigen::Index>(slots_.size())) ==
                   static_cast<Eigen::Index>(slots_.size()));
-    archive.within(spares_, 0, points_.cols());
     Sizes sizes = situation.record.sizes();
     for (std::size_t k = 0; k < slots_.size(); ++k) {
       archive.within(slots_[k], out, max_population(1));
@@ -191,15 +183,20 @@ class Lane {
     outcomes_[k] = outcome;
   }
 
+  static Matrix in_domain(const Mapping& mapping, const Matrix& proposals) {
+    Matrix points(mapping.domain().dimension(), proposals.cols());
+    mapping.to_domain(proposals.data(), proposals.cols(), points.data());
+    mapping.restore_start(proposals.data(), proposals.cols(), points.data());
+    return points;
+  }
+
   void fetch(const Situation& situation) {
     progress_ = search_->progress();
-    progress_.ended ? proposals_.resize(0, 0) : search_->propose(proposals_);
-    points_.resize(situation.mapping.domain().dimension(), proposals_.cols());
-    situation.mapping.to_domain(proposals_.data(), proposals_.cols(), points_.data());
-    situation.mapping.restore_start(proposals_.data(), proposals_.cols(), points_.data());
+    Matrix proposals;
+    if (!progress_.ended) search_->propose(proposals);
+    points_ = in_domain(situation.mapping, proposals);
     slots_.assign(static_cast<std::size_t>(points_.cols()), waiting);
     outcomes_.resize(slots_.size());
-    spares_ = 0;
   }
 
   AnySearch search_;
@@ -207,11 +204,9 @@ class Lane {
   bool started_ = false;
   Standing best_;
   double spent_ = 0;
-  Matrix proposals_;
-  Matrix points_;  // The same in the user's units.
+  Matrix points_;
   std::vector<Eigen::Index> slots_;
   std::vector<Outcome> outcomes_;
-  Eigen::Index spares_ = 0;  // The spare proposals that have gone out.
 };
 
 }  // namespace evenstep::detail

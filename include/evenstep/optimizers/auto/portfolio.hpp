@@ -136,7 +136,7 @@ class Portfolio {
         start(basis, k);
         continue;
       }
-      const std::optional<Lane::Offer> offer = takes_turn ? lane(k).offer(basis.mapping) : std::nullopt;
+      const std::optional<Lane::Offer> offer = takes_turn ? lane(k).offer(situation(basis)) : std::nullopt;
       if (!offer) {
         ++turn;
         continue;

@@ -28,18 +28,17 @@ struct SearchReport {
   /// Why it sees no use in going on with the run.
   std::optional<StopReason> advice{};
   std::int64_t restarts = 0;
-  /// Where points go out one at a time, how many of its proposals it waits for, if not for all. The others
-  /// are *spare*: they go out while workers are free, and it goes on without them.
+  /// Where points go out one at a time, how many of its proposals it waits for, if not for all. `take` then
+  /// brings the outcomes of those alone.
   std::optional<Eigen::Index> awaited{};
-  /// Whether its spare points come from `spare`, as many as are wanted, rather than from its proposals.
-  bool streams = false;
 };
 
 /// The parts of a search that many leave as they are.
 struct SearchDefaults {
   /// Is shown an evaluation that another search asked for, or the user gave.
   static void notice(const Sample& /*sample*/) {}
-  static Eigen::VectorXd spare() { return {}; }
+  /// A point of use for a worker that is free while the awaited ones are out. It may never come back.
+  static std::optional<Eigen::VectorXd> spare(const Situation& /*situation*/) { return std::nullopt; }
   /// Takes the outcome of a spare point, which may be from long ago. Says whether it now has other proposals.
   static bool take_spare(const Situation& /*situation*/, const Eigen::VectorXd& /*proposal*/,
                          const Outcome& /*outcome*/) {

@@ -104,6 +104,18 @@ class LocalModel {
     return covariance;
   }
 
+  /// The same once the values of further points are known, each of which tells of the slope toward it.
+  [[nodiscard]] Matrix gradient_covariance(const Matrix& points, const Matrix& further) const {
+    Matrix covariance = gradient_covariance(points);
+    for (Eigen::Index j = 0; j < further.cols(); ++j) {
+      const Matrix shared = product(covariance, further.col(j));
+      const double curvature_variance = std::pow(further.col(j).squaredNorm(), 2);
+      covariance -= product(shared, shared.transpose()) /
+                    (further.col(j).dot(shared.col(0)) + curvature_variance + tiny);
+    }
+    return covariance;
+  }
+
   void state(Archive& archive) {
     archive(gradient, hessian, roughness_, roughness_step_);
     archive.counters(fits_);

@@ -31,6 +31,11 @@ struct CmaEsConstants {
   double most_restarts = 35;
   /// Where two models of the covariance run side by side, the one that trails claims this share.
   double trailing_share = 0.35;
+  /// Where points go out one at a time, the population is at least this for each worker, so that most
+  /// offspring are back within their generation.
+  Eigen::Index offspring_per_worker = 2;
+  /// And the surrogate may end up to this many generations while each worker makes one evaluation.
+  Eigen::Index overlapping_generations = 4;
 };
 
 /// CMA-ES with restarts that double its population (Auger and Hansen 2005). It begins at the best point, with
@@ -46,11 +51,7 @@ class CmaEs : public SearchDefaults {
         seed_(is_second ? derive_seed(situation.options.seed, 2) : std::uint64_t{situation.options.seed}),
         noisy_(situation.options.noisy),
         batch_(situation.batch()),
-        first_population_(situation.conditions.workers > 0
-                              ? std::max(default_population(space_.dimension()),
-                                         static_cast<Eigen::Index>(1 * static_cast<double>(batch_)))
-                              : round_up(default_population(space_.dimension()), batch_)),
-        waits_(situation.conditions.workers == 0),
+        first_population_(first_population(situation)),
         population_(first_population_),
         screens_(is_full && situation.options.surrogate && situation.conditions.by_values()),
         starts_(space_.dimension(), derive_seed(seed_, 0)),
@@ -109,12 +110,13 @@ class CmaEs : public SearchDefaults {
   }
 
   /// The most promising offspring that has not gone out, or else a new one.
-  Eigen::VectorXd spare() {
+  std::optional<Eigen::VectorXd> spare(const Situation& /*situation*/) {
     if constexpr (streams) {
       if (arrivals_.sent >= population()) return run_->sample();
+      const Eigen::Index next = arrivals_.sent++;
+      return offspring_.col(repeats() + (screening_ ? screening_->queued(next) : next));
     }
-    const Eigen::Index next = arrivals_.sent++;
-    return offspring_.col(repeats() + (screening_ ? screening_->queued(next) : next));
+    return std::nullopt;
   }
 
   bool take_spare(const Situation& situation, const Eigen::VectorXd& proposal, const Outcome& outcome) {
@@ -129,8 +131,7 @@ class CmaEs : public SearchDefaults {
             .holds_run_open = !advice_,
             .advice = advice_ ? advice_ : confirmation_.advice(),
             .restarts = restarts_,
-            .awaited = streams ? std::optional(repeats() - std::ssize(arrivals_.repeats)) : std::nullopt,
-            .streams = streams};
+            .awaited = streams ? std::optional(repeats() - std::ssize(arrivals_.repeats)) : std::nullopt};
   }
 
   [[nodiscard]] Snapshot snapshot() const {
@@ -165,8 +166,14 @@ class CmaEs : public SearchDefaults {
   /// The model that runs beside another needs points of its own.
   static constexpr bool is_second = C::name == "LimitedMemoryCma";
 
+  static Eigen::Index first_population(const Situation& situation) {
+    const Eigen::Index usual = default_population(situation.dimension());
+    if (situation.conditions.workers == 0) return round_up(usual, situation.batch());
+    return std::max(usual, k.offspring_per_worker * situation.batch());
+  }
+
   [[nodiscard]] bool worth_screening() const {
-    return screens_ && space_.dimension() <= Screening<>::most_variables && (population_ > batch_ || !waits_);
+    return screens_ && space_.dimension() <= Screening<>::most_variables && population_ > batch_;
   }
 
   [[nodiscard]] Screening<>::Generation generation() const {
@@ -205,8 +212,7 @@ class CmaEs : public SearchDefaults {
   /// surrogate out.
   bool select_arrivals(const Situation& situation) {
     const bool whole = arrivals_.size() >= population() && std::ssize(arrivals_.repeats) == repeats();
-    const auto part =
-        std::max<Eigen::Index>(1, static_cast<Eigen::Index>(0.25 * static_cast<double>(batch_)));
+    const Eigen::Index part = std::max<Eigen::Index>(1, batch_ / k.overlapping_generations);
     const bool due = arrivals_.size() % part == 0;
     const bool predicted = screening_ && due && screening_->predict(generation(), arrivals_.best());
     if (!whole && !predicted) return false;
@@ -276,7 +282,7 @@ class CmaEs : public SearchDefaults {
     const double most = std::max(k.most_growth * static_cast<double>(default_population(n)),
                                  k.most_per_variable * static_cast<double>(n));
     const Eigen::Index limit = std::min(static_cast<Eigen::Index>(most), max_population(n) / 4);
-    population_ = std::min(2 * population_, round_up(limit, batch_));
+    population_ = std::min(2 * population_, std::max(round_up(limit, batch_), first_population_));
     Eigen::VectorXd start(n);
     starts_.uniform(start);
     space_.spread_over_region(start);
@@ -288,7 +294,6 @@ class CmaEs : public SearchDefaults {
   bool noisy_;
   Eigen::Index batch_;
   Eigen::Index first_population_;
-  bool waits_;  // For whole batches.
   Eigen::Index population_;
   bool screens_;
   Sobol starts_;

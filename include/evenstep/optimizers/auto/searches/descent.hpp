@@ -96,6 +96,13 @@ class Descent : public SearchDefaults {
     if (stencil_.done()) begin_method(situation);
   }
 
+  std::optional<Eigen::VectorXd> spare(const Situation& /*situation*/) {
+    if constexpr (has_spares) {
+      if (method_) return method_->spare();
+    }
+    return std::nullopt;
+  }
+
   bool take_spare(const Situation& /*situation*/, const Eigen::VectorXd& proposal, const Outcome& outcome) {
     const Sample sample{proposal, comparable(total(outcome))};
     best_.keep_better(sample.x, sample.value);
@@ -121,7 +128,7 @@ class Descent : public SearchDefaults {
       report.finding = Finding::stall;
     }
     if constexpr (has_spares) {
-      if (method_) report.awaited = method_->awaited();
+      if (method_) report.awaited = 1;
     }
     if (diverged()) report.advice = StopReason::diverged;
     return report;
@@ -157,7 +164,8 @@ class Descent : public SearchDefaults {
 
  private:
   static constexpr DescentConstants k{};
-  static constexpr bool has_spares = requires(Method method) { method.awaited(); };
+  /// Such a method waits only for its first proposal.
+  static constexpr bool has_spares = requires(Method method) { method.spare(); };
 
   void begin_method(const Situation& situation) {
     ended_ =

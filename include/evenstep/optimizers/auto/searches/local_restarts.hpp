@@ -105,9 +105,14 @@ class LocalRestarts : public SearchDefaults {
     restart(situation, end(situation));
   }
 
+  std::optional<Eigen::VectorXd> spare(const Situation& situation) {
+    return with_descent(*this, [&](auto& descent) { return descent.spare(situation); });
+  }
+
   bool take_spare(const Situation& situation, const Eigen::VectorXd& proposal, const Outcome& outcome) {
     ++spent_[kind_];
     ++since_mark_;
+    if (method_ == Method::quadratic && quadratic_.method()) model_time_ += quadratic_.method()->step_time();
     return with_descent(*this,
                         [&](auto& descent) { return descent.take_spare(situation, proposal, outcome); });
   }

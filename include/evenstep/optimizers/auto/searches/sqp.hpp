@@ -126,6 +126,12 @@ class Sqp : public SearchDefaults {
     plan(situation);
   }
 
+  /// The probes around a step.
+  std::optional<Eigen::VectorXd> spare(const Situation& /*situation*/) {
+    if (!stepping_ || spares_ + 1 >= proposals_.cols()) return std::nullopt;
+    return proposals_.col(++spares_);
+  }
+
   bool take_spare(const Situation& situation, const Eigen::VectorXd& proposal, const Outcome& outcome) {
     ++evaluations_;
     if (has_centre()) region_.add(situation.place(proposal), outputs().of(outcome));
@@ -181,6 +187,7 @@ class Sqp : public SearchDefaults {
     archive.resizable(proposals_);
     archive.check(proposals_.rows() == region_.metric.frame.rows() && proposals_.cols() > 0);
     archive.counters(evaluations_, probed_, infeasible_for_);
+    archive.within(spares_, 0, n_);
     if (has_models)
       archive(region_.points, region_.clearance, region_.smoothness, aim_, step_, trust_, probe_sign_,
               stepping_);
@@ -324,6 +331,7 @@ class Sqp : public SearchDefaults {
     const Eigen::Index spare = std::min(situation.batch() - 1, n_);
     proposals_.resize(z.size(), 1 + spare);
     proposals_.col(0) = z;
+    spares_ = 0;
     if (spare > 0) {
       const Eigen::VectorXd& origin = trust_ == Trust::failed ? region_.points.centre() : z;
       proposals_.rightCols(spare) =
@@ -338,6 +346,7 @@ class Sqp : public SearchDefaults {
   Aim aim_;
   SqpStep step_;
   Matrix proposals_;
+  Eigen::Index spares_ = 0;  // The proposals that have gone out as such.
   Trust trust_ = Trust::good;
   Ending ending_ = Ending::none;
   double probe_sign_ = 1;

@@ -3,7 +3,10 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
+#include <optional>
+#include <vector>
 
 #include <evenstep/linalg/dense.hpp>
 #include <evenstep/linalg/symmetric_eigen.hpp>
@@ -53,6 +56,8 @@ struct TrustRegionConstants {
   double allowance = 3e7;
   /// Other searches' points are taken within this distance.
   double notice_distance = 3;
+  /// A spare step must differ by this share of its length from every point that is out.
+  double least_novelty = 0.4;
   /// When it begins from the record, it fits and turns this many times before its first step.
   double warm_up_rounds = 12;
 };
@@ -132,15 +137,38 @@ class TrustRegion {
       scale(std::max(predicted_well ? k.expansion * length_ : std::min(k.holding * length_, 1.0),
                      k.least_after_success));
     }
-    evaluations_ += proposals_.cols();
-    if (static_cast<double>(evaluations_) > evaluations_alone * static_cast<double>(n_))
-      overtime_ += step_time();
+    count(ranking.size());
+    // The oldest is a straggler, or was withdrawn.
+    if (!spares_.empty() && std::ssize(spares_) >= probes_) spares_.erase(spares_.begin());
     plan();
   }
 
-  /// It goes on as soon as its step is back. The probes count whenever they come.
-  [[nodiscard]] static Eigen::Index awaited() { return 1; }
-  void take_spare(const Sample& probe) { add(probe.x, probe.value); }
+  /// A point for a worker that is free while the step is out: the step of the model as it is by now, if none
+  /// like it is out, and otherwise a probe of the slope that would still be least certain once all were back.
+  std::optional<Eigen::VectorXd> spare() {
+    if (std::ssize(spares_) >= probes_) return std::nullopt;
+    const Matrix points = local_points();
+    model_.fit(points, heights());
+    Eigen::VectorXd step = least_in_ball(SymmetricEigen(model_.hessian), model_.gradient);
+    Matrix out(n_, 1 + std::ssize(spares_));
+    out.col(0) = proposals_.col(0);
+    for (Eigen::Index j = 1; const Sample& each : spares_) out.col(j++) = each.x;
+    out = local(out);
+    const bool is_new =
+        std::sqrt(squared_lengths(out.colwise() - step).minCoeff()) > k.least_novelty * step.norm();
+    if (!is_new)
+      step = probe_along(SymmetricEigen(model_.gradient_covariance(points, out)).vectors.col(n_ - 1));
+    const Eigen::VectorXd x = bend_.bent(product(metric_.frame, step)) + best_.x;
+    if (!std::isfinite(x.sum())) return std::nullopt;
+    spares_.push_back({x});
+    return x;
+  }
+
+  void take_spare(const Sample& sample) {
+    std::erase_if(spares_, [&](const Sample& each) { return each.x == sample.x; });
+    add(sample.x, sample.value);
+    count(1);
+  }
 
   /// Takes another search's point, unless that would draw it away from its own valley.
   void notice(const Sample& sample) {
@@ -169,6 +197,8 @@ class TrustRegion {
     archive.counters(probed_, ties_);
     if (archive.version() < 2) return void(planned_from_ = best_.value);
     archive(resolution_, overtime_, bend_, planned_from_);
+    for (Eigen::Index j = 0, count = archive.count(std::ssize(spares_)); j < count; ++j)
+      archive(archive.loading() ? spares_.emplace_back(best_) : spares_[static_cast<std::size_t>(j)]);
     archive.counters(evaluations_, failures_);
   }
 
@@ -207,6 +237,13 @@ class TrustRegion {
       bend_.move(x - best_.x, metric_);
     }
     best_.keep_better(x, value);
+  }
+
+  /// Counts evaluations that have cost one fit.
+  void count(Eigen::Index evaluations) {
+    evaluations_ += evaluations;
+    if (static_cast<double>(evaluations_) > evaluations_alone * static_cast<double>(n_))
+      overtime_ += step_time();
   }
 
   void scale(double factor) {
@@ -258,14 +295,17 @@ class TrustRegion {
     if (model_.negative_log_likelihood(straight, heights()) < bent + k.bend_evidence) bend_.clear();
   }
 
-  /// Along the directions whose slopes are least certain, each the way that the model falls.
+  /// Along the directions whose slopes are least certain.
   void choose_probes(const SymmetricEigen& uncertainty, Matrix& steps) {
     probing_ = probes_ == 0 && probed_ < n_ && uncertainty.values[n_ - 1] > k.probing_variance;
     if (probing_) ++probed_;
-    for (Eigen::Index j = probing_ ? 0 : 1; j < steps.cols(); ++j) {
-      const Eigen::VectorXd direction = uncertainty.vectors.col(n_ - steps.cols() + j);
-      steps.col(j) = (direction.dot(model_.gradient) > 0 ? -k.probe_length : k.probe_length) * direction;
-    }
+    for (Eigen::Index j = probing_ ? 0 : 1; j < steps.cols(); ++j)
+      steps.col(j) = probe_along(uncertainty.vectors.col(n_ - steps.cols() + j));
+  }
+
+  /// It goes the way that the model falls.
+  [[nodiscard]] Eigen::VectorXd probe_along(const Eigen::VectorXd& direction) const {
+    return (direction.dot(model_.gradient) > 0 ? -k.probe_length : k.probe_length) * direction;
   }
 
   /// Shortens the ellipsoid a little where the model is steep, and lengthens it where it is flat.
@@ -291,6 +331,7 @@ class TrustRegion {
   Bend<> bend_;
   LocalModel<> model_;
   Matrix proposals_;
+  std::vector<Sample> spares_;  // Those that are out.
   double first_slope_ = 0;
   double planned_from_ = 0;  // The best value when the step was chosen.
   double predicted_ = 0;

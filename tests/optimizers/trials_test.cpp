@@ -1,0 +1,91 @@
+// Auto with points that go out one at a time. The contract and the property test have the rest.
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <set>
+#include <vector>
+
+#include <evenstep/evenstep.hpp>
+
+#include "support/catch.hpp"
+#include "support/problems.hpp"
+#include "support/workers.hpp"
+
+namespace trials_test {
+using namespace evenstep;
+using Eigen::VectorXd;
+
+TEST_CASE("Without waiting, eight workers reach a target in well under the time of batches") {
+  const support::Ellipsoid ellipsoid(6, 1e4);
+  const auto kinked = [&](const VectorXd& x) { return std::sqrt(ellipsoid(x)); };
+  double log_ratio = 0;
+  for (std::uint64_t seed = 0; seed < 4; ++seed) {
+    Auto free(Domain::around(VectorXd::Constant(6, 1), 1), {.seed = seed, .batch = 8});
+    Auto waiting = free;
+    const auto f = [&](const VectorXd& x) { return seed % 2 == 0 ? support::rosenbrock(x / 3) : kinked(x); };
+    support::Workers workers(8, seed);
+    while (!(free.result().value < 1e-6) && free.evaluations() < 20'000) workers.step(free, f);
+    CHECK((free.result().value < 1e-6 && workers.idle() == 0));
+    double time = 0;
+    while (!(waiting.result().value < 1e-6)) {
+      const Points points = waiting.ask();
+      std::vector<double> values;
+      std::vector<double> ends(8, time);
+      for (const auto x : points.colwise()) {
+        values.push_back(f(x));
+        *std::min_element(ends.begin(), ends.end()) += workers.duration();
+      }
+      time = *std::max_element(ends.begin(), ends.end());
+      waiting.tell(values);
+    }
+    log_ratio += std::log(workers.now() / time) / 4;
+  }
+  CHECK(std::exp(log_ratio) < 0.7);
+}
+
+TEST_CASE("Auto fits itself to more workers than it was told of, and gives no point twice") {
+  const std::size_t count = GENERATE(std::size_t{3}, std::size_t{200});
+  Auto optimizer(Domain::around({2, 2, 2}, 1));
+  std::set<std::vector<double>> seen;
+  support::Workers workers(count, 1);
+  const auto f = [&](const VectorXd& x) {
+    seen.emplace(x.begin(), x.end());
+    return x.cwiseAbs().sum();
+  };
+  while (!(optimizer.result().value < 1e-5) && optimizer.evaluations() < 30'000) workers.step(optimizer, f);
+  CHECK((optimizer.result().value < 1e-5 && workers.idle() == 0));
+  CHECK(std::ssize(seen) == optimizer.evaluations());
+}
+
+TEST_CASE("One evaluation that never ends does not hold Auto up") {
+  const std::int64_t lost = GENERATE(0, 3, 40);
+  Auto optimizer(Domain::around({2, 2, 2}, 1), {.noisy = GENERATE(false, true)});
+  while (optimizer.evaluations() < 3000) {
+    const Trial trial = optimizer.ask_one().value();
+    if (trial.id != lost) optimizer.tell_one(trial.id, trial.x.squaredNorm());
+  }
+  CHECK((optimizer.result().x.norm() < 1e-3 && optimizer.pending().size() == 1));
+}
+
+TEST_CASE("On a small grid Auto gives each point once, and then has none") {
+  Auto optimizer(Domain::box({0, 0}, {2, 3}).with_integers({0, 1}));
+  std::set<std::vector<double>> seen;
+  while (const std::optional<Trial> trial = optimizer.ask_one())
+    seen.emplace(trial->x.begin(), trial->x.end());
+  CHECK((seen.size() == 12 && optimizer.pending().size() == 12));
+  for (const Trial& trial : optimizer.pending()) optimizer.tell_one(trial.id, trial.x.sum());
+  CHECK((optimizer.stop_reason() == StopReason::exhausted && optimizer.result().value == 0));
+}
+
+TEST_CASE("An outcome of the wrong size leaves its trial out") {
+  Auto optimizer(Domain::around({2, 2}, 1));
+  optimizer.tell_one(optimizer.ask_one().value().id, Outcome{.residuals = {1, 2}});
+  const Trial trial = optimizer.ask_one().value();
+  CHECK_THROWS_WITH(optimizer.tell_one(trial.id, Outcome{.residuals = {1}}), ContainsSubstring("it needs 2"));
+  optimizer.tell_one(trial.id, Outcome{.residuals = {1, 1}});
+  CHECK((optimizer.result().value == 2 && optimizer.evaluations() == 2));
+}
+
+}  // namespace trials_test
