@@ -112,8 +112,11 @@ class CmaEs : public SearchDefaults {
   /// The most promising offspring that has not gone out, or else a new one.
   std::optional<Eigen::VectorXd> spare(const Situation& /*situation*/) {
     if constexpr (streams) {
-      if (arrivals_.sent >= population()) return run_->sample();
       const Eigen::Index next = arrivals_.sent++;
+      // A repeat that is this late may never come, and another does as well.
+      const bool overdue = std::ssize(arrivals_.repeats) < repeats() && next > population() && next % population() == 0;
+      if (overdue) return offspring_.col(0);
+      if (next >= population()) return run_->sample();
       return offspring_.col(repeats() + (screening_ ? screening_->queued(next) : next));
     }
     return std::nullopt;
