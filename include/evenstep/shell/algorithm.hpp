@@ -58,7 +58,7 @@ concept RankingAlgorithm = std::constructible_from<A, const Space&, const typena
 };
 
 /// On a noisy objective, a point that is held to be the optimum, and its repeated outcomes.
-struct Estimate {
+struct Repeats {
   Eigen::VectorXd x{};
   std::vector<Outcome> repeats{};
 };

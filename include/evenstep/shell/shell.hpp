@@ -387,7 +387,7 @@ class Shell {
     ++evaluations_;
     if constexpr (RecordingAlgorithm<A>) {
       const std::int64_t restarts = algorithm_.restarts();
-      const std::optional<Estimate> estimate = algorithm_.update_one(x, outcome);
+      const std::optional<Repeats> estimate = algorithm_.update_one(x, outcome);
       if (estimate) best_.estimate(estimate->x.data(), estimate->repeats, restarts);
       if (noisy() && !estimate) return;
       ++iterations_;

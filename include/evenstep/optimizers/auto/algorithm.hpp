@@ -77,7 +77,7 @@ class AutoAlgorithm : public AlgorithmDefaults {
     return start;
   }
 
-  std::optional<Estimate> update_one(const Eigen::VectorXd& x, const Outcome& outcome) {
+  std::optional<Repeats> update_one(const Eigen::VectorXd& x, const Outcome& outcome) {
     record_.add(x.data(), outcome);
     return portfolio_.land(basis(), x, outcome);
   }

@@ -157,14 +157,14 @@ class Portfolio {
 
   /// Takes the outcome of one point, which the record has already. Under noise that may complete the repeats
   /// of a point.
-  std::optional<Estimate> land(const Basis& basis, const Eigen::VectorXd& x, const Outcome& outcome) {
+  std::optional<Repeats> land(const Basis& basis, const Eigen::VectorXd& x, const Outcome& outcome) {
     const Eigen::Index workers =
         std::min(flights_.size(), max_population(basis.mapping.space().dimension()) / 4);
     if (workers > (has_learnt_ ? most_crowding : 1) * situation(basis).batch())
       fit_to_workers(basis, workers);
     if (conditions_.outdated_by({&outcome, 1}, basis.options, basis.record)) start_over(basis, origin_);
     const std::optional<Flights::Claim> claim = flights_.remove(x);
-    std::optional<Estimate> estimate;
+    std::optional<Repeats> estimate;
     for (std::size_t k = 0; k < scheduler_.lanes().size(); ++k) {
       if (!lane(k).started() || lane(k).progress().ended) continue;
       const bool claimed = claim && claim->lane == k && claim->restarts == lane(k).progress().restarts;
@@ -172,7 +172,7 @@ class Portfolio {
       if (lane(k).land(x, &outcome, !basis.options.noisy)) {
         const std::span<const Outcome> answers = lane(k).answers(Wait::for_awaited);
         if (answers.empty()) continue;
-        if (basis.options.noisy) estimate = Estimate{x, {answers.begin(), answers.end()}};
+        if (basis.options.noisy) estimate = Repeats{x, {answers.begin(), answers.end()}};
         advance(basis, k, Wait::for_awaited);
       } else if (!claimed) {
         lane(k).notice({basis.mapping.to_space(x), comparable(total(outcome))});
