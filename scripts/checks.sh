@@ -53,7 +53,7 @@ lint_one() {
   # The library's unit has Auto's searches, so the tool's needs none.
   [[ $1 != */lint_benchmarks.cpp ]] || more=(-DEVENSTEP_COMPILED)
   clang-tidy --quiet --config-file="$root/.clang-tidy" "$1" -- -x c++ "${flags[@]}" -Wno-pragma-once-outside-header \
-    -I "$root/benchmarks" -I "$root/tests" -DEVENSTEP_VERSION='""' -DEVENSTEP_TESTS_DIR='""' \
+    -I "$root/benchmarks" -I "$root/tests" -I "$root/examples" -DEVENSTEP_{VERSION,TESTS_DIR,SIMULATOR,EXAMPLES}='""' \
     -DEVENSTEP_HAVE_MINPACK -DEVENSTEP_HAVE_NLOPT -DEVENSTEP_HAVE_PAGMO "${more[@]}" \
     2> >(grep -v 'warnings* generated' >&2)
 }
