@@ -77,9 +77,7 @@ void run_study(const StudyCommand& command, const std::vector<Problem>& problems
   if (command.compare && plan.solvers().size() < 2) {
     throw std::invalid_argument("compare needs two different optimizers, or two --samplers; `run` takes one");
   }
-  const auto threads =
-      static_cast<unsigned>(command.threads.empty() ? (plan.has_own_functions() ? 1 : 0)
-                                                    : parse_count("--threads", command.threads, 1, 1024));
+  const unsigned threads = trial_threads(command.threads, plan.has_own_functions());
   std::vector<Trial> trials = plan.trials();
   if (command.no_save) {
     run_trials(plan, trials, threads, nullptr);
@@ -119,8 +117,21 @@ void add_study_command(CLI::App& app, const std::vector<Problem>& problems, cons
                        const std::string& description) {
   auto values =
       std::make_shared<StudyCommand>(StudyCommand{{app.get_name() + " " + name}, name == "compare"});
-  StudyArguments& study = values->study;
   CLI::App& command = *app.add_subcommand(name, description);
+  add_study_flags(command, values->study, values->threads);
+  CLI::Option* output = command
+                            .add_option("-o,--output,--out", values->output,
+                                        "The folder for the results [evenstep-results/...]")
+                            ->type_name("VALUE");
+  CLI::Option* coco = command.add_flag("--coco", values->coco, "Also write COCO's logs");
+  command.add_flag("--overwrite", values->overwrite, "Replace the results in the folder");
+  command.add_flag("--no-save", values->no_save, "Only print the tables")->excludes(output)->excludes(coco);
+  command.callback([values, &problems] { run_study(*values, problems); });
+}
+
+}  // namespace
+
+void add_study_flags(CLI::App& command, StudyArguments& study, std::string& threads) {
   const auto list = [&](const std::string& flags, std::vector<std::string>& field, const std::string& help) {
     command.add_option(flags, field, help)->allow_extra_args(false)->type_name("LIST");
   };
@@ -142,16 +153,13 @@ void add_study_command(CLI::App& app, const std::vector<Problem>& problems, cons
   value("--target", study.target, "The error that ends a trial [1e-8, or the suite's own]");
   value("--nist", study.nist, "The folder of NIST's .dat files, for the suite nist");
   value("--seed", study.seed, "Chooses the starts and the optimizers' seeds [0]");
-  value("-j,--threads", values->threads, "Trials at a time [all cores; 1 for your own functions]");
-  CLI::Option* output =
-      value("-o,--output,--out", values->output, "The folder for the results [evenstep-results/...]");
-  CLI::Option* coco = command.add_flag("--coco", values->coco, "Also write COCO's logs");
-  command.add_flag("--overwrite", values->overwrite, "Replace the results in the folder");
-  command.add_flag("--no-save", values->no_save, "Only print the tables")->excludes(output)->excludes(coco);
-  command.callback([values, &problems] { run_study(*values, problems); });
+  value("-j,--threads", threads, "Trials at a time [all cores; 1 for your own functions]");
 }
 
-}  // namespace
+unsigned trial_threads(const std::string& flag, bool own_functions) {
+  if (flag.empty()) return own_functions ? 1 : 0;
+  return static_cast<unsigned>(parse_count("--threads", flag, 1, 1024));
+}
 
 void add_study_commands(CLI::App& app, const std::vector<Problem>& problems) {
   add_study_command(app, problems, "run", "Run optimizers on functions");

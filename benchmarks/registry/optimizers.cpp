@@ -19,6 +19,25 @@ void allow_for_equalities(Options& options) {
   }
 }
 
+template <Optimizer O>
+class Erased final : public AnyOptimizer {
+ public:
+  explicit Erased(O& optimizer) : optimizer_(optimizer) {}
+
+  bool stopped() const override { return optimizer_.stop_reason().has_value(); }
+  Eigen::MatrixXd ask() override { return optimizer_.ask(); }
+  void tell(const Outcome& outcome) override { optimizer_.tell(outcome); }
+  std::optional<Point> ask_one() override {
+    std::optional<evenstep::Trial> trial = optimizer_.ask_one();
+    if (!trial) return std::nullopt;
+    return Point{trial->id, std::move(trial->x)};
+  }
+  void tell_one(std::int64_t id, const Outcome& outcome) override { optimizer_.tell_one(id, outcome); }
+
+ private:
+  O& optimizer_;
+};
+
 /// Asks and tells until the task is finished or the optimizer stops.
 template <Optimizer O>
 Search search_with(const typename O::Options& options) {
@@ -26,9 +45,16 @@ Search search_with(const typename O::Options& options) {
     typename O::Options seeded = options;
     seeded.seed = task.seed;
     allow_for_equalities(seeded);
+    if constexpr (std::same_as<O, Auto>) {
+      if (task.drive && !seeded.batch) seeded.batch = task.workers;
+    }
     O optimizer(task.domain, seeded);
     detail::require(O::Algorithm::traits.constraints || !task.parts.constraints,
                     "it cannot honour constraints");
+    if (task.drive) {
+      Erased<O> erased(optimizer);
+      return task.drive(task, erased);
+    }
     if constexpr (O::Algorithm::traits.constraints) {
       while ((task.parts.constraints || task.parts.residuals) && !task.finished() &&
              !optimizer.stop_reason()) {

@@ -16,7 +16,10 @@ namespace {
 
 std::vector<OptimizerEntry> all_optimizers() {
   std::vector<OptimizerEntry> all = library_optimizers();
-  for (OptimizerEntry& rival : rival_optimizers()) all.push_back(std::move(rival));
+  for (OptimizerEntry& rival : rival_optimizers()) {
+    rival.is_rival = true;
+    all.push_back(std::move(rival));
+  }
   return all;
 }
 
@@ -62,6 +65,7 @@ Solver::Solver(const std::string& text, const std::vector<std::string>& common) 
     throw std::invalid_argument(fmt::format("{} is not in this build: {}", name, entry.description));
   }
   Settings settings(name, split(text.substr(colon), ":"), common);
+  is_rival = entry.is_rival;
   search = entry.configure(settings);
   settings.read("restart", restart);
   settings.read("sees", sees, {"all", "sum", "bands", "idle-constraint"});

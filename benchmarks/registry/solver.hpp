@@ -20,6 +20,7 @@ struct OptimizerEntry {
   std::string names;  ///< "name|alias|alias"
   std::string description;
   std::function<Search(Settings&)> configure;  ///< Empty for a rival that this build lacks.
+  bool is_rival = false;
 };
 
 std::vector<OptimizerEntry> library_optimizers();
@@ -40,6 +41,7 @@ struct Solver {
   std::string label;
   std::vector<std::string> keys;  ///< All options that it has.
   bool restart = true;            ///< Whether to search again from a new start if it stops within the budget.
+  bool is_rival = false;          ///< A rival runs its own loop, so it takes no task with `drive`.
   Sight sees = Sight::all;
   Search search;
 };

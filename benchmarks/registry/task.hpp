@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <cstdint>
 #include <functional>
+#include <optional>
 
 #include <evenstep/core/domain.hpp>
 #include <evenstep/core/outcome.hpp>
@@ -18,6 +19,23 @@ struct Parts {
   bool residuals = false;
 };
 
+/// An optimizer of the library, whichever it is.
+class AnyOptimizer {
+ public:
+  struct Point {
+    std::int64_t id;
+    Eigen::VectorXd x;
+  };
+
+  virtual ~AnyOptimizer() = default;
+  virtual bool stopped() const = 0;
+  virtual Eigen::MatrixXd ask() = 0;
+  /// Takes the outcome of the first point of `ask()`.
+  virtual void tell(const Outcome& outcome) = 0;
+  virtual std::optional<Point> ask_one() = 0;
+  virtual void tell_one(std::int64_t id, const Outcome& outcome) = 0;
+};
+
 /// What one search is given. It must look at `finished` before each evaluation.
 struct Task {
   Domain domain;
@@ -25,6 +43,9 @@ struct Task {
   std::function<Outcome(const Eigen::Ref<const Eigen::VectorXd>&)> outcome;
   std::function<bool()> finished;
   Parts parts{};
+  /// If it is set, it asks and tells in place of the search, on so many workers.
+  std::function<void(const Task&, AnyOptimizer&)> drive{};
+  int workers = 1;
 };
 
 }  // namespace evenstep::bench

@@ -7,6 +7,7 @@
 
 #include "report/figures.hpp"
 #include "report/tables.hpp"
+#include "report/wall_time.hpp"
 
 namespace evenstep::bench {
 namespace {
@@ -147,6 +148,19 @@ std::string html_page(const Study& study, const std::vector<TraceFile>& traces,
   }
   for (const TraceFile& trace : traces) html += trace_section(trace);
   return html + "</body></html>\n";
+}
+
+std::string html_page(const TimedStudy& timed) {
+  std::string charts;
+  for (const int dimension : timed.study.groups()) charts += wall_time_chart(timed, dimension).svg();
+  return std::string(page_start) + provenance(timed.study) +
+         html_section(
+             "Progress against wall time",
+             "The share of all pairs of trial and target reached within a simulated time. Higher and "
+             "further left is better. A line ends where the last trial does.",
+             charts) +
+         table_section(workers_section(timed)) + table_section(wall_time_section(timed)) +
+         ecdf_section(timed.study) + "</body></html>\n";
 }
 
 }  // namespace evenstep::bench

@@ -61,15 +61,6 @@ Sample final_errors(const ProblemRuns& problem, std::size_t optimizer) {
   return problem.runs[optimizer].errors_after(static_cast<double>(problem.budget));
 }
 
-/// 10, 100, ... up to the largest budget per dimension, and then that budget.
-Sample budget_factors(const Study& study) {
-  const double largest = study.largest_budget(Study::every_dimension);
-  Sample factors;
-  for (int decade = 1; std::pow(10.0, decade) < largest; ++decade) factors.push_back(std::pow(10.0, decade));
-  factors.push_back(largest);
-  return factors;
-}
-
 std::string verdict_cell(const Study& study, const Significances& tests, std::size_t optimizer,
                          int dimension) {
   int better = 0;
@@ -179,14 +170,23 @@ Section comparison_section(const Study& study) {
   return problem_section(study, columns, cells, notes);
 }
 
+Sample budget_factors(const Study& study) {
+  const double largest = study.largest_budget(Study::every_dimension);
+  Sample factors;
+  for (int decade = 1; std::pow(10.0, decade) < largest; ++decade) factors.push_back(std::pow(10.0, decade));
+  factors.push_back(largest);
+  return factors;
+}
+
+std::string factor_heading(double factor) {
+  return (factor == std::floor(factor) ? format_count(factor) : fmt::format("{:.1f}", factor)) + "n";
+}
+
 Section summary_section(const Study& study, bool with_verdicts) {
   const Sample factors = budget_factors(study);
   const Significances tests = with_verdicts ? test_against_first(study) : Significances();
   Table::Row header = {"n", "optimizer"};
-  for (const double factor : factors) {
-    header.push_back((factor == std::floor(factor) ? format_count(factor) : fmt::format("{:.1f}", factor)) +
-                     "n");
-  }
+  for (const double factor : factors) header.push_back(factor_heading(factor));
   header = joined(header, {"solved", "score", "s.e."});
   if (!tests.empty()) header.push_back("against " + study.optimizers.front());
 

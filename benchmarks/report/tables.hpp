@@ -25,6 +25,10 @@ Section runs_section(const Study& study);
 /// A row for each problem and optimizer, with intervals and the tests against the first optimizer.
 Section comparison_section(const Study& study);
 
+/// The budgets per variable that a summary gives the shares after, and the heading of one, such as 100n.
+Sample budget_factors(const Study& study);
+std::string factor_heading(double factor);
+
 /// A row for each dimension and optimizer: the share of targets reached within 10n, 100n, ... evaluations.
 Section summary_section(const Study& study, bool with_verdicts);
 

@@ -115,14 +115,28 @@ Table papers_table(const Dimensions& dimensions) {
   return table;
 }
 
+constexpr std::array auto_functions{"bbob/f1", "bbob/f8", "bbob/f12", "bbob/f13", "bbob/f15", "bbob/f18"};
+
 Table auto_table(const Dimensions& dimensions) {
   Table table({"n", "function", "first 100n", "the rest", "first / pagmo", "rest / pagmo"});
   const double unit = pagmo_time(10);
   for (const int n : dimensions) {
-    for (const char* function : {"bbob/f1", "bbob/f8", "bbob/f12", "bbob/f13", "bbob/f15", "bbob/f18"}) {
+    for (const char* function : auto_functions) {
       const AutoTime time = auto_time(function, n);
       table.add({std::to_string(n), function, micro(time.early), micro(time.late), figure(time.early / unit),
                  figure(time.late / unit)});
+    }
+  }
+  return table;
+}
+
+Table workers_table(const Dimensions& dimensions) {
+  Table table({"n", "function", "8 workers", "1,000 workers", "ratio"});
+  for (const int n : dimensions) {
+    for (const char* function : auto_functions) {
+      const double few = time_on_workers(function, n, 8);
+      const double many = time_on_workers(function, n, 1000);
+      table.add({std::to_string(n), function, micro(few), micro(many), figure(many / few)});
     }
   }
   return table;
@@ -182,6 +196,11 @@ std::vector<Measurement> measurements() {
        "Auto over 10,000n evaluations, portable build, in units of pagmo's time at n = 10",
        auto_table,
        {5, 10, 20},
+       100},
+      {"workers",
+       "Auto over 1,000n evaluations on simulated workers, the simulation's own time included",
+       workers_table,
+       {10},
        100},
       {"outcomes",
        "Auto with constraints or residuals, over 1,000n evaluations or a minute",

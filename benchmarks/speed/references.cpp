@@ -16,6 +16,7 @@
 #include "registry/solver.hpp"
 #include "rivals/plain_task.hpp"
 #include "speed/stopwatch.hpp"
+#include "study/simulated_workers.hpp"
 #include "text/parse.hpp"
 
 #ifndef EVENSTEP_COMPILER
@@ -129,6 +130,35 @@ AutoTime outcome_time(int dimension, int constraints, int residuals) {
   const Domain domain =
       Domain::around(Eigen::VectorXd::Zero(dimension), 2).starting_at(draws.in_cube(dimension, 4));
   return time_between_calls({"outcomes", domain, formula}, {constraints > 0, residuals > 0});
+}
+
+double time_on_workers(const std::string& function, int dimension, int workers) {
+  const catalogue::Function f = catalogue::make(function, dimension);
+  const Eigen::VectorXd somewhere = f.domain().region_upper() / 3;
+  const double objective = best_time([&](std::uint64_t /*seed*/) {
+    f(somewhere);
+    return 1;
+  });
+  const Solver solver("auto", {});
+  const auto search = [&](std::uint64_t seed) {
+    long evaluations = 0;
+    const auto counted = [&](const catalogue::Function::Point& x) {
+      ++evaluations;
+      return Outcome{f(x)};
+    };
+    Task task{f.domain().starting_at(somewhere), seed, counted,
+              [&] { return evaluations >= 1000L * dimension; }};
+    SimulatedWorkers simulated({.count = workers});
+    simulated.take_over(task, seed);
+    solver.search(task);
+    return evaluations;
+  };
+  // A mean, since the seeds differ in how much work they make.
+  constexpr std::uint64_t seeds = 3;
+  const double began = cpu_seconds();
+  long evaluations = 0;
+  for (std::uint64_t seed = 0; seed < seeds; ++seed) evaluations += search(seed);
+  return (cpu_seconds() - began) / static_cast<double>(evaluations) - objective;
 }
 
 double compile_time(const std::string& program) {

@@ -26,6 +26,10 @@ AutoTime auto_time(const std::string& function, int dimension);
 /// Over 1,000·n evaluations or a minute, on a smooth problem with so many constraints and residuals.
 AutoTime outcome_time(int dimension, int constraints, int residuals);
 
+/// Auto's own time for each of 1,000·n evaluations, through ask_one and tell_one on so many simulated
+/// workers.
+double time_on_workers(const std::string& function, int dimension, int workers);
+
 /// The seconds that the compiler of this build takes for a file of speed/programs/, at -O2.
 double compile_time(const std::string& program);
 

@@ -7,6 +7,7 @@
 #include "registry/functions.hpp"
 #include "registry/solver.hpp"
 #include "results/trial.hpp"
+#include "study/simulated_workers.hpp"
 
 namespace evenstep::bench {
 
@@ -36,7 +37,7 @@ class Plan {
 
   /// Runs one of the trials. Its start and seeds depend on its problem, its number and the study's seed
   /// alone, so all optimizers get the same ones.
-  Trial run(Trial trial) const;
+  Trial run(Trial trial, SimulatedWorkers* workers = nullptr) const;
 
  private:
   void check_solvers(const Benchmark& benchmark) const;

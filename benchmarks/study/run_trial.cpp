@@ -39,7 +39,7 @@ std::uint64_t stable_hash(std::string_view text) {
   return detail::mix(hash);
 }
 
-Trial Plan::run(Trial trial) const {
+Trial Plan::run(Trial trial, SimulatedWorkers* workers) const {
   const auto seed = [&](std::string_view purpose, std::int64_t search) {
     return stable_hash(fmt::format("{} {} {} {} {} {} {}", trial.seed, trial.function, trial.dimension,
                                    trial.instance, trial.repeat, purpose, search));
@@ -61,6 +61,7 @@ Trial Plan::run(Trial trial) const {
   const auto finished = [&] { return recorder.finished() || jobs_cancelled(); };
   Task task = solver.task_on({function.name(), function.domain(), recorded}, benchmark.parts);
   task.finished = finished;
+  if (workers != nullptr) workers->take_over(task, seed("times", 0));
   try {
     for (std::int64_t search = 0; !finished() && (search == 0 || solver.restart); ++search) {
       const std::int64_t before = trial.evaluations;

@@ -81,6 +81,25 @@ TEST_CASE_METHOD(Session, "Results depend neither on the threads nor on the spel
   CHECK(trials_in("a/results.csv")[0].history != trials_in("c/results.csv")[0].history);
 }
 
+TEST_CASE_METHOD(Session, "One simulated worker makes the serial run") {
+  const auto shares_of = [&](const std::string& label) {
+    const std::vector<std::string> words = es::bench::split(out.substr(out.rfind(label)), " \n");
+    const auto first = words.begin() + std::ssize(es::bench::split(label, " "));
+    return std::vector(first, first + 2);
+  };
+  REQUIRE(run("run cma --no-save" + small) == 0);
+  const std::vector<std::string> serial = shares_of("2  cma");
+  REQUIRE(run("workers cma -w 1,4 -o a.html" + small) == 0);
+  out.resize(out.find("By wall time"));
+  CHECK(shares_of("cma on 1 ") == serial);
+  CHECK(shares_of("cma on 1, waiting") == serial);
+  CHECK_THAT(read_file("a.html"), ContainsSubstring("wall time / median evaluation"));
+  CHECK(run("workers cma -o a.html" + small) == 1);
+  for (const auto& rival : es::bench::rival_optimizers()) {
+    CHECK(run("workers " + es::bench::first_spelling(rival.names) + " -f more-wild") == 2);
+  }
+}
+
 TEST_CASE_METHOD(Session, "report builds the same page and logs again") {
   REQUIRE(run("compare cma -s sobol,mt -o a --coco" + small) == 0);
   REQUIRE(run("report a/results.csv --coco logs") == 0);
@@ -162,6 +181,9 @@ TEST_CASE_METHOD(Session, "A bad argument gets one line, and no file") {
       {"run cma -f nist --nist nowhere", "Bennett5.dat"},
       {"run cma -f nist --nist . -i 3", "the starts 1 and 2"},
       {"compare cma CMA-ES", "two different optimizers"},
+      {"workers cma -w 0", "--workers"},
+      {"workers cma --sigma=-1", "--sigma: -1"},
+      {"workers cma -o plots", "must end in .html"},
       {"report missing.csv", "cannot read missing.csv"},
       {"list optimizerz", "did you mean 'optimizers'?"},
   }));
