@@ -1,6 +1,7 @@
 # Settings for the project's own programs. None of them reaches a user of evenstep::evenstep.
 
 option(EVENSTEP_WERROR "Treat warnings as errors" OFF)
+option(EVENSTEP_LEAN "Take the least processor time for a whole build: fewer and larger units, at -O1" OFF)
 set(EVENSTEP_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined or thread")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -26,6 +27,9 @@ endif()
 if(EVENSTEP_SANITIZE)
   add_compile_options(-fsanitize=${EVENSTEP_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${EVENSTEP_SANITIZE})
+  include(CheckLinkerFlag)
+  check_linker_flag(CXX -fuse-ld=lld EVENSTEP_HAVE_LLD)
+  add_link_options($<$<BOOL:${EVENSTEP_HAVE_LLD}>:-fuse-ld=lld>)  # Instrumented programs are large.
 endif()
 
 # The flags of what is built for this very processor.

@@ -128,7 +128,8 @@ check_outside() {
   # clang++ takes less time over Eigen. No other check builds the tool without its rivals.
   echo "find_package on the unpacked archive"
   cmake -S examples -B found -G Ninja -DCMAKE_PREFIX_PATH="$outside/prefix" -DCMAKE_BUILD_TYPE=None \
-    -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_DISABLE_FIND_PACKAGE_{NLopt,pagmo}=ON -DEVENSTEP_MINPACK=OFF >/dev/null
+    -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_DISABLE_FIND_PACKAGE_{NLopt,pagmo}=ON -DEVENSTEP_MINPACK=OFF \
+    -DEVENSTEP_LEAN="${EVENSTEP_LEAN:-OFF}" >/dev/null
   cmake --build found -j "$jobs" --target one_call compare_own_function | tail -n 40
   found/one_call
   found/compare_own_function run cma --trials 1 --budget 50 --no-save

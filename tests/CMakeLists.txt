@@ -1,5 +1,6 @@
 # Each folder here becomes one program, test_<folder>, from the *_test.cpp files below it. They are compiled as
 # one translation unit, so that Eigen is instantiated once. A folder with a CMakeLists.txt builds itself.
+# A lean build joins most folders in one unit, test_joined.
 
 set(EVENSTEP_TEST_SPEC "" CACHE STRING "The Catch2 test spec that ctest passes, such as ~[slow]")
 set(EVENSTEP_TEST_FILES "." CACHE STRING "Build only the test files whose path matches this regex")
@@ -14,7 +15,7 @@ set(EVENSTEP_LOCAL_MPI OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   # The levels at which compiling and running together take the least time.
-  add_compile_options($<$<CONFIG:Release>:-O2>)
+  add_compile_options($<$<CONFIG:Release>:-O$<IF:$<BOOL:${EVENSTEP_LEAN}>,1,2>>)
 endif()
 
 add_library(test_runner STATIC support/main.cpp)
@@ -27,9 +28,24 @@ file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 list(FILTER support_sources EXCLUDE REGEX "/main\\.cpp$")
 add_library(test_support OBJECT ${support_sources})
 target_link_libraries(test_support PUBLIC test_runner evenstep::compiled)
+set_target_properties(test_support PROPERTIES UNITY_BUILD ON)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   # Optimizing Catch2's runner takes far longer than it saves.
   set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS "-O0;-fno-sanitize=all")
+endif()
+
+function(evenstep_add_test_program name sources libraries)
+  add_executable(test_${name} ${sources})
+  set_target_properties(test_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_link_libraries(test_${name} PRIVATE test_support ${libraries})
+  add_test(NAME ${name} COMMAND test_${name} ${EVENSTEP_TEST_SPEC})
+endfunction()
+
+# The one folder whose level of optimization is not that of the others.
+if(EVENSTEP_SANITIZE MATCHES address)
+  set(evenstep_folder_apart optimizers)
+elseif(NOT EVENSTEP_SANITIZE)
+  set(evenstep_folder_apart run)
 endif()
 
 # Adds test_<folder>, unless the filters above leave it no file. Further arguments are libraries to link.
@@ -42,11 +58,13 @@ function(evenstep_add_tests folder)
       list(APPEND sources ${source})
     endif()
   endforeach()
-  if(sources)
-    add_executable(test_${folder} ${sources})
-    set_target_properties(test_${folder} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-    target_link_libraries(test_${folder} PRIVATE test_support ${ARGN})
-    add_test(NAME ${folder} COMMAND test_${folder} ${EVENSTEP_TEST_SPEC})
+  if(NOT sources)
+    return()
+  elseif(EVENSTEP_LEAN AND NOT folder STREQUAL "${evenstep_folder_apart}")
+    set_property(GLOBAL APPEND PROPERTY evenstep_joined_sources ${sources})
+    set_property(GLOBAL APPEND PROPERTY evenstep_joined_libraries ${ARGN})
+  else()
+    evenstep_add_test_program(${folder} "${sources}" "${ARGN}")
   endif()
 endfunction()
 
@@ -58,6 +76,12 @@ foreach(folder IN LISTS folders)
     evenstep_add_tests(${folder})
   endif()
 endforeach()
+
+get_property(sources GLOBAL PROPERTY evenstep_joined_sources)
+get_property(libraries GLOBAL PROPERTY evenstep_joined_libraries)
+if(sources)
+  evenstep_add_test_program(joined "${sources}" "${libraries}")
+endif()
 
 # Under AddressSanitizer only the optimizers' tests run long enough to repay optimizing them.
 # They include auto/searches.hpp, so that holds for their copy of the searches too.

@@ -145,7 +145,7 @@ void read_mgg(Settings& settings, MggOptions<C, AnySampler>& options) {
   if constexpr (!std::same_as<C, Spx>) settings.read("beta", options.crossover.beta);
 }
 
-void read_es(Settings& settings, EsOptions<AnySampler>& options) {
+[[maybe_unused]] void read_es(Settings& settings, EsOptions<AnySampler>& options) {
   read_sampler(settings, options.sampler, "sobol");
   settings.read("population", options.population);
   settings.read("plus", options.plus);
@@ -153,22 +153,22 @@ void read_es(Settings& settings, EsOptions<AnySampler>& options) {
   settings.read("growth", options.growth);
 }
 
-void read_elitist_cma(Settings& settings, ElitistCmaOptions<AnySampler>& options) {
+[[maybe_unused]] void read_elitist_cma(Settings& settings, ElitistCmaOptions<AnySampler>& options) {
   read_sampler(settings, options.sampler, "sobol");
 }
 
-void read_billiard(Settings& settings, BilliardOptions<AnySampler>& options) {
+[[maybe_unused]] void read_billiard(Settings& settings, BilliardOptions<AnySampler>& options) {
   read_sampler(settings, options.sampler, "sobol");
   settings.read("population", options.population);
   settings.read("bounces", options.bounces);
   settings.read("walk", options.walk, {"billiard", "analytic-centre", "first-feasible"});
 }
 
-void read_hooke_jeeves(Settings& settings, HookeJeevesOptions& options) {
+[[maybe_unused]] void read_hooke_jeeves(Settings& settings, HookeJeevesOptions& options) {
   settings.read("shrink", options.shrink);
 }
 
-void read_random_search(Settings& settings, RandomSearchOptions<AnySampler>& options) {
+[[maybe_unused]] void read_random_search(Settings& settings, RandomSearchOptions<AnySampler>& options) {
   read_sampler(settings, options.sampler, "sobol");
   settings.read("population", options.population);
 }
@@ -185,6 +185,7 @@ std::vector<OptimizerEntry> library_optimizers() {
       entry<Restarts<AnyCma>>("bipop-cma|bipop|bipop-cma-es",
                               "CMA-ES, restarted with large and small populations",
                               read_restarted_cma<RestartStrategy::bipop>),
+#ifndef EVENSTEP_ONLY_AUTO_AND_CMA
       entry<SeparableCma<AnySampler>>("separable-cma|sep-cma|sep-cma-es", "CMA-ES with a diagonal covariance",
                                       read_cma),
       entry<LimitedMemoryCma<AnySampler>>("limited-memory-cma|lm-cma|lm-ma-es",
@@ -217,6 +218,7 @@ std::vector<OptimizerEntry> library_optimizers() {
                          read_hooke_jeeves),
       entry<RandomSearch<AnySampler>>("random-search|random", "The sampler's points over the start region",
                                       read_random_search),
+#endif
   };
 }
 

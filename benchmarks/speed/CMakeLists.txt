@@ -8,6 +8,9 @@ foreach(build IN ITEMS native portable)
   target_compile_definitions(evenstep_speed_${build} PRIVATE EVENSTEP_PROBES=${build}_probes)
   target_include_directories(evenstep_speed_${build} PRIVATE ..)
   target_link_libraries(evenstep_speed_${build} PRIVATE evenstep::evenstep)
+  if(EVENSTEP_LEAN)
+    evenstep_optimize(evenstep_speed_${build} 1)
+  endif()
 endforeach()
 target_compile_options(evenstep_speed_native PRIVATE ${evenstep_native_flags})
 
@@ -19,4 +22,7 @@ target_compile_definitions(evenstep_speed PRIVATE
   EVENSTEP_INCLUDES="$<JOIN:$<TARGET_PROPERTY:evenstep,INTERFACE_INCLUDE_DIRECTORIES>,|>")
 target_link_libraries(evenstep_speed PRIVATE evenstep_bench evenstep_bench_internals evenstep_speed_native
                                              evenstep_speed_portable)
+if(EVENSTEP_LEAN)
+  target_compile_definitions(evenstep_speed PRIVATE EVENSTEP_LEAN)
+endif()
 target_link_libraries(evenstep-bench PRIVATE evenstep_speed)

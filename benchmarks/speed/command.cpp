@@ -229,6 +229,9 @@ void run(const Arguments& arguments) {
     if (!arguments.dimensions.empty())
       one.usual = parse_list("--dimensions", arguments.dimensions, 2, one.most);
   }
+#ifdef EVENSTEP_LEAN
+  std::cout << "This build has EVENSTEP_LEAN, so it is slower than a usual one.\n";
+#endif
   std::cout << "Times are the optimizer's own, in microseconds of the processor for each evaluation.\n"
                "Native is built with -march=native, portable without. A dash was not measured.\n";
   for (const Measurement& one : chosen) {

@@ -8,7 +8,7 @@ endif()
 function(evenstep_add_kernel_tests name)
   add_executable(test_${name} kernels_test.cpp)
   target_link_libraries(test_${name} PRIVATE test_runner)
-  target_compile_options(test_${name} PRIVATE ${ARGN})
+  target_compile_options(test_${name} PRIVATE $<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU,Clang>>:-O2> ${ARGN})
   add_test(NAME ${name} COMMAND test_${name})
 endfunction()
 
