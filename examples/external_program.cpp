@@ -36,7 +36,8 @@ es::Result optimize(const fs::path& folder, const std::vector<std::string>& comm
                        .threads = 4,
                        .checkpoint = folder / "run.ckpt",
                        .checkpoint_label = label,
-                       .log = folder / "log.csv"});
+                       .log = folder / "log.csv",
+                       .asynchronous = true});
 }
 
 // The least x + y in the unit disc.
