@@ -11,7 +11,6 @@
 #include <filesystem>
 #include <fstream>
 #include <future>
-#include <set>
 #include <string>
 #include <thread>
 #include <vector>
@@ -151,13 +150,14 @@ TEST_CASE_METHOD(Place, "An interrupted driver leaves no process, and goes on wi
   CHECK(exit_status(driver) == (signal == SIGKILL ? -1 : 130));
   CHECK(comes_true([&] { return all_gone(); }));
 
+  const Words early_rows = lines_of(root / "log.csv");
+  CHECK(early_rows.size() == 16);
   fs::remove(root / "hold");
   CHECK(exit_status(start_driver()) == 0);
-  const Words finished = lines_of(root / "finished");
   const Words rows = lines_of(root / "log.csv");
-  CHECK(finished.size() == 200);
-  CHECK(std::set(finished.begin(), finished.end()).size() == 200);
+  CHECK(lines_of(root / "finished").size() == 200);  // Both starts together spent the budget once.
   REQUIRE(rows.size() == 201);
+  CHECK(std::equal(early_rows.begin(), early_rows.end(), rows.begin()));
   int failed = 0;
   for (std::size_t i = 1; i < rows.size(); ++i) {
     const bool crashes = std::stod(rows[i].substr(rows[i].find(',') + 1)) > 0.5;
