@@ -9,6 +9,7 @@
 #include <fstream>
 #include <iostream>
 #include <mutex>
+#include <random>
 #include <thread>
 
 #include <evenstep/mpi.hpp>
@@ -48,6 +49,36 @@ void efficiency(int threads, int ranks, bool print) {
   const int workers = threads * std::max(1, ranks - 1);
   if (print)
     std::cout << "efficiency of " << workers << " workers: " << 100 * busy / workers / seconds << "%\n";
+}
+
+/// The same share for the default call, with times that are log-normal: a median of 10 ms, and sigma 1.
+void uneven_efficiency(const char* name, es::RunOptions options, int rank, int ranks) {
+  std::mutex mutex;
+  double busy = 0;
+  std::mt19937 random(static_cast<unsigned>(rank));
+  std::lognormal_distribution<double> times(std::log(0.01), 1);
+  const auto sleeper = [&](const Eigen::VectorXd& x) {
+    const double began = steady_seconds();
+    std::unique_lock lock(mutex);
+    const std::chrono::duration<double> time(times(random));
+    lock.unlock();
+    std::this_thread::sleep_for(time);
+    lock.lock();
+    busy += steady_seconds() - began;
+    return sphere(x) - 10 * (6.283 * x.array()).cos().sum();
+  };
+  const int workers = ranks == 1 ? 8 : ranks - 1;
+  options.threads = ranks == 1 ? workers : 1;
+  options.max_evaluations = 300 * workers;
+  MPI_Barrier(MPI_COMM_WORLD);
+  const double began = steady_seconds();
+  es::mpi::minimize(MPI_COMM_WORLD, sleeper, es::Domain::around(Eigen::VectorXd::Constant(10, 2.5), 2),
+                    options);
+  const double seconds = steady_seconds() - began;
+  MPI_Allreduce(MPI_IN_PLACE, &busy, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+  if (rank > 0) return;
+  std::cout << "log-normal times, " << name << ": " << 100 * busy / workers / seconds << "%\n";
+  for (const std::filesystem::path& path : {options.checkpoint, options.log}) std::filesystem::remove(path);
 }
 
 /// With an objective that costs nothing, a batch takes the time of coordinating it.
@@ -115,6 +146,13 @@ int main(int argc, char** argv) {
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
   std::cout.precision(3);
   long_runs::efficiency(ranks == 1 ? 8 : 1, ranks, rank == 0);
+  const auto uneven = [&](const char* name, const evenstep::RunOptions& options) {
+    long_runs::uneven_efficiency(name, options, rank, ranks);
+  };
+  uneven("synchronous", {});
+  uneven("asynchronous", {.asynchronous = true});
+  uneven("with both files", {.checkpoint = "uneven.ckpt", .log = "uneven.csv", .asynchronous = true});
+  uneven("with a checkpoint alone", {.checkpoint = "uneven.ckpt", .asynchronous = true});
   if (ranks == 1) {
     long_runs::overheads();
   } else {
