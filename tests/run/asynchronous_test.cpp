@@ -291,6 +291,26 @@ TEST_CASE("either kind of call takes the log's later rows from either kind, on o
   }
 }
 
+TEST_CASE("a run that resumes from its log, with the same order of arrival, equals the unbroken one") {
+  for_both([](const auto& fresh) {
+    const Folder folder;
+    const es::RunOptions options{
+        .max_evaluations = 90, .checkpoint = folder.file, .log = folder.root / "log", .asynchronous = true};
+    es::RunOptions then = options;
+    Script whole(6, 1);
+    Script resumed(6, 1);
+    whole.before_collect = [&] {
+      if (whole.f.points.empty()) fs::copy_file(options.checkpoint, then.checkpoint += ".then");
+      if (whole.f.points.size() != 47) return;
+      fs::copy_file(options.log, then.log += ".then");
+      resumed.random = whole.random;
+    };
+    whole.run(fresh, options);
+    resumed.run(fresh, then);
+    CHECK(resumed.f.points == Points(whole.f.points.begin() + 47, whole.f.points.end()));
+  });
+}
+
 TEST_CASE("a row of the run that matches no trial counts, and another run's rows do not") {
   const Folder folder;
   es::RunOptions options{.max_evaluations = 5,

@@ -19,9 +19,7 @@ inline void catch_up(Runnable& optimizer, Logger* logger) {
   const std::map<std::int64_t, Evaluation> rows =
       logger != nullptr ? logger->take_recovered() : std::map<std::int64_t, Evaluation>{};
   const std::int64_t workers = std::exchange(optimizer.bookmarks().workers, 0);
-  const std::int64_t told = optimizer.evaluations();
   if (workers == 0) optimizer.tell_all_held();
-  const std::int64_t held = optimizer.evaluations() - told;
 
   std::vector<Trial> out = optimizer.pending();
   for (const auto& [number, row] : rows) {
@@ -29,9 +27,13 @@ inline void catch_up(Runnable& optimizer, Logger* logger) {
       return std::find_if(out.begin(), out.end(),
                           [&](const Trial& trial) { return std::equal(x.begin(), x.end(), trial.x.data()); });
     };
-    // An asynchronous call kept its workers busy. A synchronous one numbered its points as they were asked.
-    while (workers > 0 ? std::ssize(out) < workers
-                       : find() == out.end() && optimizer.evaluations() + std::ssize(out) < number + held) {
+    // An asynchronous call kept its workers busy. A synchronous one had the whole batch out.
+    const auto asks_more = [&] {
+      if (workers > 0) return std::ssize(out) < workers;
+      const Batch& batch = optimizer.batch();
+      return out.empty() || (batch.told() + batch.lent() < batch.size() && find() == out.end());
+    };
+    while (asks_more()) {
       std::optional<Trial> trial = optimizer.ask_one();
       if (!trial) break;
       out.push_back(std::move(*trial));
