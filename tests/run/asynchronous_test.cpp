@@ -173,8 +173,10 @@ TEST_CASE("whatever ends an asynchronous call, all that has begun is told and lo
     const Folder folder;
     Recorder recorder;
     es::StopSource source;
+    std::atomic<int> late_calls = 0;
     std::atomic<int> calls = 0;
     const auto f = [&](const VectorXd& x) {
+      if (source.stop_requested()) ++late_calls;
       if (++calls == 20 && reason == StopReason::stop_requested) source.request_stop();
       std::this_thread::sleep_for(std::chrono::microseconds(300));
       return recorder(x);
@@ -187,7 +189,7 @@ TEST_CASE("whatever ends an asynchronous call, all that has begun is told and lo
     const es::Result result = es::minimize(f, domain(), options);
     CHECK((result.reason == reason && result.evaluations == calls && result.value == recorder.least));
     CHECK(sorted(logged(folder.file)) == sorted(recorder.points));
-    if (reason == StopReason::stop_requested) CHECK(calls < 20 + 4);
+    CHECK(late_calls <= 3);  // Each other thread may just have taken a job.
   }
   CHECK(
       es::minimize(never, domain(), {.max_time = std::chrono::seconds(0), .threads = 2, .asynchronous = true})
