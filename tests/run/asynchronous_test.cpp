@@ -257,7 +257,7 @@ TEST_CASE("each slow evaluation is saved once its worker is busy again, and pend
 
 TEST_CASE("either kind of call takes the log's later rows from either kind, on other workers") {
   for (const int kinds : {0b11, 0b10, 0b01}) {
-    for (const std::size_t saved : {0, 13}) {
+    for (const std::size_t saved : {0U, 13U}) {
       for_both([&](const auto& fresh) {
         CAPTURE(kinds, saved, fresh.population());
         const Folder folder;
