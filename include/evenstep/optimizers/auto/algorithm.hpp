@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <evenstep/linalg/dense.hpp>
+#include <evenstep/optimizers/auto/dispatcher.hpp>
 #include <evenstep/optimizers/auto/portfolio.hpp>
 #include <evenstep/optimizers/auto/record.hpp>
 #include <evenstep/optimizers/auto/version_1_state.hpp>
@@ -65,12 +66,12 @@ class AutoAlgorithm : public AlgorithmDefaults {
   /// It has none only if every point of the domain is known or out.
   std::optional<Eigen::VectorXd> propose_one() {
     const Eigen::VectorXd start = mapping_.start();
-    Flights& flights = portfolio_.flights();
+    Flights& flights = dispatcher_.flights();
     needs_start_ = needs_start_ && !record_.find(start.data()) && !known_.find(start.data());
     if (!needs_start_ || flights.contains(start)) {
-      if (needs_start_ && known_.size() > 0) return portfolio_.explore_one(basis(), known_);
+      if (needs_start_ && known_.size() > 0) return dispatcher_.explore(portfolio_, basis(), known_);
       if (known_.size() > 0) admit_known(PointSet(dimension()));
-      std::optional<Eigen::VectorXd> x = portfolio_.dispatch(basis());
+      std::optional<Eigen::VectorXd> x = dispatcher_.next(portfolio_, basis());
       if (x || flights.size() > 0) return x;
     }
     flights.add(start);  // First, and past a stop.
@@ -79,10 +80,10 @@ class AutoAlgorithm : public AlgorithmDefaults {
 
   std::optional<Repeats> update_one(const Eigen::VectorXd& x, const Outcome& outcome) {
     record_.add(x.data(), outcome);
-    return portfolio_.land(basis(), x, outcome);
+    return dispatcher_.land(portfolio_, basis(), x, outcome);
   }
 
-  void withdraw(const Eigen::VectorXd& x) { portfolio_.withdraw(basis(), x); }
+  void withdraw(const Eigen::VectorXd& x) { dispatcher_.withdraw(portfolio_, basis(), x); }
 
   void observe(const double* x, const Outcome& outcome) {
     if (record_.answer(x) == nullptr) known_.add(x, outcome);
@@ -141,7 +142,11 @@ class AutoAlgorithm : public AlgorithmDefaults {
       return;
     }
     archive.section("searches", searches_version, [&] {
-      if (archive.version() == searches_version) return portfolio_.state(archive, basis());
+      if (archive.version() == searches_version) {
+        portfolio_.state(archive, basis());
+        return dispatcher_.flights().state(archive, mapping_.space().dimension());
+      }
+      dispatcher_ = {};
       archive.skip_rest();
       portfolio_.start_over(basis(), {best_point()});
     });
@@ -241,6 +246,7 @@ class AutoAlgorithm : public AlgorithmDefaults {
   Record record_;
   Record known_;  // Here an entry's tries are those that have not been replayed.
   Portfolio portfolio_;
+  Dispatcher dispatcher_;
   bool needs_start_;         // The start comes first, whatever the searches do.
   Version1State version_1_;  // Only while one is being loaded.
 };

@@ -15,14 +15,22 @@ namespace evenstep::detail {
 /// The points that are out for evaluation one at a time, in the user's units.
 class Flights {
  public:
-  /// A search's title to the outcome of a spare point. It lapses when the search restarts.
-  struct Claim {
+  /// A search, until it restarts or the line-up is made anew.
+  struct Owner {
+    std::int64_t line_up = 0;
     std::size_t lane = 0;
     std::int64_t restarts = 0;
+
+    bool operator==(const Owner&) const = default;
+  };
+
+  /// A title to the outcome of a spare point.
+  struct Claim {
+    Owner owner{};
     Eigen::VectorXd proposal{};
 
     void state(Archive& archive) {
-      archive(lane, restarts);
+      archive(owner.line_up, owner.lane, owner.restarts);
       archive.resizable(proposal);
     }
   };
@@ -40,12 +48,8 @@ class Flights {
     return first == end ? std::nullopt : std::move(out_.extract(first).mapped());
   }
 
-  void drop_claims() {
-    for (auto& [x, claim] : out_) claim.reset();
-  }
-
-  /// Claims must be those of these many lanes, in a space of this dimension.
-  void state(Archive& archive, std::size_t lanes, Eigen::Index dimension) {
+  /// Proposals must have this dimension.
+  void state(Archive& archive, Eigen::Index dimension) {
     const Eigen::Index count = archive.count(size());
     if (archive.loading()) out_.clear();
     auto next = out_.begin();
@@ -54,7 +58,7 @@ class Flights {
       if (!archive.loading()) flight = *next++;
       auto& [x, claim] = flight;
       archive(x, claim);
-      archive.check(!claim || (claim->lane < lanes && claim->proposal.size() == dimension));
+      archive.check(!claim || claim->proposal.size() == dimension);
       if (archive.loading()) out_.insert(std::move(flight));
     }
   }

@@ -26,6 +26,7 @@ class Lane {
   [[nodiscard]] const AnySearch& search() const { return search_; }
   [[nodiscard]] const SearchReport& progress() const { return progress_; }
   [[nodiscard]] bool started() const { return started_; }
+  [[nodiscard]] bool under_way() const { return started_ && !progress_.ended; }
   /// Its points, each divided by its share at the time.
   [[nodiscard]] double spent() const { return spent_; }
   void set_spent(double spent) { spent_ = spent; }

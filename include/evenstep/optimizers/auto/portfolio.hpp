@@ -11,7 +11,6 @@
 
 #include <evenstep/optimizers/auto/any_search.hpp>
 #include <evenstep/optimizers/auto/explorer.hpp>
-#include <evenstep/optimizers/auto/flights.hpp>
 #include <evenstep/optimizers/auto/record.hpp>
 #include <evenstep/optimizers/auto/scheduler.hpp>
 
@@ -23,6 +22,7 @@ namespace evenstep::detail {
 /// and brings the outcomes back.
 class Portfolio {
  public:
+  using Wait = Lane::Wait;
   /// How it gets its searches.
   using LineUp = std::vector<AnySearch> (*)(const Situation&);
 
@@ -49,29 +49,35 @@ class Portfolio {
     conditions_ = Conditions::of(basis.mapping.space(), basis.options, basis.record);
     conditions_.workers = workers;
     opening_ = Stencil(basis.mapping.space(), origin_.x, origin_.step, situation(basis).batch());
-    flights_.drop_claims();
+    ++line_ups_;
     finding_ = Finding::none;
     has_learnt_ = false;
     leader_ = 0;
     scheduler_ = Scheduler(line_up_(situation(basis)));
   }
 
-  /// Begins anew in other units. The points that are out stay so.
+  /// Begins anew in other units.
   void reframe(const Basis& basis) {
-    Flights flights = std::move(flights_);
-    flights.drop_claims();
+    const std::int64_t line_ups = line_ups_;
     *this = Portfolio(basis, line_up_);
-    flights_ = std::move(flights);
+    line_ups_ += line_ups;
+  }
+
+  void fit_to_workers(const Basis& basis, Eigen::Index workers) {
+    conditions_.workers = workers;
+    start_over(basis, origin_);
+  }
+
+  /// Begins anew if these outcomes, which the record has, call for other searches.
+  void review(const Basis& basis, std::span<const Outcome> outcomes) {
+    if (conditions_.outdated_by(outcomes, basis.options, basis.record)) start_over(basis, origin_);
   }
 
   /// Adds the leader's points to the batch, and then others until every worker has one.
   void fill(const Basis& basis, PointSet& batch) {
     earn_credit(batch_of(basis.options));
     bool asks = false;
-    while (!asks && credit_ > 0) {
-      leader_ = scheduler_.leader();
-      asks = has_questions(basis, leader_);
-    }
+    while (!asks && credit_ > 0) asks = has_questions(basis, choose_leader());
     // Under noise a point is worth evaluating again, and a generation is a batch of its own.
     const bool noisy = basis.options.noisy;
     // The first outcomes may call for other searches, so the opening is asked for no faster than it must be.
@@ -80,7 +86,7 @@ class Portfolio {
     if (asks) lane(leader_).lend(batch, tentative ? batch_of(basis.options) : max_population(1), !noisy);
     if (noisy) return;
     const Eigen::Index whole = whole_size(basis, batch);
-    for (std::size_t k = 0; k < scheduler_.lanes().size(); ++k) {
+    for (std::size_t k = 0; k < size(); ++k) {
       while (k != leader_ && batch.size() < whole && scheduler_.open(k) && credit_ > 0) {
         if (!has_questions(basis, k)) continue;
         lane(k).lend(batch, whole, true);
@@ -105,9 +111,9 @@ class Portfolio {
   /// Takes the outcomes of a batch, which the record has already. Each search is shown those that were not
   /// its own.
   void deliver(const Basis& basis, const ConstMatrixMap& points, std::span<const Outcome> outcomes) {
-    if (conditions_.outdated_by(outcomes, basis.options, basis.record)) return start_over(basis, origin_);
-    for (std::size_t k = 0; k < scheduler_.lanes().size(); ++k) {
-      if (!lane(k).started() || lane(k).progress().ended) continue;
+    review(basis, outcomes);
+    for (std::size_t k = 0; k < size(); ++k) {
+      if (!lane(k).under_way()) continue;
       const std::vector<bool> own = lane(k).collect(outcomes);
       for (Eigen::Index j = 0; j < points.cols(); ++j) {
         const auto place = static_cast<std::size_t>(j);
@@ -123,71 +129,38 @@ class Portfolio {
     for (Lane& each : scheduler_.lanes()) each.collect({});
   }
 
-  /// A point for one free worker: the leader's, or while that waits, another search's.
-  std::optional<Eigen::VectorXd> dispatch(const Basis& basis) {
-    if (conditions_.workers == 0 && !has_learnt_) fit_to_workers(basis, batch_of(basis.options));
-    earn_credit(1);
-    // The leader has the first turn, and the searches follow in their order.
-    for (std::size_t turn = 0; turn <= scheduler_.lanes().size() && credit_ > 0;) {
-      leader_ = scheduler_.leader();
-      const std::size_t k = turn == 0 ? leader_ : turn - 1;
-      const bool takes_turn = turn == 0 || (k != leader_ && scheduler_.open(k));
-      if (takes_turn && !lane(k).started()) {
-        start(basis, k);
-        continue;
-      }
-      const std::optional<Lane::Offer> offer = takes_turn ? lane(k).offer(situation(basis)) : std::nullopt;
-      if (!offer) {
-        ++turn;
-        continue;
-      }
-      if (k == leader_) lane(k).pay(basis.record, 1);
-      if (launch(basis, k, *offer)) return offer->x;
-    }
-    return explore_one(basis, basis.record);
+  // What a Dispatcher needs, to serve it one point at a time.
+
+  [[nodiscard]] std::size_t size() const { return scheduler_.lanes().size(); }
+  [[nodiscard]] bool open(std::size_t k) const { return scheduler_.open(k); }
+  [[nodiscard]] std::int64_t line_ups() const { return line_ups_; }
+  Lane& lane(std::size_t k) { return scheduler_.lanes()[k]; }
+  Explorer& explorer() { return explorer_; }
+  std::size_t choose_leader() { return leader_ = scheduler_.leader(); }
+
+  [[nodiscard]] bool has_credit() const { return credit_ > 0; }
+  void spend_credit() { --credit_; }
+  void earn_credit(Eigen::Index evaluations) {
+    credit_ = std::min(credit_ + answers_per_evaluation * evaluations, most_answers);
   }
 
-  /// A new point for one free worker, which is not in `avoided`.
-  std::optional<Eigen::VectorXd> explore_one(const Basis& basis, const Record& avoided) {
-    const auto is_out = [&](const Eigen::VectorXd& x) { return flights_.contains(x); };
-    std::optional<Eigen::VectorXd> x = explorer_.next(basis.mapping, avoided, flights_.size(), is_out);
-    if (x) flights_.add(*x);
-    return x;
+  void take_spare(const Basis& basis, std::size_t k, const Eigen::VectorXd& proposal,
+                  const Outcome& outcome) {
+    has_learnt_ = true;
+    lane(k).take_spare(situation(basis), proposal, outcome);
   }
 
-  /// Takes the outcome of one point, which the record has already. Under noise that may complete the repeats
-  /// of a point.
-  std::optional<Repeats> land(const Basis& basis, const Eigen::VectorXd& x, const Outcome& outcome) {
-    const Eigen::Index workers =
-        std::min(flights_.size(), max_population(basis.mapping.space().dimension()) / 4);
-    if (workers > (has_learnt_ ? most_crowding : 1) * situation(basis).batch())
-      fit_to_workers(basis, workers);
-    if (conditions_.outdated_by({&outcome, 1}, basis.options, basis.record)) start_over(basis, origin_);
-    const std::optional<Flights::Claim> claim = flights_.remove(x);
-    std::optional<Repeats> estimate;
-    for (std::size_t k = 0; k < scheduler_.lanes().size(); ++k) {
-      if (!lane(k).started() || lane(k).progress().ended) continue;
-      const bool claimed = claim && claim->lane == k && claim->restarts == lane(k).progress().restarts;
-      if (claimed) take_spare(basis, k, claim->proposal, outcome);
-      if (lane(k).land(x, &outcome, !basis.options.noisy)) {
-        const std::span<const Outcome> answers = lane(k).answers(Wait::for_awaited);
-        if (answers.empty()) continue;
-        if (basis.options.noisy) estimate = Repeats{x, {answers.begin(), answers.end()}};
-        advance(basis, k, Wait::for_awaited);
-      } else if (!claimed) {
-        lane(k).notice({basis.mapping.to_space(x), comparable(total(outcome))});
-      }
-    }
-    return estimate;
+  void start(const Basis& basis, std::size_t k) {
+    lane(k).start(situation(basis));
+    if (lane(k).progress().ended) retire(basis, k);
   }
 
-  /// Takes back one point that is out.
-  void withdraw(const Basis& basis, const Eigen::VectorXd& x) {
-    flights_.remove(x);
-    for (Lane& each : scheduler_.lanes()) each.land(x, nullptr, !basis.options.noisy);
+  /// A search that is served one point at a time has paid for each already.
+  void advance(const Basis& basis, std::size_t k, Wait wait) {
+    has_learnt_ = true;
+    lane(k).advance(situation(basis), wait, k == leader_ && wait == Wait::for_all);
+    if (lane(k).progress().ended) retire(basis, k);
   }
-
-  [[nodiscard]] Flights& flights() { return flights_; }
 
   /// Goes on from an older run. Each of its searches takes the place of the one of its kind.
   void take_over(const Basis& basis, const std::optional<Stencil>& opening, Finding finding,
@@ -218,21 +191,16 @@ class Portfolio {
   void state(Archive& archive, const Basis& basis) {
     conditions_.state(archive, basis.mapping.space().dimension());
     archive(origin_.x, origin_.step, opening_, explorer_, finding_, has_learnt_);
-    archive.counters(past_restarts_);
+    archive.counters(past_restarts_, line_ups_);
     archive.within(credit_, -max_population(1), most_answers);
     const Conditions now = Conditions::of(basis.mapping.space(), basis.options, basis.record);
     archive.check(conditions_.smooth == now.smooth && conditions_.partly_smooth == now.partly_smooth);
     if (archive.loading()) scheduler_ = Scheduler(line_up_(situation(basis)));
     for (Lane& each : scheduler_.lanes()) each.state(archive, situation(basis));
-    archive.within(leader_, 0, scheduler_.lanes().size() - 1);
-    flights_.state(archive, scheduler_.lanes().size(), basis.mapping.space().dimension());
+    archive.within(leader_, 0, size() - 1);
   }
 
  private:
-  using Wait = Lane::Wait;
-
-  /// Searches that are under way begin anew for more workers only if those are this many times as many.
-  static constexpr Eigen::Index most_crowding = 4;
   /// The outcomes that searches may get from the record: this many for each evaluation, saved up to the next
   /// number. That bounds the time that they spend circling in a part of a grid that is known.
   static constexpr Eigen::Index answers_per_evaluation = 50;
@@ -241,48 +209,6 @@ class Portfolio {
   /// The size at which every worker has as many points as the others.
   static Eigen::Index whole_size(const Basis& basis, const PointSet& batch) {
     return round_up(std::max<Eigen::Index>(batch.size(), 1), batch_of(basis.options));
-  }
-
-  Lane& lane(std::size_t k) { return scheduler_.lanes()[k]; }
-
-  void earn_credit(Eigen::Index evaluations) {
-    credit_ = std::min(credit_ + answers_per_evaluation * evaluations, most_answers);
-  }
-
-  void fit_to_workers(const Basis& basis, Eigen::Index workers) {
-    conditions_.workers = workers;
-    start_over(basis, origin_);
-  }
-
-  /// Sends out a point that a search has offered, and says so, unless it is out already or the record answers
-  /// it.
-  bool launch(const Basis& basis, std::size_t k, const Lane::Offer& offer) {
-    const Outcome* const answer = basis.options.noisy ? nullptr : basis.record.answer(offer.x.data());
-    if (answer == nullptr && (basis.options.noisy || !flights_.contains(offer.x))) {
-      std::optional<Flights::Claim> claim;
-      if (offer.spare) claim = {k, lane(k).progress().restarts, *offer.spare};
-      flights_.add(offer.x, std::move(claim));
-      return true;
-    }
-    --credit_;
-    if (answer == nullptr) return false;
-    if (offer.spare) {
-      take_spare(basis, k, *offer.spare, *answer);
-    } else if (lane(k).land(offer.x, answer, true) && !lane(k).answers(Wait::for_awaited).empty()) {
-      advance(basis, k, Wait::for_awaited);
-    }
-    return false;
-  }
-
-  void take_spare(const Basis& basis, std::size_t k, const Eigen::VectorXd& proposal,
-                  const Outcome& outcome) {
-    has_learnt_ = true;
-    lane(k).take_spare(situation(basis), proposal, outcome);
-  }
-
-  void start(const Basis& basis, std::size_t k) {
-    lane(k).start(situation(basis));
-    if (lane(k).progress().ended) retire(basis, k);
   }
 
   /// Whether a search has points that must be evaluated. If not, it is moved on by one step.
@@ -295,13 +221,6 @@ class Portfolio {
     if (lane(k).answers(Wait::for_all).empty()) return true;
     advance(basis, k, Wait::for_all);
     return false;
-  }
-
-  /// A search that is served one point at a time has paid for each already.
-  void advance(const Basis& basis, std::size_t k, Wait wait) {
-    has_learnt_ = true;
-    lane(k).advance(situation(basis), wait, k == leader_ && wait == Wait::for_all);
-    if (lane(k).progress().ended) retire(basis, k);
   }
 
   void retire(const Basis& basis, std::size_t k) {
@@ -318,11 +237,11 @@ class Portfolio {
   Finding finding_ = Finding::none;
   Scheduler scheduler_;
   Explorer explorer_;
-  Flights flights_;
   std::size_t leader_ = 0;
   Eigen::Index credit_ = most_answers;
   bool has_learnt_ = false;
   std::int64_t past_restarts_ = 0;
+  std::int64_t line_ups_ = 0;
 };
 
 }  // namespace evenstep::detail
