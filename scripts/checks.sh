@@ -32,10 +32,11 @@ check_format() {
   fi
 }
 
-# unite FILE...: writes one source file that includes them all, and prints its path. Eigen is then
+# unite NAME FILE...: writes one source file that includes them all, and prints its path. Eigen is then
 # instantiated and searched once. Each file with a main function goes into a namespace of its own.
 unite() {
-  local unit=$work/lint.cpp file count=0
+  local unit=$work/lint_$1.cpp file count=0
+  shift
   for file in "$@"; do
     if grep -q '^int main(' "$file"; then
       grep '^#include' "$file"
@@ -48,17 +49,20 @@ unite() {
 }
 
 lint_one() {
+  local more=()
+  # The library's unit has Auto's searches, so the tool's needs none.
+  [[ $1 != */lint_benchmarks.cpp ]] || more=(-DEVENSTEP_COMPILED)
   clang-tidy --quiet --config-file="$root/.clang-tidy" "$1" -- -x c++ "${flags[@]}" -Wno-pragma-once-outside-header \
     -I "$root/benchmarks" -I "$root/tests" -I "$root/examples" -DEVENSTEP_{VERSION,TESTS_DIR,SIMULATOR,EXAMPLES}='""' \
-    -DEVENSTEP_HAVE_MINPACK -DEVENSTEP_HAVE_NLOPT -DEVENSTEP_HAVE_PAGMO \
+    -DEVENSTEP_HAVE_MINPACK -DEVENSTEP_HAVE_NLOPT -DEVENSTEP_HAVE_PAGMO "${more[@]}" \
     2> >(grep -v 'warnings* generated' >&2)
 }
 
 # shellcheck disable=SC2046
 check_lint() {
   if (($# == 0)); then
-    set -- "$(unite $(files 'include/*.hpp' 'src/*.cpp' 'benchmarks/*.cpp' 'examples/*.cpp' 'tests/*.cpp' \
-      ':!tests/support/main.cpp' ':!tests/storage/fuzz'))" tests/support/main.cpp tests/storage/fuzz/*.cpp
+    set -- "$(unite library $(files 'include/*.hpp' 'src/*.cpp' 'examples/*.cpp' 'tests/*.cpp' ':!tests/support/main.cpp' ':!tests/storage/fuzz'))" \
+      "$(unite benchmarks $(files 'benchmarks/*.cpp'))" tests/support/main.cpp tests/storage/fuzz/*.cpp
   fi
   in_parallel lint_one "$@"
 }
