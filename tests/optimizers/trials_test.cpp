@@ -33,7 +33,7 @@ TEST_CASE("Without waiting, eight workers reach a target in well under the time 
       const Points points = waiting.ask();
       std::vector<double> values;
       std::vector<double> ends(8, time);
-      for (const auto x : points.colwise()) {
+      for (const auto& x : points.colwise()) {
         values.push_back(f(x));
         *std::min_element(ends.begin(), ends.end()) += workers.duration();
       }
