@@ -66,7 +66,7 @@ class Dispatcher {
     if (workers > (portfolio.has_learnt() ? most_crowding : 1) * portfolio.situation(basis).batch())
       portfolio.fit_to_workers(basis, workers);
     portfolio.review(basis, {&outcome, 1});
-    const std::optional<Flights::Claim> claim = flights_.remove(x);
+    const std::optional<Claim> claim = flights_.remove(x);
     std::optional<Repeats> repeats;
     for (std::size_t k = 0; k < portfolio.size(); ++k) {
       Lane& lane = portfolio.lane(k);
@@ -95,7 +95,7 @@ class Dispatcher {
   /// Searches that are under way begin anew for more workers only if those are this many times as many.
   static constexpr Eigen::Index most_crowding = 4;
 
-  static Flights::Owner owner(Portfolio& portfolio, std::size_t k) {
+  static Claimant owner(Portfolio& portfolio, std::size_t k) {
     return {portfolio.line_ups(), k, portfolio.lane(k).progress().restarts};
   }
 
@@ -104,7 +104,7 @@ class Dispatcher {
   bool launch(Portfolio& portfolio, const Basis& basis, std::size_t k, const Lane::Offer& offer) {
     const Outcome* const answer = basis.options.noisy ? nullptr : basis.record.answer(offer.x.data());
     if (answer == nullptr && (basis.options.noisy || !flights_.contains(offer.x))) {
-      std::optional<Flights::Claim> claim;
+      std::optional<Claim> claim;
       if (offer.spare) claim = {owner(portfolio, k), *offer.spare};
       flights_.add(offer.x, std::move(claim));
       return true;

@@ -12,29 +12,29 @@
 
 namespace evenstep::detail {
 
+/// A search, until it restarts or the line-up is made anew.
+struct Claimant {
+  std::int64_t line_up = 0;
+  std::size_t lane = 0;
+  std::int64_t restarts = 0;
+
+  bool operator==(const Claimant&) const = default;
+};
+
+/// A title to the outcome of a spare point.
+struct Claim {
+  Claimant owner{};
+  Eigen::VectorXd proposal{};
+
+  void state(Archive& archive) {
+    archive(owner.line_up, owner.lane, owner.restarts);
+    archive.resizable(proposal);
+  }
+};
+
 /// The points that are out for evaluation one at a time, in the user's units.
 class Flights {
  public:
-  /// A search, until it restarts or the line-up is made anew.
-  struct Owner {
-    std::int64_t line_up = 0;
-    std::size_t lane = 0;
-    std::int64_t restarts = 0;
-
-    bool operator==(const Owner&) const = default;
-  };
-
-  /// A title to the outcome of a spare point.
-  struct Claim {
-    Owner owner{};
-    Eigen::VectorXd proposal{};
-
-    void state(Archive& archive) {
-      archive(owner.line_up, owner.lane, owner.restarts);
-      archive.resizable(proposal);
-    }
-  };
-
   [[nodiscard]] Eigen::Index size() const { return std::ssize(out_); }
   [[nodiscard]] bool contains(const Eigen::VectorXd& x) const { return out_.contains(key(x)); }
 
