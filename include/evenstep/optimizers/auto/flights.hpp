@@ -38,9 +38,9 @@ class Flights {
   [[nodiscard]] Eigen::Index size() const { return std::ssize(out_); }
   [[nodiscard]] bool contains(const Eigen::VectorXd& x) const { return out_.contains(key(x)); }
 
-  void add(const Eigen::VectorXd& x, std::optional<Claim> claim = std::nullopt) {
-    out_.emplace(key(x), std::move(claim));
-  }
+  // No default argument: clang would judge Claim before it has read its initializers.
+  void add(const Eigen::VectorXd& x) { add(x, std::nullopt); }
+  void add(const Eigen::VectorXd& x, std::optional<Claim> claim) { out_.emplace(key(x), std::move(claim)); }
 
   /// Ends the earliest flight of a point, if it has one, and gives the claim on that.
   std::optional<Claim> remove(const Eigen::VectorXd& x) {
