@@ -38,7 +38,7 @@ struct DomainAccess;
 }  // namespace detail
 
 /// Where to search: a start, the scale of each variable, hard bounds and linear rows, and which variables are
-/// integers.
+/// integers or categories.
 class Domain {
  public:
   /// No bounds. `step` is the first standard deviation of each variable; the start region is centre ± 2·step.
@@ -102,14 +102,22 @@ class Domain {
   template <std::integral Integer>
   [[nodiscard]] Domain with_integers(const std::vector<Integer>& indices) const {
     Domain copy = *this;
-    std::vector<Eigen::Index>& all = copy.integers_;
-    for (const Integer index : indices) {
-      all.push_back(checked_index(Count(index)));
-    }
-    std::sort(all.begin(), all.end());
-    all.erase(std::unique(all.begin(), all.end()), all.end());
+    add_indices("integer", indices, copy.integers_);
     copy.check_bounds();
     return copy;
+  }
+
+  /// A copy in which the variables with these indices, too, take the whole values within their bounds, in no
+  /// order.
+  [[nodiscard]] Domain with_categories(std::initializer_list<Count> indices) const {
+    return with_categories(std::vector<std::int64_t>(indices.begin(), indices.end()));
+  }
+
+  template <std::integral Integer>
+  [[nodiscard]] Domain with_categories(const std::vector<Integer>& indices) const {
+    Domain copy = *this;
+    add_indices("category", indices, copy.categories_);
+    return copy.with_integers(indices);
   }
 
   /// A copy in which lower <= A·x <= upper, too, holds in every call of the objective, to rounding. Limits
@@ -148,8 +156,9 @@ class Domain {
   [[nodiscard]] const Eigen::VectorXd& step() const { return frame_.step; }
   [[nodiscard]] const Eigen::VectorXd& lower() const { return lower_; }
   [[nodiscard]] const Eigen::VectorXd& upper() const { return upper_; }
-  /// The indices of the integer variables, in rising order.
+  /// The indices of the integer variables, in rising order. The categories are among them.
   [[nodiscard]] const std::vector<Eigen::Index>& integers() const { return integers_; }
+  [[nodiscard]] const std::vector<Eigen::Index>& categories() const { return categories_; }
 
   /// The start region, cut to the bounds.
   [[nodiscard]] Eigen::VectorXd region_lower() const { return cut(centre() - 2 * step()); }
@@ -165,6 +174,8 @@ class Domain {
   static constexpr double endless_width_with_start = 0.9e10;
   /// A step this many times the size of the start is absurd.
   static constexpr double absurd_ratio = 1e6;
+  /// Each choice of a category has to be tried, and takes memory.
+  static constexpr int most_choices = 10'000;
 
   Domain(std::string_view name, const VectorArgument& centre) {
     const Eigen::Index n = centre.size();
@@ -230,10 +241,18 @@ class Domain {
     return x.cwiseMax(lower_).cwiseMin(upper_);
   }
 
-  [[nodiscard]] Eigen::Index checked_index(std::int64_t index) const {
-    detail::require(index >= 0 && index < dimension(), "Domain: the integer index ", index,
-                    " must be from 0 to ", dimension() - 1);
-    return static_cast<Eigen::Index>(index);
+  /// Keeps `all` in rising order, without repeats.
+  template <std::integral Integer>
+  void add_indices(std::string_view kind, const std::vector<Integer>& indices,
+                   std::vector<Eigen::Index>& all) const {
+    for (const Integer each : indices) {
+      const std::int64_t index = Count(each);
+      detail::require(index >= 0 && index < dimension(), "Domain: the ", kind, " index ", index,
+                      " must be from 0 to ", dimension() - 1);
+      all.push_back(static_cast<Eigen::Index>(index));
+    }
+    std::sort(all.begin(), all.end());
+    all.erase(std::unique(all.begin(), all.end()), all.end());
   }
 
   static void check_finite(std::string_view name, const VectorArgument& values) {
@@ -262,6 +281,11 @@ class Domain {
       detail::require(step()[i] > 0 || low == high, "Domain: step[", i,
                       "] = 0 must be positive, unless the bounds fix that variable");
     }
+    for (const Eigen::Index i : categories_) {
+      detail::require(std::floor(upper_[i]) - std::ceil(lower_[i]) < most_choices, "Domain: variable ", i,
+                      " is a category, so it needs finite bounds with at most ", most_choices,
+                      " whole values, but lower[", i, "] = ", lower_[i], " and upper[", i, "] = ", upper_[i]);
+    }
     for (const Eigen::Index i : integers_) {
       detail::require(std::ceil(lower_[i]) <= upper_[i], "Domain: variable ", i,
                       " is an integer, but none lies between lower[", i, "] = ", lower_[i], " and upper[", i,
@@ -280,6 +304,7 @@ class Domain {
   Eigen::VectorXd lower_;
   Eigen::VectorXd upper_;
   std::vector<Eigen::Index> integers_;
+  std::vector<Eigen::Index> categories_;
   std::vector<detail::LinearRow> rows_;
 };
 
@@ -294,6 +319,12 @@ struct DomainAccess {
   static bool has_start(const Domain& domain) { return domain.has_start_; }
   static const std::vector<LinearRow>& rows(const Domain& domain) { return domain.rows_; }
   static Polyhedron polyhedron(const Domain& domain) { return {domain.rows_, domain.lower_, domain.upper_}; }
+
+  /// A copy in which these integers are fixed where x has them. The other variables keep their frame.
+  static Domain holding(Domain domain, const std::vector<Eigen::Index>& integers, const Eigen::VectorXd& x) {
+    for (const Eigen::Index i : integers) domain.lower_[i] = domain.upper_[i] = domain.frame_.start[i] = x[i];
+    return domain;
+  }
 
   /// A copy that is searched in this frame.
   static Domain framed(Domain domain, const Frame& frame) {

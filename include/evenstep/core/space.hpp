@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include <evenstep/core/matrix.hpp>
 
@@ -31,6 +32,8 @@ struct Space {
   Eigen::VectorXd margin;
   /// The distance between two values of an integer variable; 0 if it is continuous, -1 if it has no effect.
   Eigen::VectorXd grid;
+  /// The integer axes whose values have no order, in rising order.
+  std::vector<Eigen::Index> categories;
   /// The walls, which are the linear constraints that the bounds do not express. A folded point z is inside
   /// where wall_normalsᵀ·z <= wall_offsets. Each normal is a column of length 1.
   Matrix wall_normals;
@@ -44,6 +47,14 @@ struct Space {
   double resolution = 1;
 
   [[nodiscard]] Eigen::Index dimension() const { return start.size(); }
+
+  [[nodiscard]] bool is_category(Eigen::Index i) const {
+    return std::binary_search(categories.begin(), categories.end(), i);
+  }
+  /// The number of values of a category.
+  [[nodiscard]] Eigen::Index choices(Eigen::Index i) const {
+    return 1 + static_cast<Eigen::Index>(std::round((upper[i] - lower[i]) / grid[i]));
+  }
 
   /// Coordinate i of a proposal, moved from the vertex of a fold by half of the margin or of `most`, if it is
   /// nearer.

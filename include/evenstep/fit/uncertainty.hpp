@@ -49,7 +49,7 @@ class ErrorAnalysis {
 
   ErrorAnalysis(Function function, const Domain& domain, const VectorArgument& x)
       : function_(std::move(function)), domain_(domain) {
-    Mapping(domain, {.name = "uncertainty", .integers = true, .constraints = true})
+    Mapping(domain, {.name = "uncertainty", .integers = true, .categories = true, .constraints = true})
         .check("uncertainty: x", x);
     result_.x = x.vector();
   }

@@ -35,6 +35,8 @@ class Mapping {
     const Eigen::Index n = domain.dimension();
     require(traits.dimension == Eigen::Dynamic || traits.dimension == n, traits.name,
             ": Dim = ", traits.dimension, " must be the number of variables in the domain, ", n);
+    require(traits.categories || domain.categories().empty(), traits.name,
+            ": it cannot search over categories; use Cma or Auto");
     require(traits.integers || domain.integers().empty(), traits.name,
             ": it cannot search over integer variables; use Cma or Auto");
     for (const Eigen::Index i : domain.integers()) {
@@ -219,6 +221,12 @@ class Mapping {
       archive.expect("domain's linear lower limit", row.lower);
       archive.expect("domain's linear upper limit", row.upper);
     }
+    if (archive.version() >= 4) {
+      archive.expect("domain's number of categories", domain_.categories().size());
+    } else if (!domain_.categories().empty()) {
+      throw OtherRun("domain's number of categories", "0", text(domain_.categories().size()));
+    }
+    for (const Eigen::Index i : domain_.categories()) archive.expect("domain's category", i);
   }
 
  private:
@@ -288,6 +296,8 @@ class Mapping {
   void set_axis(Eigen::Index axis, Eigen::Index i, const Polyhedron& range) {
     const bool fixed = !is_free(i);
     const bool integer = std::binary_search(domain_.integers().begin(), domain_.integers().end(), i);
+    const bool category = std::binary_search(domain_.categories().begin(), domain_.categories().end(), i);
+    if (category && !fixed) space_.categories.push_back(axis);
     const double start = std::clamp(domain_.start()[i], lower_[i], upper_[i]);
     const double scale = fixed ? 1 : scale_of(i, range);
     const double lower = fixed || lower_[i] == -largest ? -infinity : lower_[i] / scale;
@@ -296,7 +306,7 @@ class Mapping {
     // Cut to the range, the region may have no width. It is then laid around the start.
     const double least = range.lower[i] > lower_[i] ? range.lower[i] / scale : lower;
     const double most = range.upper[i] < upper_[i] ? range.upper[i] / scale : upper;
-    const double reach = 2 * (domain_.step()[i] / scale);
+    const double reach = category ? infinity : 2 * (domain_.step()[i] / scale);
     double centre = domain_.centre()[i] / scale;
     if (!(centre + reach > least && centre - reach < most)) centre = start / scale;
     const double half_cell = integer ? 0.5 / scale : 0;  // Gives the end values their full share.

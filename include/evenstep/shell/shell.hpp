@@ -515,7 +515,7 @@ class Shell {
     if (archive.next_is(version_1_section)) {
       archive.section(version_1_section, 1, [&] { load_version_1(archive, label); });
     } else {
-      archive.section("identity", 3, [&] { identify(archive, label); });
+      archive.section("identity", 4, [&] { identify(archive, label); });
       archive.section("frame", 1, [&] {
         Frame frame = DomainAccess::frame(domain());
         archive(frame.centre, frame.start, frame.step);

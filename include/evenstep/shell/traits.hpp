@@ -17,6 +17,8 @@ struct Traits {
   BoundRule bounds = BoundRule::fold;
   /// Whether integer variables keep moving, rather than freeze once the steps are shorter than one.
   bool integers = false;
+  /// Whether it takes no account of the order of a category's values.
+  bool categories = false;
   /// Whether it compares values only within a batch, which lets the shell adapt a merit for constraints.
   /// Such an algorithm also copes with the walls of its Space.
   bool constraints = false;

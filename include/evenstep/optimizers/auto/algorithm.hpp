@@ -33,7 +33,8 @@ template <Deferred Void = void>
 class AutoAlgorithm : public AlgorithmDefaults {
  public:
   using Options = AutoOptions;
-  static constexpr Traits traits{.name = "Auto", .integers = true, .constraints = true, .injection = true};
+  static constexpr Traits traits{
+      .name = "Auto", .integers = true, .categories = true, .constraints = true, .injection = true};
 
   AutoAlgorithm(const Mapping& mapping, const Options& options)
       : mapping_(mapping),

@@ -20,7 +20,7 @@ namespace evenstep::detail {
 class SpreadLimits {
  public:
   explicit SpreadLimits(const Space& space)
-      : grid_(space.grid),
+      : grid_(ordered_grid(space)),
         most_((grid_.array() < 0)
                   .select(1, ((space.upper - space.lower) / 2).cwiseMin(Termination::most_step))) {
     for (Eigen::Index i = 0; i < grid_.size(); ++i) {
@@ -60,6 +60,13 @@ class SpreadLimits {
   static constexpr double most_change_rate = 0.1;
   /// An integer is settled while its deviation is below this many times its least.
   static constexpr double settled_ratio = 2;
+
+  /// The axis of a category has no effect.
+  static Eigen::VectorXd ordered_grid(const Space& space) {
+    Eigen::VectorXd grid = space.grid;
+    for (const Eigen::Index i : space.categories) grid[i] = -1;
+    return grid;
+  }
 
   Eigen::VectorXd grid_;
   Eigen::VectorXd most_;

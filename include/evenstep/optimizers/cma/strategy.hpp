@@ -12,6 +12,7 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/linalg/kernels.hpp>
+#include <evenstep/optimizers/cma/categorical.hpp>
 #include <evenstep/optimizers/cma/constants.hpp>
 #include <evenstep/optimizers/cma/covariance_update.hpp>
 #include <evenstep/optimizers/cma/noise_control.hpp>
@@ -59,8 +60,12 @@ class CmaStrategy : public AlgorithmDefaults {
   using Options = CmaOptions<S>;
   using Mean = Eigen::Matrix<double, dim, 1>;  // Always double: a start may be far larger than its step.
   using Proposals = MatrixOf<double, dim>;
-  static constexpr Traits traits{
-      .name = C::name, .integers = true, .constraints = true, .injection = true, .dimension = dim};
+  static constexpr Traits traits{.name = C::name,
+                                 .integers = true,
+                                 .categories = true,
+                                 .constraints = true,
+                                 .injection = true,
+                                 .dimension = dim};
 
   CmaStrategy(const Space& space, const Options& options)
       : options_(options),
@@ -81,6 +86,7 @@ class CmaStrategy : public AlgorithmDefaults {
         update_(steps_),
         step_size_(mean_.size(), k_, options.bias_correction),
         limits_(space),
+        categories_(space, options.seed, k_.lambda),
         termination_(C::name, options.tolerances, space, k_.lambda) {
     if (selection_.pairwise()) resize(k_.lambda);  // For its rates: only the sampler can say if it mirrors.
     if (options.noisy) noise_.emplace(mean_.size(), k_.lambda);
@@ -94,6 +100,7 @@ class CmaStrategy : public AlgorithmDefaults {
 
   /// (38) to (40).
   const Proposals& propose() {
+    if (!categories_.empty()) draw_categories();
     if (selection_.sequential()) {
       draw(steps_.column(selection_.seen()), 1);
     } else if (steps_.generation == 0) {
@@ -107,9 +114,11 @@ class CmaStrategy : public AlgorithmDefaults {
     if (!selection_.take(ranking, repeats())) return;
     renew_scales();
     if (selection_.best() < infinity || !refuge_.allFinite()) {
-      if (selection_.best() < infinity)
+      if (selection_.best() < infinity) {
         refuge_ =
             mean_ + scales_.cwiseProduct(steps_.y.col(steps_.column(selection_[0])).template cast<double>());
+        categories_.write(selection_[0], refuge_);
+      }
       if (wary_for_ > 0) --wary_for_;
       recombine();
       move_mean();
@@ -132,13 +141,17 @@ class CmaStrategy : public AlgorithmDefaults {
     Vector z(mean_.size());
     sampler_.normal(z.col(0));
     renew_scales();
-    return mean_ + scales_.cwiseProduct(covariance_.transformed(z));
+    Mean point = mean_ + scales_.cwiseProduct(covariance_.transformed(z));
+    categories_.draw(point);
+    return point;
   }
 
   /// Puts a point from elsewhere in the place of an offspring. Its step is cut to a length that a sample
   /// could have (Hansen 2011).
-  void replace(Eigen::Index offspring, const Mean& point) {
+  void replace(Eigen::Index offspring, Mean point) {
     renew_scales();
+    categories_.read(offspring, point);
+    categories_.write_mode(point);
     const auto n = static_cast<double>(mean_.size());
     const Vector y = (point - mean_).cwiseQuotient(scales_);
     const Vector z = covariance_.whitened(y);
@@ -154,6 +167,7 @@ class CmaStrategy : public AlgorithmDefaults {
     const double distance = (point - mean_).template lpNorm<Eigen::Infinity>();
     const bool collapsed = termination_.reason().has_value() || spread < collapsed_ratio * distance;
     refuge_ = mean_ = point;
+    categories_.favour(point, approach == Approach::closely ? 1 : CategoricalConstants{}.favour);
     if (collapsed || approach == Approach::closely) {
       sigma_ = approach == Approach::closely ? close_step : std::min(std::max(spread, distance), 1.0);
       covariance_ = C(mean_.size(), k_);
@@ -208,6 +222,7 @@ class CmaStrategy : public AlgorithmDefaults {
     archive.since(2, tries_start_);
     if (archive.version() >= 2) archive(refuge_, wary_for_);
     if (walls_) archive(*walls_);
+    archive(categories_);
   }
 
  private:
@@ -276,7 +291,14 @@ class CmaStrategy : public AlgorithmDefaults {
     renew_scales();
     kernels::shift_and_scale<dim>(mean_.size(), proposed() - repeats(), mean_.data(), scales_.data(),
                                   &steps_.y(0, steps_.column(selection_.seen())), &proposals_(0, repeats()));
+    for (Eigen::Index j = repeats(); j < proposed() && !categories_.empty(); ++j)
+      categories_.write(selection_.seen() + j - repeats(), proposals_.col(j));
     return proposals_;
+  }
+
+  void draw_categories() {
+    for (Eigen::Index j = 0; j < proposed() - repeats(); ++j) categories_.draw(selection_.seen() + j);
+    if (tries_start_) categories_.read(0, mean_);
   }
 
   void draw(Eigen::Index first, Eigen::Index count) {
@@ -313,11 +335,15 @@ class CmaStrategy : public AlgorithmDefaults {
       steps_.mean_y[i] = 0;
     }
     mean_ += scales_.cwiseProduct(steps_.mean_y.template cast<double>());
+    if (categories_.empty()) return;
+    categories_.learn(k_, selection_, mean_.size());
+    categories_.write_mode(mean_);
   }
 
   /// A generation in which every point failed has no ranking to learn from.
   void retreat() {
     mean_ = refuge_;
+    categories_.favour(mean_);
     if (wary_for_ == failure_memory) sigma_ = std::max(retreat_factor * sigma_, Termination::least_step);
     wary_for_ = failure_memory;
   }
@@ -412,6 +438,7 @@ class CmaStrategy : public AlgorithmDefaults {
     supply_ = NormalSupply<Scalar, dim>(steps_.z);
     update_.clear(steps_);
     selection_.resize(lambda);
+    categories_.resize(lambda);
     step_size_.tune(k_);
     proposals_.resize(mean_.size(), proposed());
   }
@@ -435,6 +462,7 @@ class CmaStrategy : public AlgorithmDefaults {
   CovarianceUpdate<Scalar, dim> update_;
   CumulativeStepSize<Scalar, dim> step_size_;
   SpreadLimits limits_;
+  Categorical categories_;
   Termination termination_;
   std::optional<NoiseControl> noise_;
   std::optional<WallPenalty> walls_;

@@ -114,7 +114,8 @@ class CmaEs : public SearchDefaults {
     if constexpr (streams) {
       const Eigen::Index next = arrivals_.sent++;
       // A repeat that is this late may never come, and another does as well.
-      const bool overdue = std::ssize(arrivals_.repeats) < repeats() && next > population() && next % population() == 0;
+      const bool overdue =
+          std::ssize(arrivals_.repeats) < repeats() && next > population() && next % population() == 0;
       if (overdue) return offspring_.col(0);
       if (next >= population()) return run_->sample();
       return offspring_.col(repeats() + (screening_ ? screening_->queued(next) : next));
