@@ -59,6 +59,23 @@ TEST_CASE("Auto fits itself to more workers than it was told of, and gives no po
   CHECK(std::ssize(seen) == optimizer.evaluations());
 }
 
+TEST_CASE("The start goes out once, also if it is the scout's or injected") {
+  const bool wide = GENERATE(false, true);
+  const double bound = wide ? 1e30 : 5;
+  Auto optimizer(Domain::box({-bound, -bound}, {bound, bound}));
+  if (!wide) optimizer.inject({0, 0});
+  if (GENERATE(false, true)) optimizer.withdraw(optimizer.ask_one().value().id);
+  support::Workers workers(GENERATE(std::size_t{1}, std::size_t{8}), 1);
+  int starts = 0;
+  const auto f = [&](const VectorXd& x) {
+    starts += x.isZero(0) ? 1 : 0;
+    return (x.array() - 3).square().sum();
+  };
+  while (optimizer.evaluations() < 300) workers.step(optimizer, f);
+  CHECK(starts == 1);
+  CHECK(optimizer.result().value < 1e-8);
+}
+
 TEST_CASE("One evaluation that never ends does not hold Auto up") {
   const std::int64_t lost = GENERATE(0, 3, 40);
   Auto optimizer(Domain::around({2, 2, 2}, 1), {.noisy = GENERATE(false, true)});

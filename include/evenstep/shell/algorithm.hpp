@@ -65,7 +65,7 @@ struct Repeats {
 
 /// An algorithm that keeps a record of whole outcomes. It proposes points of the domain, and `update` gets
 /// the told part of each batch, also of one of injected points. Between batches it can work on single points,
-/// any number at a time: `propose_one`, and then `update_one` or `withdraw`.
+/// any number at a time: `propose_one` or `expect`, and then `update_one` or `withdraw`.
 template <typename A>
 concept RecordingAlgorithm = requires(A& algorithm, Batch& batch, const Outcome& outcome, Archive& archive) {
   algorithm.observe(batch.point(0), outcome);

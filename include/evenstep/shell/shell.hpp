@@ -129,9 +129,13 @@ class Shell {
       if (source_ == Source::algorithm && !batch_.done()) drop_batch();
     }
     if (batch_.done() && !open_side_batch() && !RecordingAlgorithm<A>) open_batch();
-    if (const std::optional<Eigen::Index> number = batch_.lend())
-      return trials_.add(
-          {ConstVectorMap(batch_.point(batch_.place_of(*number)), domain().dimension()), number});
+    if (const std::optional<Eigen::Index> number = batch_.lend()) {
+      Eigen::VectorXd x = ConstVectorMap(batch_.point(batch_.place_of(*number)), domain().dimension());
+      if constexpr (RecordingAlgorithm<A>) {
+        if (shared_with_algorithm(x)) algorithm_.expect(x);
+      }
+      return trials_.add({std::move(x), number});
+    }
     if constexpr (RecordingAlgorithm<A>) {
       if (std::optional<Eigen::VectorXd> x = algorithm_.propose_one()) return trials_.add({std::move(*x)});
     }
@@ -144,6 +148,9 @@ class Shell {
     admit(outcome);
     const Trials::Entry trial = trials_.remove(id);
     if (!trial.number) return tell_alone(trial.x, outcome);
+    if constexpr (RecordingAlgorithm<A>) {
+      if (shared_with_algorithm(trial.x)) algorithm_.update_one(trial.x, outcome);
+    }
     batch_.bring_forward(*trial.number);
     batch_.hold(batch_.told(), outcome);
     tell_held(1);
@@ -157,8 +164,10 @@ class Shell {
   void withdraw(std::int64_t id) {
     trials_.check(id, name, "withdraw");
     const Trials::Entry trial = trials_.remove(id);
-    if (trial.number) return batch_.take_back(*trial.number);
-    if constexpr (RecordingAlgorithm<A>) algorithm_.withdraw(trial.x);
+    if (trial.number) batch_.take_back(*trial.number);
+    if constexpr (RecordingAlgorithm<A>) {
+      if (!trial.number || shared_with_algorithm(trial.x)) algorithm_.withdraw(trial.x);
+    }
   }
 
   /// The trials that are out, the oldest first.
@@ -239,6 +248,13 @@ class Shell {
   enum class Source { algorithm, injections, scout };
 
   [[nodiscard]] bool noisy() const { return algorithm_.repeats() > 0; }
+
+  /// Whether the algorithm is to treat a lent point of a side batch as one of its own. It goes on proposing
+  /// meanwhile, and would ask for the start again.
+  [[nodiscard]] bool shared_with_algorithm(const Eigen::VectorXd& x) const {
+    const Eigen::VectorXd start = mapping_.start();
+    return !noisy() && std::equal(x.begin(), x.end(), start.begin());
+  }
 
   /// Opens a batch of the scout's or of injected points, if there are any.
   bool open_side_batch() {

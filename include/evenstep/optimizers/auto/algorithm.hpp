@@ -79,6 +79,9 @@ class AutoAlgorithm : public AlgorithmDefaults {
     return start;
   }
 
+  /// A point that it did not propose is out, and will come to `update_one` or `withdraw`.
+  void expect(const Eigen::VectorXd& x) { dispatcher_.flights().add(x); }
+
   std::optional<Repeats> update_one(const Eigen::VectorXd& x, const Outcome& outcome) {
     record_.add(x.data(), outcome);
     return dispatcher_.land(portfolio_, basis(), x, outcome);
