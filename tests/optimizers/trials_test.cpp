@@ -76,6 +76,16 @@ TEST_CASE("The start goes out once, also if it is the scout's or injected") {
   CHECK(optimizer.result().value < 1e-8);
 }
 
+TEST_CASE("A descent keeps the lead while its own points come back one by one") {
+  constexpr int n = 30;
+  Auto optimizer(Domain::box(VectorXd::Constant(n, -5), VectorXd::Constant(n, 5)), {.batch = 8});
+  support::Workers workers(8, GENERATE(1U, 2U, 3U));
+  // Three values along each axis settle a separable quadratic, so ten leave much to spare.
+  while (optimizer.evaluations() < 10 * n)
+    workers.step(optimizer, [](const VectorXd& x) { return (x.array() - 1).square().sum(); });
+  CHECK(optimizer.result().value < 1e-8);
+}
+
 TEST_CASE("One evaluation that never ends does not hold Auto up") {
   const std::int64_t lost = GENERATE(0, 3, 40);
   Auto optimizer(Domain::around({2, 2, 2}, 1), {.noisy = GENERATE(false, true)});

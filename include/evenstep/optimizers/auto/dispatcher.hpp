@@ -74,6 +74,8 @@ class Dispatcher {
       const bool claimed = claim && claim->owner == owner(portfolio, k);
       if (claimed) portfolio.take_spare(basis, k, claim->proposal, outcome);
       if (lane.land(x, &outcome, !basis.options.noisy)) {
+        // It pays point by point, and must not seem to trail behind its own.
+        lane.note_best(portfolio.situation(basis), outcome);
         const std::span<const Outcome> answers = lane.answers(Lane::Wait::for_awaited);
         if (answers.empty()) continue;
         if (basis.options.noisy) repeats = Repeats{x, {answers.begin(), answers.end()}};

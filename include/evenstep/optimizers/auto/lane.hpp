@@ -139,6 +139,11 @@ class Lane {
     fetch(situation);
   }
 
+  /// Credits it with an outcome of its own.
+  void note_best(const Situation& situation, const Outcome& outcome) {
+    best_ = std::min(best_, Standing::of(outcome, situation.options.equality_tolerance));
+  }
+
   void pay(const Record& record, std::size_t points) {
     const double share = record.best() < best_ ? progress_.trailing_share : progress_.leading_share;
     spent_ += static_cast<double>(points) / share;
@@ -169,10 +174,6 @@ class Lane {
 
   [[nodiscard]] std::size_t awaited() const {
     return std::min(slots_.size(), static_cast<std::size_t>(progress_.awaited.value_or(points_.cols())));
-  }
-
-  void note_best(const Situation& situation, const Outcome& outcome) {
-    best_ = std::min(best_, Standing::of(outcome, situation.options.equality_tolerance));
   }
 
   [[nodiscard]] const double* point(std::size_t k) const {
