@@ -48,12 +48,18 @@ class Arrivals {
     return least;
   }
 
-  void state(Archive& archive, Eigen::Index dimension) {
+  /// Loaded outcomes must have these sizes.
+  void state(Archive& archive, Eigen::Index dimension, const Sizes& sizes) {
     archive(offspring_);
     for (const Offspring& each : offspring_) archive.check(each.x.size() == dimension);
     repeats.resize(static_cast<std::size_t>(archive.count(std::ssize(repeats))));
     for (Outcome& outcome : repeats) outcome_state(archive, outcome);
     archive.within(sent, 0, max_population(1));
+    if (!archive.loading()) return;
+    Sizes found = sizes;
+    for (const Offspring& each : offspring_) found.admit(each.outcome);
+    for (const Outcome& outcome : repeats) found.admit(outcome);
+    archive.check(found.counts() == sizes.counts());
   }
 
  private:

@@ -50,6 +50,7 @@ class CmaEs : public SearchDefaults {
       : space_(situation.space()),
         seed_(is_second ? derive_seed(situation.options.seed, 2) : std::uint64_t{situation.options.seed}),
         noisy_(situation.options.noisy),
+        first_sizes_(situation.record.sizes()),
         batch_(situation.batch()),
         first_population_(first_population(situation)),
         population_(first_population_),
@@ -156,7 +157,7 @@ class CmaEs : public SearchDefaults {
     if (screening) archive(*screening_);
     archive.resizable(offspring_);
     archive.check(offspring_.rows() == space_.dimension() && offspring_.cols() == run_->proposed());
-    arrivals_.state(archive, space_.dimension());
+    arrivals_.state(archive, space_.dimension(), first_sizes_);
     archive.check(arrivals_.repeats.empty() || std::ssize(arrivals_.repeats) == repeats());
   }
 
@@ -296,6 +297,7 @@ class CmaEs : public SearchDefaults {
   Space space_;
   std::uint64_t seed_;
   bool noisy_;
+  Sizes first_sizes_;  // The record's, for a search that is made in order to be loaded.
   Eigen::Index batch_;
   Eigen::Index first_population_;
   Eigen::Index population_;
