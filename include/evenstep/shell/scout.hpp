@@ -40,7 +40,8 @@ class Scout {
   }
   void cancel() { ladders_.clear(); }
 
-  /// Its next batch: the rungs that the bounds allow, and at first the start before them.
+  /// Its next batch: the rungs that the bounds allow, and at first the start before them. A rung that breaks
+  /// a linear row moves to the nearest point that does not.
   [[nodiscard]] Matrix points(const Domain& domain, const Eigen::VectorXd& start) const {
     Matrix points(start.size(), proposed(domain));
     for (Eigen::Index j = 0; j < points.cols(); ++j) std::copy_n(start.data(), start.size(), &points(0, j));
@@ -48,6 +49,8 @@ class Scout {
     for (const Ladder& ladder : ladders_) {
       for (const double place : rungs(domain, ladder)) points(ladder.variable, j++) = place;
     }
+    for (j = 0; j < points.cols() && !DomainAccess::rows(domain).empty(); ++j)
+      points.col(j) = DomainAccess::polyhedron(domain).nearest(points.col(j), domain.step()).value_or(start);
     return points;
   }
 

@@ -23,6 +23,7 @@
 #include <evenstep/shell/activity.hpp>
 #include <evenstep/shell/algorithm.hpp>
 #include <evenstep/shell/batch.hpp>
+#include <evenstep/shell/bookmarks.hpp>
 #include <evenstep/shell/homing.hpp>
 #include <evenstep/shell/incumbent.hpp>
 #include <evenstep/shell/injections.hpp>
@@ -40,25 +41,6 @@ namespace detail {
 
 /// The one section in which the payload of a version 1 checkpoint is loaded.
 inline constexpr std::string_view version_1_section = "version 1";
-
-/// Where a run stands in what it was given and what it writes, so that a resumed run repeats nothing.
-struct Bookmarks {
-  /// A digest of the known evaluations that it last took.
-  std::uint64_t known = 0;
-  /// A length of the log, and the evaluations by then. Any row beyond it is of a later evaluation.
-  std::optional<std::uint64_t> log_bytes{};
-  std::int64_t log_evaluations = 0;
-  /// The length of the log before the run's first row.
-  std::uint64_t log_begin = 0;
-  /// The workers of the asynchronous call that writes the later rows, or 0 if the call is synchronous.
-  std::int64_t workers = 0;
-
-  void state(Archive& archive) {
-    archive(known, log_bytes, log_evaluations, log_begin);
-    archive.since(2, workers);
-    archive.check(workers >= 0 && workers <= max_batch_numbers);
-  }
-};
 
 /// Makes an optimizer of an algorithm. All that optimizers have in common happens here, once: the domain,
 /// batches that are told in parts or in any order, NaN, constraints, injected and known points, the counts
@@ -261,7 +243,7 @@ class Shell {
     if (!scout_.done()) scout_from_known();
     if (!scout_.done()) {
       source_ = Source::scout;
-      const Matrix points = scout_points();
+      const Matrix points = scout_.points(domain(), mapping_.start());
       std::copy_n(points.data(), points.size(), batch_.open(points.cols()));
     } else if (injections_.waiting().cols() > 0) {
       source_ = Source::injections;
@@ -280,16 +262,6 @@ class Shell {
       mapping_.template to_domain<A::traits.dimension>(proposals.data(), proposals.cols(), points);
       if (iterations_ == 0) mapping_.restore_start(proposals.data(), proposals.cols(), points);
     }
-  }
-
-  /// A rung that breaks a linear row moves to the nearest point that does not.
-  [[nodiscard]] Matrix scout_points() const {
-    const Eigen::VectorXd start = mapping_.start();
-    Matrix points = scout_.points(domain(), start);
-    for (Eigen::Index j = 0; j < points.cols() && !DomainAccess::rows(domain()).empty(); ++j)
-      points.col(j) =
-          DomainAccess::polyhedron(domain()).nearest(points.col(j), domain().step()).value_or(start);
-    return points;
   }
 
   void check_none_out(std::string_view call) const {
@@ -442,7 +414,7 @@ class Shell {
   void scout_from_known() {
     if constexpr (RecordingAlgorithm<A>) {
       while (!scout_.done() && !noisy()) {
-        const Matrix points = scout_points();
+        const Matrix points = scout_.points(domain(), mapping_.start());
         std::vector<Outcome> outcomes;
         for (Eigen::Index j = 0; j < points.cols(); ++j) {
           const Outcome* const outcome = algorithm_.known(&points(0, j));
@@ -586,7 +558,11 @@ class Shell {
         archive.check(mapping_.contains(ConstVectorMap(points.data() + j * points.rows(), points.rows())));
       }
     }
-    check_loaded_trials(archive);
+    // A recording algorithm gives single points, and only between its batches. Others' come from the batch.
+    const bool own_batch = source_ == Source::algorithm && !batch_.done();
+    trials_.check_loaded(archive, mapping_, batch_);
+    archive.check(RecordingAlgorithm<A> ? !own_batch || trials_.size() == 0
+                                        : trials_.size() == batch_.lent());
     archive.check(source_ == Source::algorithm || source_ == Source::injections || source_ == Source::scout);
     archive.check(scout_.done() || scout_.proposed(domain()) > 0);
     if (batch_.done()) return;
@@ -594,20 +570,6 @@ class Shell {
     if constexpr (!RecordingAlgorithm<A>) {
       if (source_ == Source::algorithm) archive.check(batch_.size() == algorithm_.proposed());
     }
-  }
-
-  void check_loaded_trials(const Archive& archive) const {
-    std::vector<char> taken(static_cast<std::size_t>(batch_.lent()));
-    for (const auto& [id, trial] : trials_.entries()) {
-      archive.check(trial.x.size() == domain().dimension() && mapping_.contains(trial.x));
-      archive.check(trial.number ||
-                    (RecordingAlgorithm<A> && (source_ != Source::algorithm || batch_.done())));
-      if (!trial.number) continue;
-      const auto place = static_cast<std::size_t>(batch_.place_of(*trial.number) - batch_.told());
-      archive.check(place < taken.size() && std::exchange(taken[place], 1) == 0);
-    }
-    archive.check(std::count(taken.begin(), taken.end(), 1) == batch_.lent());
-    archive.check(!RecordingAlgorithm<A> || source_ != Source::algorithm || batch_.lent() == 0);
   }
 
   Options options_;

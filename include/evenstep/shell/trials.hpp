@@ -1,6 +1,8 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -10,6 +12,8 @@
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/errors.hpp>
+#include <evenstep/shell/batch.hpp>
+#include <evenstep/shell/mapping.hpp>
 
 namespace evenstep {
 
@@ -31,7 +35,6 @@ class Trials {
   };
 
   [[nodiscard]] Eigen::Index size() const { return std::ssize(out_); }
-  [[nodiscard]] const std::map<std::int64_t, Entry>& entries() const { return out_; }
 
   Trial add(Entry entry) {
     const std::int64_t id = issued_++;
@@ -68,6 +71,19 @@ class Trials {
       archive(trial.second.number);
       if (archive.loading()) archive.check(out_.insert(std::move(trial)).second);
     }
+  }
+
+  /// Each loaded point must be in the domain, and the numbered ones must be just those that the batch has
+  /// lent.
+  void check_loaded(const Archive& archive, const Mapping& mapping, const Batch& batch) const {
+    std::vector<char> taken(static_cast<std::size_t>(batch.lent()));
+    for (const auto& [id, trial] : out_) {
+      archive.check(trial.x.size() == mapping.domain().dimension() && mapping.contains(trial.x));
+      if (!trial.number) continue;
+      const auto place = static_cast<std::size_t>(batch.place_of(*trial.number) - batch.told());
+      archive.check(place < taken.size() && std::exchange(taken[place], 1) == 0);
+    }
+    archive.check(std::count(taken.begin(), taken.end(), 1) == batch.lent());
   }
 
  private:
