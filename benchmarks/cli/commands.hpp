@@ -13,7 +13,8 @@ namespace evenstep::bench {
 /// Adds a subcommand, whose callback does the work. What it throws reaches the user as one line.
 using AddCommand = void (*)(CLI::App&);
 
-/// The tool, with `more_commands` after list, run, compare, workers and report. Returns the exit status.
+/// The tool, with `more_commands` after list, run, compare, workers, disturb and report. Returns the exit
+/// status.
 int run_tool(const std::string& program, const std::vector<std::string>& arguments,
              const std::vector<Problem>& problems, const std::vector<AddCommand>& more_commands);
 
@@ -28,6 +29,7 @@ unsigned trial_threads(const std::string& flag, bool own_functions);
 void add_list_command(CLI::App& app, const std::vector<Problem>& problems);
 void add_study_commands(CLI::App& app, const std::vector<Problem>& problems);
 void add_workers_command(CLI::App& app, const std::vector<Problem>& problems);
+void add_disturb_command(CLI::App& app, const std::vector<Problem>& problems);
 void add_report_command(CLI::App& app);
 
 }  // namespace evenstep::bench

@@ -49,6 +49,7 @@ int run_tool(const std::string& program, const std::vector<std::string>& argumen
   add_list_command(app, problems);
   add_study_commands(app, problems);
   add_workers_command(app, problems);
+  add_disturb_command(app, problems);
   add_report_command(app);
   for (const AddCommand add : more_commands) add(app);
   app.footer(fmt::format("Start with: {} compare cma auto", program));

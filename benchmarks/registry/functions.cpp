@@ -84,8 +84,9 @@ std::vector<catalogue::Entry> function_entries() {
   return all;
 }
 
-Functions::Functions(std::vector<Problem> own, std::string nist_folder)
-    : own_(std::move(own)), nist_folder_(std::move(nist_folder)) {
+Functions::Functions(std::vector<Problem> own, std::string nist_folder,
+                     std::optional<Disturbance> disturbance)
+    : own_(std::move(own)), nist_folder_(std::move(nist_folder)), disturbance_(std::move(disturbance)) {
   for (const Problem& problem : own_) {
     const auto require = [&](bool holds, std::string_view rule) {
       if (!holds) throw std::invalid_argument(fmt::format("the problem {} {}", quote(problem.name), rule));
@@ -124,15 +125,27 @@ std::vector<std::string> Functions::expand(const std::string& list) const {
   return names;
 }
 
+Benchmark Functions::with_value_alone(const catalogue::Function& function, std::uint64_t seed) const {
+  if (!disturbance_) return plain_benchmark(function);
+  const catalogue::Function error = catalogue::as_error(function);
+  Benchmark benchmark = plain_benchmark(disturbance_->wrap ? disturbance_->wrap(error, seed) : error);
+  benchmark.first_step = disturbance_->first_step;
+  return benchmark;
+}
+
 Benchmark Functions::make(const std::string& name, int dimension, int instance, std::uint64_t seed) const {
   if (const Problem* problem = find_own(name)) {
-    return plain_benchmark({name, problem->domain, problem->objective,
-                            problem->optimum_value.value_or(-std::numeric_limits<double>::infinity())});
+    return with_value_alone({name, problem->domain, problem->objective,
+                             problem->optimum_value.value_or(-std::numeric_limits<double>::infinity())},
+                            seed);
   }
   if (name.starts_with(bbob_prefix)) {
-    return plain_benchmark(
-        catalogue::bbob(std::stoi(name.substr(bbob_prefix.size())), instance, dimension, seed));
+    return with_value_alone(
+        catalogue::bbob(std::stoi(name.substr(bbob_prefix.size())), instance, dimension, seed), seed);
   }
+  if (disturbance_ && !lists(catalogue::entries(), name))
+    throw std::invalid_argument(name +
+                                " has constraints or residuals, and only a plain value can be disturbed");
   if (name.starts_with(more_wild_prefix)) return more_wild_benchmark(catalogue::make_outcome(name), false);
   if (name.starts_with(noisy_more_wild_prefix)) {
     const OutcomeFunction exact =
@@ -141,7 +154,7 @@ Benchmark Functions::make(const std::string& name, int dimension, int instance, 
   }
   if (lists(nist_entries(), name)) return nist_benchmark(read_nist(nist_folder_, name, instance));
   if (lists(catalogue::outcome_entries(), name)) return constrained_benchmark(catalogue::make_outcome(name));
-  return plain_benchmark(catalogue::make(name, dimension, static_cast<std::uint64_t>(instance - 1)));
+  return with_value_alone(catalogue::make(name, dimension, static_cast<std::uint64_t>(instance - 1)), seed);
 }
 
 std::vector<int> Functions::usual_instances(const std::string& name) {

@@ -9,6 +9,7 @@
 #include <evenstep/catalogue/entry.hpp>
 #include <evenstep/catalogue/outcome_function.hpp>
 
+#include "registry/disturbances.hpp"
 #include "registry/task.hpp"
 #include "text/table.hpp"
 
@@ -22,6 +23,7 @@ struct Benchmark {
   double unit = 1;           ///< An error is the distance from the optimum in this unit.
   double target = 1e-8;      ///< The error that solves it, unless --target says otherwise.
   bool keeps_start = false;  ///< Whether the first search starts at the domain's start, not at a random one.
+  std::optional<double> first_step{};  ///< Around each start, in place of the domain's.
 };
 
 /// All functions but the user's own.
@@ -30,7 +32,8 @@ std::vector<catalogue::Entry> function_entries();
 /// The catalogue, its suites and the user's own problems, by name.
 class Functions {
  public:
-  explicit Functions(std::vector<Problem> own, std::string nist_folder = {});
+  explicit Functions(std::vector<Problem> own, std::string nist_folder = {},
+                     std::optional<Disturbance> disturbance = {});
 
   /// The functions that a list such as "bbob", "1-5,8" or "sphere,rastrigin" stands for, each once.
   std::vector<std::string> expand(const std::string& list) const;
@@ -51,8 +54,11 @@ class Functions {
   static Table suite_table();
 
  private:
+  Benchmark with_value_alone(const catalogue::Function& function, std::uint64_t seed) const;
+
   std::vector<Problem> own_;
   std::string nist_folder_;
+  std::optional<Disturbance> disturbance_;
 };
 
 }  // namespace evenstep::bench

@@ -55,7 +55,9 @@ Trial Plan::run(Trial trial, SimulatedWorkers* workers) const {
   Recorder recorder(trial, benchmark.unit);
   const auto recorded = [&](const Eigen::Ref<const Eigen::VectorXd>& x) {
     Outcome outcome = function(x);
-    recorder.add(benchmark.noisy ? feasible_value(function.true_outcome(x)) : feasible_value(outcome));
+    const bool failed = std::isnan(outcome.value);  // It scores nothing, whatever its true value.
+    recorder.add(benchmark.noisy && !failed ? feasible_value(function.true_outcome(x))
+                                            : feasible_value(outcome));
     return outcome;
   };
   const auto finished = [&] { return recorder.finished() || jobs_cancelled(); };
@@ -67,6 +69,8 @@ Trial Plan::run(Trial trial, SimulatedWorkers* workers) const {
       const std::int64_t before = trial.evaluations;
       if (search > 0 || !benchmark.keeps_start)
         task.domain = with_random_start(function.domain(), seed("start", search));
+      if (benchmark.first_step)
+        task.domain = detail::DomainAccess::around_start(task.domain, *benchmark.first_step);
       task.seed = seed("optimizer", search);
       solver.search(task);
       if (trial.evaluations == before && !finished()) throw std::runtime_error("it evaluated no point");

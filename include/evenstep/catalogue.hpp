@@ -10,6 +10,7 @@
 #include <evenstep/catalogue/adversary.hpp>
 #include <evenstep/catalogue/bbob.hpp>
 #include <evenstep/catalogue/classic.hpp>
+#include <evenstep/catalogue/disturbances.hpp>
 #include <evenstep/catalogue/entry.hpp>
 #include <evenstep/catalogue/function.hpp>
 #include <evenstep/catalogue/least_squares.hpp>

@@ -11,6 +11,7 @@
 #include <sstream>
 
 #include <evenstep/bench.hpp>
+#include <evenstep/catalogue/disturbances.hpp>
 #include <evenstep/catalogue/outcomes.hpp>
 #include <evenstep/run/trace.hpp>
 #include <evenstep/samplers/halton.hpp>
@@ -20,6 +21,7 @@
 #include "registry/solver.hpp"
 #include "results/result_file.hpp"
 #include "results/suite_runs.hpp"
+#include "study/plan.hpp"
 #include "support/catch.hpp"
 #include "text/files.hpp"
 #include "text/parse.hpp"
@@ -370,6 +372,41 @@ TEST_CASE("A sampler chosen by name gives the points of its type, and so does a 
     CHECK(points == expected);
   }
   CHECK(named.is_mirrored());
+}
+
+TEST_CASE("A disturbed trial is scored by the true error of the calls that did not fail") {
+  namespace bench = es::bench;
+  std::vector<double> seen;
+  const auto f = [&](const Eigen::VectorXd& x) { return seen.emplace_back(x[0]), 5 + x[0] * x[0]; };
+  const std::vector<bench::Problem> problems{{"own", f, es::Domain::around({0.0}, 100), 5}};
+  const auto trial = [&](const bench::Disturbance& disturbance) {
+    seen.clear();
+    const bench::Plan plan({.command = "", .optimizers = {"cma"}, .budget = "4"},
+                           bench::Functions(problems, {}, disturbance));
+    return plan.run(plan.trials().front());
+  };
+  const bench::Trial clean = trial({});
+  CHECK(trial({"", "", [](const auto& e, auto) { return es::catalogue::with_digits(e, 1); }}).history ==
+        clean.history);
+  CHECK(trial({"", "", [](const auto& e, auto) { return es::catalogue::with_failures(e, 1); }})
+            .history.empty());
+  trial({.names = "", .description = "", .first_step = 0.1});
+  CHECK(std::ranges::max(seen) - std::ranges::min(seen) < 1);
+  CHECK(std::abs(seen[0]) > 1);
+}
+
+TEST_CASE("disturb prints each share, and its loss against the clean row") {
+  Session session;
+  REQUIRE(session.run("disturb cma -f 1 -n 2,3 -i 6 -t 1 -b 100n --only step") == 0);
+  const auto cells = [&](const std::string& name) {
+    const std::size_t at = session.out.find("  " + name + "  ");
+    return es::bench::split(session.out.substr(at, session.out.find('\n', at) - at), " ");
+  };
+  CHECK(std::stod(cells("step")[2]) > 0);
+  CHECK(std::stod(cells("step")[2]) ==
+        Approx(std::stod(cells("none")[1]) - std::stod(cells("step")[1])).margin(0.0011));
+  CHECK(session.run("disturb cma -f cec2006/g01") == 2);
+  CHECK_THAT(session.errors, ContainsSubstring("only a plain value"));
 }
 
 }  // namespace tool_test

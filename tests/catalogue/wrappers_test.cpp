@@ -52,6 +52,56 @@ TEST_CASE("noise has its stated moments and survives other wrappers") {
   CHECK((multiplied.minCoeff() > 0 && multiplied.maxCoeff() < 3));
 }
 
+TEST_CASE("the error is rounded as a file with so many digits has it") {
+  const catalogue::Function line("line", evenstep::Domain::around({0.0}, 1.0),
+                                 [](const auto& x) { return x[0]; });
+  const auto at = [](const catalogue::Function& f, double x) { return f(VectorXd::Constant(1, x)); };
+  CHECK(at(catalogue::with_digits(line, 7), 1.23456789e-300) == 1.234568e-300);
+  CHECK(at(catalogue::with_digits(line, 3), -99.96) == -100);
+  CHECK(at(catalogue::with_digits(line, 1), 0.26) == 0.3);
+  CHECK(at(catalogue::with_digits(line, 17), 0.1 + 0.2) == 0.1 + 0.2);
+  CHECK(at(catalogue::with_digits(line, 7), 0) == 0);
+  CHECK(std::isnan(at(catalogue::with_digits(line, 7), NAN)));
+  CHECK_THROWS_WITH(catalogue::with_digits(line, 0), ContainsSubstring("digits = 0"));
+
+  // bbob's f1 is the squared distance from its optimum, plus 79.48.
+  const auto error = catalogue::with_digits(catalogue::as_error(catalogue::bbob(1, 1, 2)), 3);
+  const VectorXd x = *error.optimum() + Eigen::Vector2d(0.0111, 0);
+  CHECK(error(x) == 1.23e-4);
+  CHECK(error.true_value(x) == Approx(1.2321e-4));
+  CHECK(error.optimum_value() == 0);
+}
+
+TEST_CASE("jitter repeats at a point, while relative noise and failures do not") {
+  const catalogue::Function three("three", evenstep::Domain::around({0.0}, 1.0),
+                                  [](const auto&) { return 3; });
+  const auto sample = [](const catalogue::Function& f, double stride) {
+    Eigen::ArrayXd values(20'000);
+    for (double x = 0; double& value : values) value = f(VectorXd::Constant(1, x += stride)) / 3 - 1;
+    return values;
+  };
+  const Eigen::ArrayXd jitter = sample(catalogue::with_jitter(three, 1e-6), 1e-300);
+  CHECK(jitter.abs().maxCoeff() < 1e-6);
+  CHECK(jitter.square().mean() == Approx(1e-12 / 3).epsilon(0.03));
+  const Eigen::ArrayXd in_place = sample(catalogue::with_jitter(three, 1e-6), 0);
+  CHECK(in_place.minCoeff() == in_place.maxCoeff());
+  CHECK(in_place[0] != sample(catalogue::with_jitter(three, 1e-6, 1), 0)[0]);
+  CHECK(sample(catalogue::with_relative_noise(three, 1e-3), 0).square().mean() == Approx(1e-6).epsilon(0.04));
+  const Eigen::ArrayXd failing = sample(catalogue::with_failures(three, 0.05), 0);
+  CHECK(std::abs(failing.isNaN().count() - 1000) < 125);  // Four standard deviations.
+  CHECK((failing.isNaN() || failing == 0).all());
+  CHECK_THROWS_WITH(catalogue::with_failures(three, 5), ContainsSubstring("share = 5"));
+}
+
+TEST_CASE("another first step lies around the start, within the same bounds") {
+  const auto f = catalogue::make("schwefel", 2, 3);
+  const evenstep::Domain domain = catalogue::with_first_step(f, 0.1).domain();
+  CHECK(domain.centre() == f.domain().start());
+  CHECK(domain.step() == VectorXd::Constant(2, 0.1));
+  CHECK(domain.upper() == f.domain().upper());
+  CHECK_THROWS_WITH(catalogue::with_first_step(f, 0), ContainsSubstring("must be positive"));
+}
+
 TEST_CASE("noise repeats with its seed, and a copy goes on as the original does") {
   const VectorXd x = VectorXd::Ones(2);
   const auto f = catalogue::bbob(107, 1, 2, 5);

@@ -14,7 +14,7 @@ namespace evenstep::detail::catalogue {
 
 /// What a stream is for. Streams of one seed and different purposes are independent of each other, and of the
 /// samplers, so a function and an optimizer may share a seed.
-enum class Purpose : std::uint8_t { start = 1, shift, rotation, noise };
+enum class Purpose : std::uint8_t { start = 1, shift, rotation, noise, failure };
 
 /// Gram-Schmidt on the columns. Of a Gaussian matrix it makes a uniformly random orthogonal one.
 inline Eigen::MatrixXd orthonormalized(Eigen::MatrixXd m) {

@@ -62,6 +62,14 @@ class Function {
     return copy;
   }
 
+  /// A copy with another domain, of the same dimension.
+  Function on(Domain domain) const {
+    check_size("domain", domain.dimension());
+    Function copy = *this;
+    copy.domain_ = std::move(domain);
+    return copy;
+  }
+
   /// A copy whose calls go to `noisy`, while `true_value` stays.
   Function observed_as(Formula noisy) const {
     Function copy = *this;

@@ -6,6 +6,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <utility>
 
 #include <evenstep/catalogue/draws.hpp>
@@ -30,6 +31,10 @@ inline Function composed(const Function& f, std::string name, const PointMap& ma
   const Function exact(std::move(name), f.domain(), through(&Function::true_value), f.optimum_value(),
                        std::move(optimum));
   return f.noisy() ? exact.observed_as(through(&Function::operator())) : exact;
+}
+
+inline void check_size_of_noise(std::string_view name, double size) {
+  require(std::isfinite(size) && size >= 0, name, " = ", size, " must be finite and at least 0");
 }
 
 /// x -> disturb(f(x), draws).
@@ -84,8 +89,7 @@ inline Function rotated(const Function& f, std::uint64_t seed = 0) {
 /// x -> f(x) + N(0, deviation²).
 inline Function with_additive_noise(const Function& f, double deviation, std::uint64_t seed = 0) {
   using namespace detail::catalogue;
-  detail::require(std::isfinite(deviation) && deviation >= 0, "with_additive_noise: deviation = ", deviation,
-                  " must be finite and at least 0");
+  check_size_of_noise("with_additive_noise: deviation", deviation);
   return disturbed(
              f, seed,
              [deviation](double value, const Draws& draws) { return value + deviation * draws.normal(); })

@@ -326,6 +326,14 @@ struct DomainAccess {
     return domain;
   }
 
+  /// A copy whose start region is its start ± 2·step.
+  static Domain around_start(Domain domain, double step) {
+    domain.written_ = Domain::around(domain.start(), step).written_;
+    domain.is_box_ = false;
+    domain.settle();
+    return domain;
+  }
+
   /// A copy that is searched in this frame.
   static Domain framed(Domain domain, const Frame& frame) {
     Domain::check_finite("centre", frame.centre);
