@@ -134,12 +134,13 @@ std::vector<Chart> trace_charts(const TraceFile& trace) {
   for (double& value : values) value -= as_it_is ? 0 : best;
 
   std::vector<Chart> charts;
-  const auto add = [&](const std::string& title, const Axis& axis, const std::vector<Sample>& columns) {
+  const auto add = [&](const std::string& title, const Axis& axis, const std::vector<Sample>& columns,
+                       const std::vector<std::string>& names = {}) {
     Chart chart{.title = title, .x = {"evaluations"}, .y = axis, .width = 560, .height = 300};
-    for (const Sample& column : columns) {
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      const Sample& column = columns[i];
       if (std::all_of(column.begin(), column.end(), [](double value) { return std::isnan(value); })) continue;
-      if (columns.size() > 1 && columns.size() <= 10)
-        chart.legend.push_back(fmt::format("x[{}]", chart.legend.size()));
+      if (i < names.size() && columns.size() <= 10) chart.legend.push_back(names[i]);
       chart.series.push_back({chart.series.size(), thinned(trace.evaluations), thinned(column)});
     }
     if (!chart.series.empty()) charts.push_back(chart);
@@ -150,7 +151,7 @@ std::vector<Chart> trace_charts(const TraceFile& trace) {
   add("Axis ratio", {"longest / shortest axis", true}, {trace.axis_ratio});
   const std::size_t shown = std::min<std::size_t>(trace.mean.size(), 50);
   add(shown < trace.mean.size() ? fmt::format("Mean, first {} variables", shown) : "Mean", {"coordinate"},
-      {trace.mean.begin(), trace.mean.begin() + static_cast<std::ptrdiff_t>(shown)});
+      {trace.mean.begin(), trace.mean.begin() + static_cast<std::ptrdiff_t>(shown)}, trace.variables);
   return charts;
 }
 

@@ -4,6 +4,8 @@
 
 #include <limits>
 
+#include <evenstep/core/names.hpp>
+
 #include "results/trial.hpp"
 #include "text/parse.hpp"
 
@@ -26,8 +28,14 @@ TraceFile::TraceFile(const Csv& csv) : name(csv.name()) {
   best_value = column("best_value");
   sigma = column("sigma");
   axis_ratio = column("axis_ratio");
-  while (csv.has(fmt::format("mean_{}", mean.size())))
-    mean.push_back(column(fmt::format("mean_{}", mean.size())));
+  for (const std::string& heading : csv.headings()) {
+    const std::string key = name_key(heading);
+    const std::string number = key.starts_with("mean") ? key.substr(4) : "";
+    const bool numbered = !number.empty() && detail::leading_digits(number) == number.size();
+    if (!numbered && !lower_case(heading).starts_with("mean_")) continue;
+    variables.push_back(numbered ? fmt::format("x[{}]", number) : detail::on_one_line(heading.substr(5)));
+    mean.push_back(column(heading));
+  }
 }
 
 }  // namespace evenstep::bench

@@ -14,7 +14,8 @@ struct TraceFile {
 
   std::string name;
   Sample evaluations, best_value, sigma, axis_ratio;
-  std::vector<Sample> mean;  ///< One for each variable.
+  std::vector<Sample> mean;            ///< One for each variable.
+  std::vector<std::string> variables;  ///< Their names, or x[0] onward.
 };
 
 }  // namespace evenstep::bench

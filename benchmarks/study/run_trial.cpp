@@ -21,7 +21,9 @@ Domain with_random_start(const Domain& domain, std::uint64_t seed) {
   const Eigen::VectorXd lower = domain.region_lower();
   const Eigen::VectorXd upper = domain.region_upper();
   for (Eigen::Index i = 0; i < start.size(); ++i) {
-    start[i] = std::clamp(std::lerp(lower[i], upper[i], start[i]), lower[i], upper[i]);
+    const detail::Scale scale = detail::DomainAccess::scale(domain, i);
+    const double t = std::lerp(scale.coordinate(lower[i]), scale.coordinate(upper[i]), start[i]);
+    start[i] = std::clamp(scale.value(t), lower[i], upper[i]);
   }
   return domain.starting_at(start);
 }

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 #include <cmath>
 #include <stdexcept>
 
@@ -14,15 +13,6 @@
 #include "text/parse.hpp"
 
 namespace evenstep::bench {
-
-std::string csv_text(std::string_view text) {
-  std::string cell(text);
-  if (!cell.empty() && std::isalpha(static_cast<unsigned char>(cell[0])) == 0) cell.insert(0, "'");
-  if (cell.find_first_of(",;\"\t\r\n") == std::string::npos) return cell;
-  std::string quoted = "\"";
-  for (const char c : cell) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + '"';
-}
 
 Csv::Csv(std::string name, std::string_view bytes, std::string_view known_column) : name_(std::move(name)) {
   std::string text = detail::decode_text(name_, bytes);
@@ -45,9 +35,13 @@ Csv::Csv(std::string name, std::string_view bytes, std::string_view known_column
   std::erase_if(rows_, [&](const Row& row) { return row.cells == names.cells; });
 
   for (const std::string& cell : names.cells) {
-    if (!cell.empty() && has(cell)) {
+    // Only the names of a trace's variables may differ in nothing but case or punctuation.
+    const bool repeated =
+        cell.starts_with("mean_") ? std::count(headings_.begin(), headings_.end(), cell) > 0 : has(cell);
+    if (!cell.empty() && repeated) {
       throw std::runtime_error(fmt::format("{} has the column {} twice", name_, quote(cell)));
     }
+    headings_.push_back(cell);
     columns_.push_back(name_key(cell));
   }
   for (Row& row : rows_) {
@@ -65,6 +59,8 @@ bool Csv::has(std::string_view column) const {
 }
 
 const std::string& Csv::cell(std::size_t row, std::string_view column) const {
+  const auto exact = std::find(headings_.begin(), headings_.end(), column);
+  if (exact != headings_.end()) return rows_[row].cells[static_cast<std::size_t>(exact - headings_.begin())];
   const auto found = std::find(columns_.begin(), columns_.end(), name_key(column));
   if (found == columns_.end()) throw std::runtime_error(fmt::format("{} has no column '{}'", name_, column));
   return rows_[row].cells[static_cast<std::size_t>(found - columns_.begin())];

@@ -6,11 +6,11 @@
 #include <string_view>
 #include <vector>
 
+#include <evenstep/storage/csv_text.hpp>
+
 namespace evenstep::bench {
 
-/// A cell that a spreadsheet keeps as text: quoted where needed, and behind an apostrophe unless it starts
-/// with a letter, so that it can become neither a formula nor a date.
-std::string csv_text(std::string_view text);
+using detail::csv_text;
 
 /// A CSV file as we wrote it or as a spreadsheet saved it: UTF-8 or UTF-16, any line end, commas, semicolons
 /// or tabs, decimal commas, empty rows, a title above the header, and columns in any order.
@@ -22,6 +22,8 @@ class Csv {
 
   std::size_t size() const { return rows_.size(); }
   const std::string& name() const { return name_; }
+  /// A column is found by its heading, or else without regard to case and punctuation.
+  const std::vector<std::string>& headings() const { return headings_; }
   bool has(std::string_view column) const;
 
   /// The reverse of csv_text.
@@ -42,7 +44,8 @@ class Csv {
   const std::string& cell(std::size_t row, std::string_view column) const;
 
   std::string name_;
-  std::vector<std::string> columns_;
+  std::vector<std::string> headings_;
+  std::vector<std::string> columns_;  ///< The keys of the headings.
   std::vector<Row> rows_;
 };
 

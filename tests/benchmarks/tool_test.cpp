@@ -359,6 +359,22 @@ TEST_CASE_METHOD(Session, "report plots a trace") {
   CHECK_THAT(page, !ContainsSubstring(">Axis ratio<"));
 }
 
+TEST_CASE_METHOD(Session, "The names in a trace stay text on the page") {
+  {
+    std::ofstream file("trace.csv");
+    es::Trace trace(file);
+    for (int i = 1; i <= 3; ++i) {
+      trace({.evaluations = i,
+             .best_value = 1,
+             .mean = Eigen::Vector4d(i, 0, 1, 2),
+             .names = {"T", "t", "=a, \"b\"\nc", "<script>&"}});
+    }
+  }
+  REQUIRE(run("report trace.csv") == 0);
+  for (const char* name : {">T<", ">t<", ">=a, &#34;b&#34; c<", ">&#60;script&#62;&#38;<"})
+    CHECK_THAT(read_file("report.html"), ContainsSubstring(name));
+}
+
 TEST_CASE("A sampler chosen by name gives the points of its type, and so does a copy") {
   es::bench::AnySampler named(3, 7, es::bench::find_sampler("", "Mirrored_Halton-linear").options);
   es::Mirrored<es::Halton> typed(3, 7, {.scramble = es::Halton::Scramble::linear});

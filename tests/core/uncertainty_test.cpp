@@ -198,4 +198,26 @@ TEST_CASE("What gives no errors is refused, with the cause") {
             .covariance.isApprox(decay.covariance, 1e-5));
 }
 
+TEST_CASE("The interval of a logarithmic parameter is that of its logarithm, and the table has its name") {
+  // The estimate of ln(x) is the mean of the data, with the standard error 1/√3, and t(2) = 4.302653.
+  const double size = GENERATE(1e-200, 1.0, 1e9);
+  const auto residuals = [&](const Eigen::VectorXd& x) {
+    return std::vector{std::log(x[0] / size) - 1, std::log(x[0] / size), std::log(x[0] / size) + 1};
+  };
+  const auto domain =
+      evenstep::Domain::box({1e-300}, {1e20}).with_logarithmic({0}).with_names({"rate of\ndecay"});
+  const evenstep::Uncertainty u = evenstep::uncertainty(residuals, domain, {size});
+  CHECK((u.at_minimum && !u.rough));
+  CHECK(u.standard_errors[0] / size == Approx(1 / std::sqrt(3)));
+  CHECK(u.lower[0] / size == Approx(std::exp(-4.302653 / std::sqrt(3))));
+  CHECK(u.upper[0] / size == Approx(std::exp(4.302653 / std::sqrt(3))));
+  if (size >= 1) CHECK(u.covariance(0, 0) == Approx(size * size / 3));
+  std::ostringstream table;
+  table << u;
+  CHECK_THAT(table.str(),
+             ContainsSubstring("parameter      value") && ContainsSubstring("\nrate of decay  1"));
+  CHECK(evenstep::uncertainty(residuals, domain.starting_at({size}).bounded({size}, {1e20}), {size})
+            .estimates[0] == evenstep::Estimate::on_bound);
+}
+
 }  // namespace uncertainty_test

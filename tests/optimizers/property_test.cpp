@@ -1,7 +1,9 @@
 // Problems that combine features at random. EVENSTEP_CASES=5000 draws more of them.
 
 #include <Eigen/Core>
+#include <algorithm>
 #include <cstdlib>
+#include <filesystem>
 #include <map>
 #include <mutex>
 #include <sstream>
@@ -10,6 +12,7 @@
 #include <evenstep/evenstep.hpp>
 
 #include "support/catch.hpp"
+#include "support/folder.hpp"
 #include "support/random_case.hpp"
 #include "support/workers.hpp"
 
@@ -66,10 +69,17 @@ void check_answer(const Witness& f, const Result& result, bool may_run_out = fal
   CHECK((result.usable() && error <= (problem.noisy ? 5 * RandomCase::noise : 1.001e-6)));
 }
 
+void check_log(const std::filesystem::path& log, const Witness& f, const Result& result) {
+  const std::vector<Evaluation> rows = read_log(log, f.problem.domain());
+  CHECK((result.names == f.problem.variable_names && std::ssize(rows) == f.count));
+  CHECK(std::any_of(rows.begin(), rows.end(), [&](const Evaluation& row) { return row.x == result.x; }));
+}
+
 template <typename O>
-Result run(Witness& f, O& optimizer, std::int64_t budget, double target) {
+Result run(Witness& f, O& optimizer, std::int64_t budget, double target,
+           const std::filesystem::path& log = {}) {
   const RandomCase& problem = f.problem;
-  RunOptions options{.max_evaluations = budget, .target = target, .threads = problem.threads};
+  RunOptions options{.max_evaluations = budget, .target = target, .threads = problem.threads, .log = log};
   if (problem.injected) options.inject.push_back(*problem.injected);
   const auto whole = [&](const VectorXd& x) { return f.outcome(x); };
   return problem.constrained() ? minimize(whole, optimizer, options) : minimize(f, optimizer, options);
@@ -82,11 +92,14 @@ void check(const RandomCase& problem, const O& fresh, std::int64_t budget_per_va
   const double target = problem.noisy ? -detail::infinity : problem.least + 1e-6;
   Witness f{problem};
   O optimizer = fresh;
+  const support::Folder folder;
+  const std::filesystem::path log = problem.variable_names.empty() ? "" : folder.root / "run.csv";
   if (problem.cut > 0) {
-    run(f, optimizer, problem.cut, target);
+    run(f, optimizer, problem.cut, target, log);
     reload(optimizer, fresh);
   }
-  const Result result = run(f, optimizer, budget, target);
+  const Result result = run(f, optimizer, budget, target, log);
+  if (!log.empty()) check_log(log, f, result);
   check_answer(f, result, may_run_out);
   CHECK((f.count <= budget && result.evaluations <= f.count));
   if (problem.threads == 1) CHECK(result.evaluations == f.count);

@@ -20,17 +20,24 @@ namespace support {
 class RandomCase {
   using VectorXd = Eigen::VectorXd;
   std::mt19937_64 random_;
+  std::mt19937_64 scales_;  // For logarithms and names, so that a seed keeps its other features.
 
  public:
   /// The features that an optimizer can honour.
   enum class Features { bounds_only, all };
 
-  RandomCase(std::uint64_t seed, Features features) : random_(seed), all_(features == Features::all) {
+  RandomCase(std::uint64_t seed, Features features)
+      : random_(seed), scales_(~seed), all_(features == Features::all) {
     const Eigen::Index n = 1 + pick(6) + (pick(8) == 0 ? 5 : 0);
-    for (VectorXd* vector : {&optimum, &start, &lower, &upper, &unit_, &slope_, &inward_}) vector->setZero(n);
+    for (VectorXd* vector : {&optimum, &start, &lower, &upper, &unit_, &slope_, &inward_, &log_unit_})
+      vector->setZero(n);
     const bool integral = has("integers", all_ && pick(4) == 0);
     const bool scaled = has("scaled", pick(3) == 0);
     const Eigen::Index style = pick(4);
+    has_logarithms_ = scales_() % 3 == 0;
+    if (has("names", scales_() % 4 == 0)) {
+      for (Eigen::Index i = 0; i < n; ++i) variable_names.push_back("=\"part\",\n" + std::to_string(i));
+    }
     for (Eigen::Index i = 0; i < n; ++i) draw_variable(i, integral && pick(2) == 0, scaled, style);
     root_ = Eigen::MatrixXd::Identity(n, n);
     if (has("coupled", pick(4) > 0)) {
@@ -60,6 +67,8 @@ class RandomCase {
     const bool finite = lower.allFinite() && upper.allFinite();
     Domain plain = finite ? Domain::box(lower, upper).starting_at(start)
                           : Domain::around(start, unit_).bounded(lower, upper);
+    if (!variable_names.empty()) plain = plain.with_names(variable_names);
+    plain = plain.with_logarithmic(logarithmic);
     for (const Row& row : rows_) plain = plain.with_linear(row.a.transpose(), {row.lower}, {row.upper});
     return plain.with_integers(integers);
   }
@@ -103,6 +112,7 @@ class RandomCase {
 
   [[nodiscard]] bool allows(const VectorXd& x) const {
     return x.allFinite() && (x.array() >= lower.array()).all() && (x.array() <= upper.array()).all() &&
+           std::all_of(logarithmic.begin(), logarithmic.end(), [&](Eigen::Index i) { return x[i] > 0; }) &&
            std::all_of(rows_.begin(), rows_.end(), [&](const Row& row) { return meets(row, x); }) &&
            std::all_of(integers.begin(), integers.end(),
                        [&](Eigen::Index i) { return x[i] == std::round(x[i]); });
@@ -116,6 +126,9 @@ class RandomCase {
   VectorXd start;
   VectorXd lower;
   VectorXd upper;
+  /// The objective is a quadratic in the logarithms of these.
+  std::vector<Eigen::Index> logarithmic;
+  std::vector<std::string> variable_names;
   std::vector<Eigen::Index> integers;
   bool noisy = false;
   std::optional<VectorXd> injected;
@@ -152,7 +165,11 @@ class RandomCase {
     return present;
   }
 
-  [[nodiscard]] VectorXd offset(const VectorXd& x) const { return (x - optimum).cwiseQuotient(unit_); }
+  [[nodiscard]] VectorXd offset(const VectorXd& x) const {
+    VectorXd z = (x - optimum).cwiseQuotient(unit_);
+    for (const Eigen::Index i : logarithmic) z[i] = (std::log(x[i]) - std::log(optimum[i])) / log_unit_[i];
+    return z;
+  }
   [[nodiscard]] double height(const Wall& wall, const VectorXd& x) const {
     return wall.normal.dot(offset(x)) - wall.room;
   }
@@ -179,10 +196,26 @@ class RandomCase {
     if (lower[i] == optimum[i]) slope_[i] += uniform(0, 2);
     if (upper[i] == optimum[i]) slope_[i] -= uniform(0, 2);
     start[i] = std::clamp(rounded(optimum[i] + unit_[i] * uniform(-4, 4)), lower[i], upper[i]);
+    if (has("logarithmic", has_logarithms_ && scales_() % 2 == 0)) make_logarithmic(i, integer);
     if (lower[i] < upper[i]) has("start-on-bound", start[i] == lower[i] || start[i] == upper[i]);
     inward_[i] = upper[i] == optimum[i] ? 0 : 1;
     if (lower[i] < optimum[i]) inward_[i] -= 2 * static_cast<double>(upper[i] == optimum[i] || i % 2 == 0);
     if (integer) integers.push_back(i);
+  }
+
+  /// Lays the variable out anew, with as many units between its places, up to a limit.
+  void make_logarithmic(Eigen::Index i, bool integer) {
+    logarithmic.push_back(i);
+    log_unit_[i] = 0.2 * static_cast<double>(1 + scales_() % (integer ? 3 : 10));
+    const double best = integer ? std::pow(3, scales_() % 8) : std::pow(10, scales_() % 25) * 1e-12;
+    for (VectorXd* place : {&start, &lower, &upper}) {
+      const double units = ((*place)[i] - optimum[i]) / unit_[i];
+      if (std::isinf((*place)[i])) continue;
+      const double x = best * std::exp(std::clamp(units, -30.0, 30.0) * log_unit_[i]);
+      (*place)[i] = integer ? std::max(1.0, std::round(x)) : x;
+    }
+    optimum[i] = best;
+    unit_[i] = start[i] * std::expm1(log_unit_[i]);
   }
 
   Wall draw_wall(const std::string& name_if_active, const VectorXd& inside) {
@@ -203,12 +236,14 @@ class RandomCase {
     return wall;
   }
 
-  /// On the continuous variables. It is at a right angle to `inward_` if `level`, or else points against it.
+  /// On the plain continuous variables. It is at a right angle to `inward_` if `level`, or else points
+  /// against it.
   VectorXd draw_normal(bool level) {
     VectorXd normal = optimum;
     VectorXd along = inward_;
     for (double& entry : normal) entry = uniform(-1, 1);
     for (const Eigen::Index i : integers) normal[i] = along[i] = 0;
+    for (const Eigen::Index i : logarithmic) normal[i] = along[i] = 0;
     if (!level) return normal.dot(along) > 0 ? -normal : normal;
     along.normalize();
     normal -= normal.dot(along) * along;
@@ -237,7 +272,9 @@ class RandomCase {
   }
 
   bool all_;
+  bool has_logarithms_ = false;
   VectorXd unit_;
+  VectorXd log_unit_;
   VectorXd slope_;
   /// A direction from the optimum that every limit allows, so that the feasible set has an interior.
   VectorXd inward_;

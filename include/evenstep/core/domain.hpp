@@ -16,7 +16,9 @@
 #include <evenstep/core/errors.hpp>
 #include <evenstep/core/integers.hpp>
 #include <evenstep/core/limits.hpp>
+#include <evenstep/core/names.hpp>
 #include <evenstep/core/polyhedron.hpp>
+#include <evenstep/core/scale.hpp>
 #include <evenstep/core/vector_argument.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -38,7 +40,7 @@ struct DomainAccess;
 }  // namespace detail
 
 /// Where to search: a start, the scale of each variable, hard bounds and linear rows, and which variables are
-/// integers or categories.
+/// integers, categories or logarithmic.
 class Domain {
  public:
   /// No bounds. `step` is the first standard deviation of each variable; the start region is centre ± 2·step.
@@ -64,11 +66,11 @@ class Domain {
   static Domain box(const VectorArgument& lower, const VectorArgument& upper) {
     Domain domain("lower", lower);
     domain.check_size("upper", upper);
-    check_finite("upper", upper);
+    domain.check_finite("upper", upper);
     domain.written_.centre = lower.vector() / 2 + upper.vector() / 2;
     domain.written_.start = domain.written_.centre;
     domain.written_.step = upper.vector() / 4 - lower.vector() / 4;
-    domain.is_box_ = true;
+    domain.box_ = {lower.vector(), upper.vector()};
     return domain.bounded(lower, upper);
   }
 
@@ -120,6 +122,31 @@ class Domain {
     return copy.with_integers(indices);
   }
 
+  /// A copy in which the variables with these indices, too, are searched by their logarithm. All numbers stay
+  /// in your units: a step is the factor that leads from the centre to centre + step. A box gets its
+  /// geometric centre.
+  [[nodiscard]] Domain with_logarithmic(std::initializer_list<Count> indices) const {
+    return with_logarithmic(std::vector<std::int64_t>(indices.begin(), indices.end()));
+  }
+
+  template <std::integral Integer>
+  [[nodiscard]] Domain with_logarithmic(const std::vector<Integer>& indices) const {
+    Domain copy = *this;
+    add_indices("logarithmic", indices, copy.logarithmic_);
+    copy.settle();
+    return copy;
+  }
+
+  /// A copy whose variables have these names in results, files and messages.
+  [[nodiscard]] Domain with_names(std::vector<std::string> names) const {
+    detail::require(std::ssize(names) == dimension(), "Domain: with_names got ", names.size(),
+                    " names, but there are ", dimension(), " variables");
+    detail::check_names(names);
+    Domain copy = *this;
+    copy.names_ = std::move(names);
+    return copy;
+  }
+
   /// A copy in which lower <= A·x <= upper, too, holds in every call of the objective, to rounding. Limits
   /// may be infinite, or equal. The start moves to the point inside that is the fewest steps away.
   template <detail::Dense Rows>
@@ -159,10 +186,13 @@ class Domain {
   /// The indices of the integer variables, in rising order. The categories are among them.
   [[nodiscard]] const std::vector<Eigen::Index>& integers() const { return integers_; }
   [[nodiscard]] const std::vector<Eigen::Index>& categories() const { return categories_; }
+  [[nodiscard]] const std::vector<Eigen::Index>& logarithmic() const { return logarithmic_; }
+  /// Empty if none were given.
+  [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
 
   /// The start region, cut to the bounds.
-  [[nodiscard]] Eigen::VectorXd region_lower() const { return cut(centre() - 2 * step()); }
-  [[nodiscard]] Eigen::VectorXd region_upper() const { return cut(centre() + 2 * step()); }
+  [[nodiscard]] Eigen::VectorXd region_lower() const { return steps_from_centre(-2); }
+  [[nodiscard]] Eigen::VectorXd region_upper() const { return steps_from_centre(2); }
 
  private:
   friend struct detail::DomainAccess;
@@ -176,6 +206,12 @@ class Domain {
   static constexpr double absurd_ratio = 1e6;
   /// Each choice of a category has to be tried, and takes memory.
   static constexpr int most_choices = 10'000;
+
+  /// The start region as `box` was given it.
+  struct Box {
+    Eigen::VectorXd lower;
+    Eigen::VectorXd upper;
+  };
 
   Domain(std::string_view name, const VectorArgument& centre) {
     const Eigen::Index n = centre.size();
@@ -192,21 +228,40 @@ class Domain {
   /// Works out the frame from what the user wrote, and checks it.
   void settle() {
     frame_ = written_;
-    for (Eigen::Index i = 0; is_box_ && i < dimension(); ++i) {
-      const double nearest_to_zero = std::min(std::max(0.0, lower_[i]), upper_[i]);
-      const double anchor = has_start_ ? written_.start[i] : nearest_to_zero;
-      const double size = std::max(std::abs(anchor), 1.0);
-      const double step = std::min(written_.step[i], upper_[i] / 4 - lower_[i] / 4);
-      if (!(4 * step >= (has_start_ ? endless_width_with_start : endless_width) &&
-            step > absurd_ratio * size))
-        continue;
-      // A start of our own choice keeps a step away from the bounds, where objectives are often singular.
-      const double inside = std::min(std::max(anchor, lower_[i] + size), upper_[i] - size);
-      frame_.centre[i] = frame_.start[i] = has_start_ ? anchor : inside;
-      frame_.step[i] = size;
+    for (Eigen::Index i = 0; box_ && i < dimension(); ++i) {
+      if (scale(i).logarithmic) {
+        frame_geometrically(i);
+      } else {
+        frame_if_endless(i);
+      }
     }
     check_bounds();
     move_inside();
+  }
+
+  /// The centre of the box, and a quarter of its width, in logarithms.
+  void frame_geometrically(Eigen::Index i) {
+    const double low = box_->lower[i] > 0 ? box_->lower[i] : lower_[i];
+    const double high = box_->upper[i];
+    require_of(i, low > 0 && low <= high, "variable ", i,
+               " is logarithmic, so its box must be positive, but lower[", i, "] = ", box_->lower[i]);
+    frame_.centre[i] = std::clamp(std::sqrt(low) * std::sqrt(high), low, high);
+    frame_.step[i] = frame_.centre[i] * std::expm1(scale(i).distance(low, high - low) / 4);
+    if (!has_start_) frame_.start[i] = frame_.centre[i];
+  }
+
+  /// Where the bounds only mean "no limit", the frame follows the start.
+  void frame_if_endless(Eigen::Index i) {
+    const double nearest_to_zero = std::min(std::max(0.0, lower_[i]), upper_[i]);
+    const double anchor = has_start_ ? written_.start[i] : nearest_to_zero;
+    const double size = std::max(std::abs(anchor), 1.0);
+    const double step = std::min(written_.step[i], upper_[i] / 4 - lower_[i] / 4);
+    if (!(4 * step >= (has_start_ ? endless_width_with_start : endless_width) && step > absurd_ratio * size))
+      return;
+    // A start of our own choice keeps a step away from the bounds, where objectives are often singular.
+    const double inside = std::min(std::max(anchor, lower_[i] + size), upper_[i] - size);
+    frame_.centre[i] = frame_.start[i] = has_start_ ? anchor : inside;
+    frame_.step[i] = size;
   }
 
   /// Rows are numbered through all calls of with_linear.
@@ -233,12 +288,33 @@ class Domain {
       detail::refuse("Domain: no point meets linear row ", polyhedron.first_conflict(start(), step()),
                      " together with the bounds and the rows before it");
     }
-    if (!is_box_) frame_.centre = polyhedron.nearest(cut(centre()), step()).value_or(*inside);
+    if (!box_) frame_.centre = polyhedron.nearest(cut(centre()), step()).value_or(*inside);
     frame_.start = *inside;
   }
 
   [[nodiscard]] Eigen::VectorXd cut(const Eigen::VectorXd& x) const {
     return x.cwiseMax(lower_).cwiseMin(upper_);
+  }
+
+  [[nodiscard]] detail::Scale scale(Eigen::Index i) const {
+    return {std::binary_search(logarithmic_.begin(), logarithmic_.end(), i)};
+  }
+
+  [[nodiscard]] double coordinate_step(Eigen::Index i) const {
+    return scale(i).distance(centre()[i], step()[i]);
+  }
+
+  [[nodiscard]] Eigen::VectorXd steps_from_centre(double count) const {
+    Eigen::VectorXd x = centre();
+    for (Eigen::Index i = 0; i < dimension(); ++i)
+      x[i] = scale(i).value(scale(i).coordinate(x[i]) + count * coordinate_step(i));
+    return cut(x);
+  }
+
+  /// The lower bound that holds, which for a logarithmic variable is positive.
+  [[nodiscard]] double least(Eigen::Index i) const {
+    return lower_[i] > 0 || !scale(i).logarithmic ? lower_[i]
+                                                  : std::min(detail::Scale::least_positive, start()[i]);
   }
 
   /// Keeps `all` in rising order, without repeats.
@@ -255,11 +331,14 @@ class Domain {
     all.erase(std::unique(all.begin(), all.end()), all.end());
   }
 
-  static void check_finite(std::string_view name, const VectorArgument& values) {
-    for (Eigen::Index i = 0; i < values.size(); ++i) {
-      detail::require(std::isfinite(values[i]), "Domain: ", name, "[", i, "] = ", values[i],
-                      " must be finite");
-    }
+  template <detail::TextPart... Parts>
+  void require_of(Eigen::Index i, bool holds, const Parts&... parts) const {
+    detail::require_of(names_, i, holds, "Domain: ", parts...);
+  }
+
+  void check_finite(std::string_view name, const VectorArgument& values) const {
+    for (Eigen::Index i = 0; i < values.size(); ++i)
+      require_of(i, std::isfinite(values[i]), name, "[", i, "] = ", values[i], " must be finite");
   }
 
   void check_size(std::string_view name, const VectorArgument& values) const {
@@ -271,41 +350,57 @@ class Domain {
     for (Eigen::Index i = 0; i < dimension(); ++i) {
       const double low = lower_[i];
       const double high = upper_[i];
-      detail::require(!std::isnan(low), "Domain: lower[", i, "] = nan must be a number or infinite");
-      detail::require(!std::isnan(high), "Domain: upper[", i, "] = nan must be a number or infinite");
-      detail::require(low <= high, "Domain: lower[", i, "] = ", low, " is above upper[", i, "] = ", high);
-      detail::require(start()[i] >= low, "Domain: start[", i, "] = ", start()[i], " is below lower[", i,
-                      "] = ", low);
-      detail::require(start()[i] <= high, "Domain: start[", i, "] = ", start()[i], " is above upper[", i,
-                      "] = ", high);
-      detail::require(step()[i] > 0 || low == high, "Domain: step[", i,
-                      "] = 0 must be positive, unless the bounds fix that variable");
+      require_of(i, !std::isnan(low), "lower[", i, "] = nan must be a number or infinite");
+      require_of(i, !std::isnan(high), "upper[", i, "] = nan must be a number or infinite");
+      require_of(i, low <= high, "lower[", i, "] = ", low, " is above upper[", i, "] = ", high);
+      require_of(i, start()[i] >= low, "start[", i, "] = ", start()[i], " is below lower[", i, "] = ", low);
+      require_of(i, start()[i] <= high, "start[", i, "] = ", start()[i], " is above upper[", i, "] = ", high);
+      require_of(i, step()[i] > 0 || low == high, "step[", i,
+                 "] = 0 must be positive, unless the bounds fix that variable");
+    }
+    for (const Eigen::Index i : logarithmic_) {
+      const auto require_positive = [&](std::string_view name, double value, bool holds) {
+        require_of(i, holds, "variable ", i, " is logarithmic, so it must be positive, but ", name, "[", i,
+                   "] = ", value);
+      };
+      require_positive("centre", centre()[i], centre()[i] > 0);
+      require_positive("start", start()[i], start()[i] > 0);
+      require_positive("lower", lower_[i], lower_[i] >= 0 || lower_[i] == -detail::infinity);
+      require_in_no_row("logarithmic", i);
     }
     for (const Eigen::Index i : categories_) {
-      detail::require(std::floor(upper_[i]) - std::ceil(lower_[i]) < most_choices, "Domain: variable ", i,
-                      " is a category, so it needs finite bounds with at most ", most_choices,
-                      " whole values, but lower[", i, "] = ", lower_[i], " and upper[", i, "] = ", upper_[i]);
+      require_of(i, !scale(i).logarithmic, "variable ", i,
+                 " is a category, whose values have no order, so it cannot be logarithmic");
+      require_of(i, std::floor(upper_[i]) - std::ceil(lower_[i]) < most_choices, "variable ", i,
+                 " is a category, so it needs finite bounds with at most ", most_choices,
+                 " whole values, but lower[", i, "] = ", lower_[i], " and upper[", i, "] = ", upper_[i]);
     }
     for (const Eigen::Index i : integers_) {
-      detail::require(std::ceil(lower_[i]) <= upper_[i], "Domain: variable ", i,
-                      " is an integer, but none lies between lower[", i, "] = ", lower_[i], " and upper[", i,
-                      "] = ", upper_[i]);
-      for (std::size_t k = 0; k < rows_.size(); ++k) {
-        detail::require(rows_[k].coefficients[i] == 0, "Domain: linear row ", k, " has the integer variable ",
-                        i, ", and cannot be made to hold in every call; give it as a constraint instead");
-      }
+      require_of(i, std::ceil(least(i)) <= upper_[i], "variable ", i,
+                 " is an integer, but none lies between lower[", i, "] = ", least(i), " and upper[", i,
+                 "] = ", upper_[i]);
+      require_in_no_row("integer", i);
+    }
+  }
+
+  void require_in_no_row(std::string_view kind, Eigen::Index i) const {
+    for (std::size_t k = 0; k < rows_.size(); ++k) {
+      require_of(i, rows_[k].coefficients[i] == 0, "linear row ", k, " has the ", kind, " variable ", i,
+                 ", and cannot be made to hold in every call; give it as a constraint instead");
     }
   }
 
   detail::Frame written_;
   detail::Frame frame_;
-  bool is_box_ = false;
+  std::optional<Box> box_;
   bool has_start_ = false;
   Eigen::VectorXd lower_;
   Eigen::VectorXd upper_;
   std::vector<Eigen::Index> integers_;
   std::vector<Eigen::Index> categories_;
+  std::vector<Eigen::Index> logarithmic_;
   std::vector<detail::LinearRow> rows_;
+  detail::Names names_;
 };
 
 namespace detail {
@@ -315,8 +410,11 @@ struct DomainAccess {
   /// The frame that the user's calls spell, which identifies a run, and the one that is searched.
   static const Frame& written(const Domain& domain) { return domain.written_; }
   static const Frame& frame(const Domain& domain) { return domain.frame_; }
-  static bool is_box(const Domain& domain) { return domain.is_box_; }
+  static bool is_box(const Domain& domain) { return domain.box_.has_value(); }
   static bool has_start(const Domain& domain) { return domain.has_start_; }
+  static Scale scale(const Domain& domain, Eigen::Index i) { return domain.scale(i); }
+  static double coordinate_step(const Domain& domain, Eigen::Index i) { return domain.coordinate_step(i); }
+  static double least(const Domain& domain, Eigen::Index i) { return domain.least(i); }
   static const std::vector<LinearRow>& rows(const Domain& domain) { return domain.rows_; }
   static Polyhedron polyhedron(const Domain& domain) { return {domain.rows_, domain.lower_, domain.upper_}; }
 
@@ -329,16 +427,16 @@ struct DomainAccess {
   /// A copy whose start region is its start ± 2·step.
   static Domain around_start(Domain domain, double step) {
     domain.written_ = Domain::around(domain.start(), step).written_;
-    domain.is_box_ = false;
+    domain.box_.reset();
     domain.settle();
     return domain;
   }
 
   /// A copy that is searched in this frame.
   static Domain framed(Domain domain, const Frame& frame) {
-    Domain::check_finite("centre", frame.centre);
-    Domain::check_finite("start", frame.start);
-    Domain::check_finite("step", frame.step);
+    domain.check_finite("centre", frame.centre);
+    domain.check_finite("start", frame.start);
+    domain.check_finite("step", frame.step);
     domain.frame_ = frame;
     domain.check_bounds();
     domain.move_inside();

@@ -4,8 +4,10 @@
 #include <concepts>
 #include <cstdint>
 #include <functional>
+#include <string>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include <evenstep/core/limits.hpp>
 
@@ -20,13 +22,15 @@ struct Iteration {
   double best_value = detail::not_a_number;
   /// The point of the result so far.
   Eigen::VectorXd best_x{};
-  /// The step size, in the units of the variable that has the largest first step.
+  /// The step size, in the units of the variable that has the largest first step, or of its logarithm.
   double sigma = detail::not_a_number;
   /// The longest axis of the search distribution over its shortest, with each variable in units of its
   /// first step. For a full covariance it is an estimate from below.
   double axis_ratio = detail::not_a_number;
   /// The centre of the search; the best point if the optimizer has none.
   Eigen::VectorXd mean{};
+  /// Those of `Domain::with_names`; empty if there are none.
+  std::vector<std::string> names{};
 };
 
 /// An observer's answer.

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include <evenstep/core/limits.hpp>
+#include <evenstep/core/names.hpp>
 #include <evenstep/core/ranking.hpp>
 #include <evenstep/core/stop_reason.hpp>
 
@@ -45,6 +46,8 @@ struct Result {
   std::vector<Eigen::Index> active_constraints{};
   /// The same for the inequalities of `Domain::with_linear`, to a millionth of their terms.
   std::vector<Eigen::Index> active_rows{};
+  /// Those of `Domain::with_names`; empty if there are none.
+  std::vector<std::string> names{};
 
   /// Whether x is an answer: its value is finite and it meets the constraints. If not, `reason` says why.
   [[nodiscard]] bool usable() const {
@@ -67,6 +70,15 @@ void print_row(std::ostream& out, const Row& row) {
   out << (size == 0 ? " none\n" : "\n");
 }
 
+/// On one line, or with names on a line each.
+inline void print_point(std::ostream& out, const Eigen::VectorXd& x, const Names& names) {
+  if (names.empty() || std::ssize(names) != x.size()) return print_row(out << "x           ", x);
+  for (Eigen::Index i = 0; const std::string& name : padded(names, 0)) {
+    out << (i == 0 ? "x            " : "             ") << name << x[i] << '\n';
+    ++i;
+  }
+}
+
 /// A line for each of the worst few amounts that are above 0, or NaN.
 inline void print_violations(std::ostream& out, std::string_view kind, Eigen::VectorXd amounts) {
   Eigen::Index count = 0;
@@ -84,8 +96,8 @@ inline void print_violations(std::ostream& out, std::string_view kind, Eigen::Ve
 
 /// Prints a summary of a few lines, with the stream's precision.
 inline std::ostream& operator<<(std::ostream& out, const Result& result) {
-  out << "value        " << result.value << (result.usable() ? "\n" : " (not usable)\n") << "x           ";
-  detail::print_row(out, result.x);
+  out << "value        " << result.value << (result.usable() ? "\n" : " (not usable)\n");
+  detail::print_point(out, result.x, result.names);
   if (result.constraints.size() > 0) {
     detail::print_row(out << "constraints ", result.constraints);
     detail::print_row(out << "active      ", result.active_constraints);

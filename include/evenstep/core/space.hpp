@@ -6,12 +6,14 @@
 #include <vector>
 
 #include <evenstep/core/matrix.hpp>
+#include <evenstep/core/scale.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
-/// The domain as an algorithm sees it: the free variables only, each divided by its first step. Nothing is
+/// The domain as an algorithm sees it: the free variables only, each divided by its first step. A logarithmic
+/// variable is there as its logarithm. Nothing is
 /// shifted, so an optimum at zero can be approached as closely as the numbers allow.
 ///
 /// An algorithm may propose any finite point, which is then folded into the bounds. Further than `margin`
@@ -31,7 +33,11 @@ struct Space {
   /// Zero for integers, and for an algorithm whose points are clipped, so that `unfold` does nothing.
   Eigen::VectorXd margin;
   /// The distance between two values of an integer variable; 0 if it is continuous, -1 if it has no effect.
+  /// The values of a logarithmic integer are not evenly spaced, and this is their distance at the start. So
+  /// step by `gap`, and round by `whole`.
   Eigen::VectorXd grid;
+  /// The change in a variable's logarithm over one unit of its axis; 0 if it is not logarithmic.
+  Eigen::VectorXd log_unit;
   /// The integer axes whose values have no order, in rising order.
   std::vector<Eigen::Index> categories;
   /// The walls, which are the linear constraints that the bounds do not express. A folded point z is inside
@@ -54,6 +60,22 @@ struct Space {
   /// The number of values of a category.
   [[nodiscard]] Eigen::Index choices(Eigen::Index i) const {
     return 1 + static_cast<Eigen::Index>(std::round((upper[i] - lower[i]) / grid[i]));
+  }
+
+  /// The nearest value of an integer to u, which is between the bounds. On any other axis, u.
+  [[nodiscard]] double whole(Eigen::Index i, double u) const {
+    if (grid[i] <= 0) return u;
+    return log_unit[i] > 0 ? std::log(count_at(i, u)) / log_unit[i] : grid[i] * std::round(u / grid[i]);
+  }
+
+  /// `grid` as it is at u. A step of this length from a value, up or down, rounds to the next one.
+  [[nodiscard]] double gap(Eigen::Index i, double u) const {
+    return grid[i] > 0 && log_unit[i] > 0 ? std::log1p(1 / count_at(i, u)) / log_unit[i] : grid[i];
+  }
+
+  /// The whole value of a logarithmic integer at u.
+  [[nodiscard]] double count_at(Eigen::Index i, double u) const {
+    return std::max(1.0, std::round(Scale{.logarithmic = true}.value(u * log_unit[i])));
   }
 
   /// Coordinate i of a proposal, moved from the vertex of a fold by half of the margin or of `most`, if it is

@@ -5,10 +5,12 @@
 #include <cstdint>
 #include <iomanip>
 #include <ostream>
+#include <string>
 #include <string_view>
 #include <vector>
 
 #include <evenstep/core/limits.hpp>
+#include <evenstep/core/names.hpp>
 
 namespace evenstep {
 
@@ -43,7 +45,8 @@ struct Uncertainty {
   Eigen::VectorXd standard_errors{};
   Eigen::MatrixXd covariance{};
   Eigen::MatrixXd correlations{};
-  /// The 95% intervals, from Student's t, cut to the bounds.
+  /// The 95% intervals, from Student's t, cut to the bounds. That of a logarithmic parameter is symmetric in
+  /// its logarithm.
   Eigen::VectorXd lower{};
   Eigen::VectorXd upper{};
   /// The residuals, less the combinations of parameters that they determine.
@@ -56,17 +59,22 @@ struct Uncertainty {
   bool rough = false;
   /// The calls of the function that this took.
   std::int64_t evaluations = 0;
+  /// Those of `Domain::with_names`; empty if there are none.
+  std::vector<std::string> names{};
 };
 
 /// Prints a table, with the stream's precision.
 inline std::ostream& operator<<(std::ostream& out, const Uncertainty& u) {
   const auto width = static_cast<int>(out.precision() < 6 ? 16 : out.precision() + 10);
   const std::ios::fmtflags flags = out.flags();
-  out << std::left << std::setw(12) << "parameter" << std::setw(width) << "value" << std::setw(width)
-      << "standard error"
+  detail::Names labels{"parameter"};
+  for (std::size_t i = 0; i < u.estimates.size(); ++i)
+    labels.push_back(i < u.names.size() ? u.names[i] : detail::text("x_", i));
+  labels = detail::padded(labels, 12);
+  out << std::left << labels.front() << std::setw(width) << "value" << std::setw(width) << "standard error"
       << "95% interval\n";
   for (Eigen::Index i = 0; const Estimate estimate : u.estimates) {
-    out << "x_" << std::setw(10) << i << std::setw(width) << u.x[i];
+    out << labels[static_cast<std::size_t>(i) + 1] << std::setw(width) << u.x[i];
     if (estimate == Estimate::determined) {
       out << std::setw(width) << u.standard_errors[i] << u.lower[i] << " to " << u.upper[i] << '\n';
     } else {

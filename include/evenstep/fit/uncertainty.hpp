@@ -41,7 +41,7 @@ struct ErrorAnalysisConstants {
 };
 
 /// Linearizes a fit at x: the covariance is s²·(JᵀJ)⁻¹, with s² the sum of squares over the degrees of
-/// freedom.
+/// freedom. It works on the coordinates, and turns logarithms back into values at the end.
 template <Deferred = void>
 class ErrorAnalysis {
  public:
@@ -51,7 +51,9 @@ class ErrorAnalysis {
       : function_(std::move(function)), domain_(domain) {
     Mapping(domain, {.name = "uncertainty", .integers = true, .categories = true, .constraints = true})
         .check("uncertainty: x", x);
-    result_.x = x.vector();
+    result_.x = centre_ = x.vector();
+    result_.names = domain.names();
+    for (const Eigen::Index i : domain.logarithmic()) centre_[i] = std::log(x[i]);
   }
 
   Uncertainty run() {
@@ -77,7 +79,9 @@ class ErrorAnalysis {
     }
     const bool same = std::exchange(result_.estimates, estimates) == estimates;
     summarize(same ? held : regress());
-    const double rounding = k.least_move * squared_lengths(jacobian_).cwiseSqrt().dot(result_.x.cwiseAbs());
+    Eigen::VectorXd sizes = centre_.cwiseAbs();
+    for (const Eigen::Index i : domain_.logarithmic()) sizes[i] += 1;  // The value's own rounding.
+    const double rounding = k.least_move * squared_lengths(jacobian_).cwiseSqrt().dot(sizes);
     result_.at_minimum = std::sqrt(gain) <= std::max(k.most_offset * result_.residual_deviation, rounding);
     return result_;
   }
@@ -93,18 +97,33 @@ class ErrorAnalysis {
     return residuals;
   }
 
-  Eigen::VectorXd evaluate_with(Eigen::Index i, double value) {
+  [[nodiscard]] Scale scale(Eigen::Index i) const { return DomainAccess::scale(domain_, i); }
+
+  /// The value of a parameter at coordinate t, within its bounds.
+  [[nodiscard]] double value_at(Eigen::Index i, double t) const {
+    return std::clamp(scale(i).value(t), domain_.lower()[i], domain_.upper()[i]);
+  }
+
+  /// How far a coordinate is from its bounds.
+  [[nodiscard]] double room_below(Eigen::Index i) const {
+    return centre_[i] - scale(i).coordinate(domain_.lower()[i]);
+  }
+  [[nodiscard]] double room_above(Eigen::Index i) const {
+    return scale(i).coordinate(domain_.upper()[i]) - centre_[i];
+  }
+
+  Eigen::VectorXd evaluate_with(Eigen::Index i, double t) {
     Eigen::VectorXd x = result_.x;
-    x[i] = std::clamp(value, domain_.lower()[i], domain_.upper()[i]);
+    x[i] = value_at(i, t);
     return evaluate(x);
   }
 
   [[nodiscard]] Derivative::Place place_of(Eigen::Index i) const {
-    const double x = result_.x[i];
-    const double step = domain_.step()[i];
+    const double x = centre_[i];
+    const double step = DomainAccess::coordinate_step(domain_, i);
     const double size =
         std::max(std::clamp(std::abs(x), k.least_size * step, step), k.least_relative_size * std::abs(x));
-    Derivative::Place place{x, x - domain_.lower()[i], domain_.upper()[i] - x, size,
+    Derivative::Place place{x, room_below(i), room_above(i), size,
                             std::max(step, k.least_size * std::abs(x))};
     for (const LinearRow& row : DomainAccess::rows(domain_)) {
       const double slope = row.coefficients[i];
@@ -138,14 +157,13 @@ class ErrorAnalysis {
     errors_[i] = derivative.error;
     const double no_change = k.least_change * residuals_.norm();
     const auto touches = [&](double room) {
-      return room <= 0 || (room <= k.bound_distance * domain_.step()[i] && derivative.error < 1 &&
-                           room * derivative.slope.norm() < no_change);
+      return room <= 0 || (room <= k.bound_distance * DomainAccess::coordinate_step(domain_, i) &&
+                           derivative.error < 1 && room * derivative.slope.norm() < no_change);
     };
-    if (touches(std::min(place.x - domain_.lower()[i], domain_.upper()[i] - place.x)))
-      return Estimate::on_bound;
+    if (touches(std::min(room_below(i), room_above(i)))) return Estimate::on_bound;
     // Along a linear row it could still move, together with others.
-    require(
-        !touches(std::min(place.below, place.above)), "uncertainty: x[", i,
+    require_of(
+        domain_.names(), i, !touches(std::min(place.below, place.above)), "uncertainty: x[", i,
         "] is held by a linear row of the domain; eliminate a variable with that row, and fit the others");
     if (derivative.error > k.most_error && !(derivative.effect <= no_change)) result_.rough = true;
     return Estimate::undetermined;
@@ -171,18 +189,20 @@ class ErrorAnalysis {
             " parameters; the errors need more data, or fewer parameters");
     const double variance = residuals_.squaredNorm() / static_cast<double>(u.degrees_of_freedom);
     const double half_width = student_half_width(u.degrees_of_freedom, k.confidence);
+    const auto slope = [&](Eigen::Index i) { return scale(i).logarithmic ? u.x[i] : 1; };
     u.residual_deviation = std::sqrt(variance);
     u.standard_errors = u.lower = u.upper = Eigen::VectorXd::Constant(n, not_a_number);
     u.covariance = u.correlations = Eigen::MatrixXd::Constant(n, n, not_a_number);
     for (Eigen::Index i = 0; i < n; ++i) {
       if (!regression.determined[static_cast<std::size_t>(i)]) continue;
       estimate(i) = Estimate::determined;
-      u.standard_errors[i] = std::sqrt(variance * regression.covariance(i, i));
-      u.lower[i] = std::max(u.x[i] - half_width * u.standard_errors[i], domain_.lower()[i]);
-      u.upper[i] = std::min(u.x[i] + half_width * u.standard_errors[i], domain_.upper()[i]);
+      const double error = std::sqrt(variance * regression.covariance(i, i));
+      u.standard_errors[i] = slope(i) * error;
+      u.lower[i] = value_at(i, centre_[i] - half_width * error);
+      u.upper[i] = value_at(i, centre_[i] + half_width * error);
       for (Eigen::Index j = 0; j < n; ++j) {
         if (!regression.determined[static_cast<std::size_t>(j)]) continue;
-        u.covariance(i, j) = variance * regression.covariance(i, j);
+        u.covariance(i, j) = variance * regression.covariance(i, j) * (slope(i) * slope(j));
         u.correlations(i, j) = regression.covariance(i, j) / std::sqrt(regression.covariance(i, i)) /
                                std::sqrt(regression.covariance(j, j));
       }
@@ -191,6 +211,7 @@ class ErrorAnalysis {
 
   Function function_;
   const Domain& domain_;
+  Eigen::VectorXd centre_;  // The coordinates of x.
   Eigen::VectorXd residuals_;
   Matrix jacobian_;
   Eigen::VectorXd errors_;  // Of its columns.

@@ -26,7 +26,8 @@ inline std::uint64_t hash_evaluation(const Evaluation& evaluation) {
 class Logger {
  public:
   Logger(Runnable& optimizer, const std::filesystem::path& path, bool resumed)
-      : optimizer_(optimizer), file_(path, optimizer.facts().dimension, optimizer.batch().sizes()) {
+      : optimizer_(optimizer),
+        file_(path, {optimizer.facts().dimension, optimizer.names()}, optimizer.batch().sizes()) {
     const Bookmarks& marks = optimizer.bookmarks();
     if (!resumed || !marks.log_bytes) return;
     for (LogLine& row : file_.rows_from(*marks.log_bytes)) {

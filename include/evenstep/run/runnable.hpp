@@ -28,6 +28,7 @@ class Runnable {
   virtual ~Runnable() = default;
 
   [[nodiscard]] virtual Facts facts() const = 0;
+  [[nodiscard]] virtual const Names& names() const = 0;
   virtual void check_constraints_allowed() const = 0;
   virtual void check_injected(const Eigen::VectorXd& x) const = 0;
   virtual void inject_once(const Eigen::VectorXd& x) = 0;
@@ -72,6 +73,7 @@ class RunnableShell final : public Runnable {
     return {shell_.domain().dimension(), Access::noisy(shell_), Access::has_free_variable(shell_),
             Access::best(shell_).equality_tolerance()};
   }
+  [[nodiscard]] const Names& names() const override { return shell_.domain().names(); }
   void check_constraints_allowed() const override { Access::check_constraints_allowed(shell_); }
   void check_injected(const Eigen::VectorXd& x) const override { Access::check_injected(shell_, x); }
   void inject_once(const Eigen::VectorXd& x) override { Access::inject_once(shell_, x); }

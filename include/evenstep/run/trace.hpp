@@ -2,11 +2,13 @@
 
 #include <Eigen/Core>
 #include <cmath>
+#include <cstddef>
 #include <ostream>
 #include <string>
 
 #include <evenstep/core/errors.hpp>
 #include <evenstep/core/iteration.hpp>
+#include <evenstep/storage/csv_text.hpp>
 
 namespace evenstep {
 
@@ -27,7 +29,9 @@ class Trace {
     std::string row;
     if (!has_header_) {
       row = "format,iteration,evaluations,restarts,best_value,sigma,axis_ratio";
-      for (Eigen::Index i = 0; i < iteration.mean.size(); ++i) row += detail::text(",mean_", i);
+      for (std::size_t i = 0; i < static_cast<std::size_t>(iteration.mean.size()); ++i)
+        row += ',' + detail::csv_text("mean_" +
+                                      (i < iteration.names.size() ? iteration.names[i] : std::to_string(i)));
       row += '\n';
       has_header_ = true;
     }

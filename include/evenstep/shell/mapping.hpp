@@ -9,7 +9,6 @@
 #include <string_view>
 #include <vector>
 
-#include <evenstep/core/archive.hpp>
 #include <evenstep/core/domain.hpp>
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/core/space.hpp>
@@ -24,7 +23,7 @@
 namespace evenstep::detail {
 
 /// Carries points between an algorithm's Space and the user's Domain: scales, bounds, fixed variables,
-/// integers, linear rows.
+/// integers, logarithms, linear rows.
 class Mapping {
  public:
   Mapping(const Domain& domain, const Traits& traits)
@@ -35,10 +34,14 @@ class Mapping {
     const Eigen::Index n = domain.dimension();
     require(traits.dimension == Eigen::Dynamic || traits.dimension == n, traits.name,
             ": Dim = ", traits.dimension, " must be the number of variables in the domain, ", n);
-    require(traits.categories || domain.categories().empty(), traits.name,
-            ": it cannot search over categories; use Cma or Auto");
-    require(traits.integers || domain.integers().empty(), traits.name,
-            ": it cannot search over integer variables; use Cma or Auto");
+    for (const Eigen::Index i : domain.categories())
+      require_of(domain.names(), i, traits.categories, traits.name,
+                 ": it cannot search over categories; use Cma or Auto");
+    for (const Eigen::Index i : domain.integers()) {
+      require_of(domain.names(), i, traits.integers, traits.name,
+                 ": it cannot search over integer variables; use Cma or Auto");
+    }
+    for (const Eigen::Index i : domain.logarithmic()) lower_[i] = DomainAccess::least(domain, i);
     for (const Eigen::Index i : domain.integers()) {
       lower_[i] = std::ceil(lower_[i]);
       upper_[i] = std::floor(upper_[i]);
@@ -56,7 +59,7 @@ class Mapping {
     const Eigen::Index axes = drops_fixed ? free : n;
     for (Eigen::VectorXd* field :
          {&scale_, &inner_lower_, &inner_upper_, &space_.start, &space_.lower, &space_.upper,
-          &space_.region_lower, &space_.region_upper, &space_.margin, &space_.grid}) {
+          &space_.region_lower, &space_.region_upper, &space_.margin, &space_.grid, &space_.log_unit}) {
       field->resize(axes);
     }
     for (Eigen::Index i = 0, axis = 0; i < n; ++i) {
@@ -68,7 +71,7 @@ class Mapping {
     space_.unfold(space_.start);
     space_.guessed = DomainAccess::has_start(domain) || !domain.integers().empty();
     if (DomainAccess::is_box(domain)) space_.resolution = std::min(1.0, coarsest_unit / unit());
-    only_scaled_ = free == n && rows().empty();
+    only_scaled_ = free == n && rows().empty() && domain.logarithmic().empty();
   }
 
   [[nodiscard]] const Domain& domain() const { return domain_; }
@@ -87,7 +90,8 @@ class Mapping {
   /// The bounds, finite, and whole for integers.
   [[nodiscard]] const Eigen::VectorXd& lower() const { return lower_; }
   [[nodiscard]] const Eigen::VectorXd& upper() const { return upper_; }
-  /// The length in the domain of a unit step along the longest axis.
+  /// The length in the domain of a unit step along the longest axis. Here and in all spreads, a logarithmic
+  /// variable stands as its natural logarithm.
   [[nodiscard]] double unit() const { return scale_.maxCoeff(); }
 
   /// Writes the points of the domain that `count` proposals stand for. They are finite, within the bounds,
@@ -123,7 +127,8 @@ class Mapping {
   [[nodiscard]] Eigen::VectorXd to_space(const VectorArgument& point) const {
     Eigen::VectorXd proposal(scale_.size());
     for (Eigen::Index axis = 0; axis < proposal.size(); ++axis) {
-      proposal[axis] = scale_[axis] > 0 ? space_.unfold(axis, point[variable(axis)] / scale_[axis]) : 0;
+      const double t = scale_on(axis).coordinate(point[variable(axis)]);
+      proposal[axis] = scale_[axis] > 0 ? space_.unfold(axis, t / scale_[axis]) : 0;
     }
     return proposal;
   }
@@ -185,48 +190,20 @@ class Mapping {
     require(x.size() == lower_.size(), name, " has size ", x.size(), ", but there are ", lower_.size(),
             " variables");
     for (Eigen::Index i = 0; i < x.size(); ++i) {
-      require(x[i] >= lower_[i] && x[i] <= upper_[i], name, "[", i, "] = ", x[i],
-              " must be finite and within the bounds");
+      require_of(
+          domain_.names(), i, x[i] >= lower_[i] && x[i] <= upper_[i], name, "[", i, "] = ", x[i],
+          DomainAccess::scale(domain_, i).logarithmic ? " must be positive, finite" : " must be finite",
+          " and within the bounds");
     }
     for (const Eigen::Index i : domain_.integers()) {
-      require(x[i] == std::round(x[i]), name, "[", i, "] = ", x[i], " must be a whole number");
+      require_of(domain_.names(), i, x[i] == std::round(x[i]), name, "[", i, "] = ", x[i],
+                 " must be a whole number");
     }
     if (const std::optional<std::size_t> k = broken_row(x)) {
       const LinearRow& row = rows()[*k];
       refuse(name, " gives ", row.coefficients.dot(x.vector()), " in linear row ", *k,
              ", which must be from ", row.lower, " to ", row.upper);
     }
-  }
-
-  /// What the user wrote, which a checkpoint must agree with.
-  void identify(Archive& archive) const {
-    const Frame& written = DomainAccess::written(domain_);
-    archive.expect("domain's dimension", domain_.dimension());
-    for (Eigen::Index i = 0; i < domain_.dimension(); ++i) {
-      archive.expect("domain's lower bound", domain_.lower()[i]);
-      archive.expect("domain's upper bound", domain_.upper()[i]);
-      archive.expect("domain's centre", written.centre[i]);
-      archive.expect("domain's step", written.step[i]);
-      archive.expect("domain's start", written.start[i]);
-    }
-    archive.expect("domain's number of integers", domain_.integers().size());
-    for (const Eigen::Index i : domain_.integers()) archive.expect("domain's integer variable", i);
-    if (archive.version() >= 3) {
-      archive.expect("domain's number of linear rows", rows().size());
-    } else if (!rows().empty()) {
-      throw OtherRun("domain's number of linear rows", "0", text(rows().size()));
-    }
-    for (const LinearRow& row : rows()) {
-      for (const double entry : row.coefficients) archive.expect("domain's linear coefficient", entry);
-      archive.expect("domain's linear lower limit", row.lower);
-      archive.expect("domain's linear upper limit", row.upper);
-    }
-    if (archive.version() >= 4) {
-      archive.expect("domain's number of categories", domain_.categories().size());
-    } else if (!domain_.categories().empty()) {
-      throw OtherRun("domain's number of categories", "0", text(domain_.categories().size()));
-    }
-    for (const Eigen::Index i : domain_.categories()) archive.expect("domain's category", i);
   }
 
  private:
@@ -254,14 +231,19 @@ class Mapping {
 
   /// A step is at most half of the range, and long enough to change the start.
   [[nodiscard]] double scale_of(Eigen::Index i, const Polyhedron& range) const {
-    const double start = std::clamp(domain_.start()[i], lower_[i], upper_[i]);
-    const double step = std::min(domain_.step()[i], range.upper[i] / 2 - range.lower[i] / 2);
-    return std::max({step, std::abs(start) * 0x1p-52, 1e-300});
+    const Scale scale = DomainAccess::scale(domain_, i);
+    const double start = scale.coordinate(std::clamp(domain_.start()[i], lower_[i], upper_[i]));
+    const double half_range = scale.coordinate(range.upper[i]) / 2 - scale.coordinate(range.lower[i]) / 2;
+    const double step = std::min(DomainAccess::coordinate_step(domain_, i), half_range);
+    return std::max({step, std::abs(start) * 0x1p-52, scale.logarithmic ? 0x1p-52 : 1e-300});
   }
+
+  [[nodiscard]] Scale scale_on(Eigen::Index axis) const { return {space_.log_unit[axis] > 0}; }
 
   void eliminate(const Polyhedron& range) {
     Eigen::VectorXd scales(lower_.size());
     for (Eigen::Index i = 0; i < scales.size(); ++i) scales[i] = is_free(i) ? scale_of(i, range) : 0;
+    for (const Eigen::Index i : domain_.logarithmic()) scales[i] = 0;  // They are in no row.
     elimination_ = Elimination(DomainAccess::polyhedron(domain_), scales, domain_.start());
   }
 
@@ -278,8 +260,10 @@ class Mapping {
   /// How the variables change along each axis, in a domain with rows.
   [[nodiscard]] Matrix directions() const {
     Matrix axes(lower_.size(), scale_.size());
-    for (Eigen::Index axis = 0; axis < axes.cols(); ++axis)
+    for (Eigen::Index axis = 0; axis < axes.cols(); ++axis) {
       axes.col(axis) = elimination_.direction(variable(axis));
+      axes(variable(axis), axis) = scale_[axis];
+    }
     return axes;
   }
 
@@ -298,26 +282,33 @@ class Mapping {
     const bool integer = std::binary_search(domain_.integers().begin(), domain_.integers().end(), i);
     const bool category = std::binary_search(domain_.categories().begin(), domain_.categories().end(), i);
     if (category && !fixed) space_.categories.push_back(axis);
-    const double start = std::clamp(domain_.start()[i], lower_[i], upper_[i]);
     const double scale = fixed ? 1 : scale_of(i, range);
-    const double lower = fixed || lower_[i] == -largest ? -infinity : lower_[i] / scale;
-    const double upper = fixed || upper_[i] == largest ? infinity : upper_[i] / scale;
-
-    // Cut to the range, the region may have no width. It is then laid around the start.
-    const double least = range.lower[i] > lower_[i] ? range.lower[i] / scale : lower;
-    const double most = range.upper[i] < upper_[i] ? range.upper[i] / scale : upper;
-    const double reach = category ? infinity : 2 * (domain_.step()[i] / scale);
-    double centre = domain_.centre()[i] / scale;
-    if (!(centre + reach > least && centre - reach < most)) centre = start / scale;
-    const double half_cell = integer ? 0.5 / scale : 0;  // Gives the end values their full share.
+    space_.log_unit[axis] = !fixed && DomainAccess::scale(domain_, i).logarithmic ? scale : 0;
+    const auto on_axis = [&](double x) { return scale_on(axis).coordinate(x) / scale; };
+    const double start = on_axis(std::clamp(domain_.start()[i], lower_[i], upper_[i]));
+    const bool open_below =
+        lower_[i] == -largest || (scale_on(axis).logarithmic && !integer && domain_.lower()[i] <= 0);
+    const double lower = fixed || open_below ? -infinity : on_axis(lower_[i]);
+    const double upper = fixed || upper_[i] == largest ? infinity : on_axis(upper_[i]);
     scale_[axis] = fixed ? 0 : scale;
-    space_.start[axis] = fixed ? 0 : start / scale;
+    space_.start[axis] = fixed ? 0 : start;
     space_.lower[axis] = lower;
     space_.upper[axis] = upper;
-    space_.region_lower[axis] = fixed ? -2 : std::max(centre - reach - half_cell, least - half_cell);
-    space_.region_upper[axis] = fixed ? 2 : std::min(centre + reach + half_cell, most + half_cell);
     space_.margin[axis] = folds_ && !integer ? std::min(margin, (upper - lower) / 4) : 0;
-    space_.grid[axis] = fixed ? -1 : 2 * half_cell;
+    space_.grid[axis] = fixed ? -1 : integer ? 1 / scale : 0;
+    space_.grid[axis] = space_.gap(axis, start);
+
+    // Cut to the range, the region may have no width. It is then laid around the start.
+    const double least = range.lower[i] > lower_[i] ? on_axis(range.lower[i]) : lower;
+    const double most = range.upper[i] < upper_[i] ? on_axis(range.upper[i]) : upper;
+    const double reach = category ? infinity : 2 * (DomainAccess::coordinate_step(domain_, i) / scale);
+    double centre = on_axis(domain_.centre()[i]);
+    if (!(centre + reach > least && centre - reach < most)) centre = start;
+    const double from = std::max(centre - reach, least);
+    const double to = std::min(centre + reach, most);
+    // Half a gap more gives an integer's end values their full share.
+    space_.region_lower[axis] = fixed ? -2 : from - space_.gap(axis, from) / 2;
+    space_.region_upper[axis] = fixed ? 2 : to + space_.gap(axis, to) / 2;
     // Between these a proposal is only scaled. They keep enough room for that not to round past a bound, or
     // overflow.
     const double limit = largest / 2 / std::max(scale, 1.0);
@@ -348,7 +339,7 @@ class Mapping {
       // A bound is hit exactly, whatever the scaling has rounded. In this order a NaN, too, ends on a bound.
       const double x = u <= space_.lower[axis]   ? lower_[i]
                        : u >= space_.upper[axis] ? upper_[i]
-                                                 : u * scale_[axis];
+                                                 : scale_on(axis).value(u * scale_[axis]);
       point[i] = std::max(lower_[i], std::min(x, upper_[i]));
     }
   }
@@ -356,7 +347,7 @@ class Mapping {
   Domain domain_;
   bool folds_;
   bool has_free_variable_ = true;
-  bool only_scaled_ = true;  // No variable is fixed, and there are no rows.
+  bool only_scaled_ = true;  // No variable is fixed or logarithmic, and there are no rows.
   Eigen::VectorXd lower_;    // Finite, and whole for integers.
   Eigen::VectorXd upper_;
   std::vector<Eigen::Index> variables_;  // The variable of each axis; empty if every variable has one.

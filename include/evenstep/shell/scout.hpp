@@ -29,7 +29,8 @@ class Scout {
  public:
   Scout(const Domain& domain, bool noisy) : starts_(noisy ? noisy_starts : 1) {
     for (Eigen::Index i = 0; i < domain.dimension() && domain.dimension() <= most_variables; ++i) {
-      if (domain.step()[i] != DomainAccess::written(domain).step[i])
+      if (!DomainAccess::scale(domain, i).logarithmic &&
+          domain.step()[i] != DomainAccess::written(domain).step[i])
         ladders_.push_back({.variable = i, .distance = rung_ratio * domain.step()[i]});
     }
   }

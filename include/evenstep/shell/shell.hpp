@@ -25,6 +25,7 @@
 #include <evenstep/shell/batch.hpp>
 #include <evenstep/shell/bookmarks.hpp>
 #include <evenstep/shell/homing.hpp>
+#include <evenstep/shell/identity.hpp>
 #include <evenstep/shell/incumbent.hpp>
 #include <evenstep/shell/injections.hpp>
 #include <evenstep/shell/lagrangian.hpp>
@@ -196,7 +197,8 @@ class Shell {
             .best_x = best_.x(),
             .sigma = search.sigma * mapping_.unit(),
             .axis_ratio = search.axis_ratio,
-            .mean = search.mean.size() > 0 ? mapping_.to_domain(search.mean) : best_.x()};
+            .mean = search.mean.size() > 0 ? mapping_.to_domain(search.mean) : best_.x(),
+            .names = domain().names()};
   }
 
   [[nodiscard]] std::int64_t evaluations() const { return evaluations_; }
@@ -295,8 +297,8 @@ class Shell {
       const Values& x = known[k].x;
       require(x.size() == domain().dimension(), name, ": known evaluation ", k, " has an x of size ",
               x.size(), ", but there are ", domain().dimension(), " variables");
-      for (const double entry : x)
-        require(!std::isnan(entry), name, ": known evaluation ", k, " has nan in x");
+      for (Eigen::Index i = 0; i < x.size(); ++i)
+        require_of(domain().names(), i, !std::isnan(x[i]), name, ": known evaluation ", k, " has nan in x");
       sizes.admit(known[k].outcome);
     }
     if (sizes.constrained()) check_constraints_allowed();
@@ -495,7 +497,8 @@ class Shell {
             .residuals = best_.outcome().residuals,
             .equality_tolerance = best_.equality_tolerance(),
             .active_constraints = activity_.active(best_.outcome().constraints),
-            .active_rows = mapping_.active_rows(best_.x())};
+            .active_rows = mapping_.active_rows(best_.x()),
+            .names = domain().names()};
   }
 
   /// A section whose fields version 1 of the format had too is at version 2.
@@ -503,7 +506,7 @@ class Shell {
     if (archive.next_is(version_1_section)) {
       archive.section(version_1_section, 1, [&] { load_version_1(archive, label); });
     } else {
-      archive.section("identity", 4, [&] { identify(archive, label); });
+      archive.section("identity", 5, [&] { identify(archive, label); });
       archive.section("frame", 1, [&] {
         Frame frame = DomainAccess::frame(domain());
         archive(frame.centre, frame.start, frame.step);
@@ -547,7 +550,7 @@ class Shell {
   void identify(Archive& archive, std::string_view label) const {
     archive.expect("label", label);
     archive.expect("optimizer", name);
-    mapping_.identify(archive);
+    identify_domain(archive, domain());
     if (archive.version() >= 2) archive.expect("equality_tolerance", best_.equality_tolerance());
   }
 

@@ -50,31 +50,6 @@ struct CsvStart {
   char separator = ',';
 };
 
-/// The first line of several cells in which one cell passes `first`, and one passes `second`. Quotes count
-/// for nothing here, as a title may leave one open.
-template <std::predicate<std::string_view> Test>
-std::optional<CsvStart> find_csv_header(std::string_view text, Test first, Test second) {
-  std::size_t number = 1;
-  for (std::string_view lines = text; !lines.empty(); ++number) {
-    const std::size_t position = text.size() - lines.size();
-    const std::string line = without_quotes(take_until(lines, '\n'));
-    for (const char separator : std::string_view(",;\t|")) {
-      if (line.find(separator) == std::string::npos) continue;
-      std::size_t filled = 0;
-      bool has_first = false;
-      bool has_second = false;
-      for (std::string_view cells = line; !cells.empty();) {
-        const std::string_view cell = trim_cell(take_until(cells, separator));
-        if (cell.empty()) continue;
-        has_first = has_first || first(cell);
-        has_second = has_second || second(cell);
-        if (++filled > 1 && has_first && has_second) return CsvStart{position, number, separator};
-      }
-    }
-  }
-  return std::nullopt;
-}
-
 struct CsvRow {
   /// The line on which the row starts, from 1.
   std::size_t line = 0;
@@ -122,6 +97,14 @@ class CsvReader {
     return false;
   }
 
+  /// The next cell, whatever its row; nothing at the end of the text.
+  std::optional<std::string_view> next_cell() {
+    if (next_.position == text_.size()) return std::nullopt;
+    scratch_.cells.clear();
+    read_cell(scratch_);
+    return scratch_.cells.back();
+  }
+
  private:
   /// Adds a cell to `row`, and says whether another follows. Unquoting only shortens, so it is done in place.
   bool read_cell(CsvRow& row) {
@@ -158,6 +141,49 @@ class CsvReader {
   std::string name_;
   std::string text_;
   CsvStart next_;
+  CsvRow scratch_;
 };
+
+/// The lines that a row takes if it starts `text`: up to `most`, while a quote is open.
+inline std::string_view first_row(std::string_view text, std::size_t most) {
+  bool in_quotes = false;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (text[i] == '"') in_quotes = !in_quotes;
+    if (text[i] == '\n' && (!in_quotes || --most == 0)) return text.substr(0, i);
+  }
+  return text;
+}
+
+/// The first row of several cells in which one cell passes `first`, and one passes `second`. Each line is
+/// tried without its quotes too, as a title may leave one open. A row may take `most_lines`.
+template <std::predicate<std::string_view> Test>
+std::optional<CsvStart> find_csv_header(std::string_view text, const Test& first, const Test& second,
+                                        std::size_t most_lines = 1) {
+  const auto is_header = [&](std::string row_text, char separator) {
+    if (row_text.find(separator) == std::string::npos) return false;
+    CsvReader reader({}, std::move(row_text), {0, 1, separator});
+    std::size_t filled = 0;
+    bool has_first = false;
+    bool has_second = false;
+    while (const std::optional<std::string_view> cell = reader.next_cell()) {
+      if (cell->empty()) continue;
+      has_first = has_first || first(*cell);
+      has_second = has_second || second(*cell);
+      if (++filled > 1 && has_first && has_second) return true;
+    }
+    return false;
+  };
+  std::size_t number = 1;
+  for (std::string_view lines = text; !lines.empty(); ++number) {
+    const std::size_t position = text.size() - lines.size();
+    const std::string_view row = first_row(lines, most_lines);
+    const std::string bare = without_quotes(take_until(lines, '\n'));
+    for (const char separator : std::string_view(",;\t|")) {
+      if (is_header(bare, separator) || (bare.size() < row.size() && is_header(std::string(row), separator)))
+        return CsvStart{position, number, separator};
+    }
+  }
+  return std::nullopt;
+}
 
 }  // namespace evenstep::detail

@@ -2,79 +2,37 @@
 
 // From the header of a log to what each column holds.
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include <evenstep/storage/csv.hpp>
-#include <evenstep/storage/log_format.hpp>
+#include <evenstep/storage/log_column.hpp>
+#include <evenstep/storage/log_variables.hpp>
 #include <evenstep/storage/sheet_place.hpp>
 #include <evenstep/storage/words.hpp>
 
 namespace evenstep::detail {
 
-struct LogColumn {
-  /// The groups come first, then the single columns.
-  enum Kind : unsigned { variable, constraint, equality, residual, value, evaluation, format, extra };
-  static constexpr std::array<std::string_view, extra> names = {
-      log_format::variable_prefix, log_format::constraint_prefix, log_format::equality_prefix,
-      log_format::residual_prefix, log_format::value_column,      log_format::evaluation_column,
-      log_format::format_column};
-
-  Kind kind = extra;
-  /// The place in its group.
-  std::size_t index = 0;
-  /// What an extra column is named like, as are "constraint" and "constraint_0 (kg)".
-  Kind resembles = extra;
-
-  [[nodiscard]] bool holds_numbers() const { return kind <= value; }
-
-  [[nodiscard]] static std::string name(Kind of, std::size_t place) {
-    if (of == variable) return log_format::variable_column(place);
-    return joined({names[of], of < value ? std::to_string(place) : ""});
-  }
-
-  /// The reverse of `name`, without regard to case or punctuation.
-  [[nodiscard]] static LogColumn named(std::string_view heading) {
-    constexpr std::string_view punctuation = "-_ ()[].#";
-    const std::string key = name_key(heading, punctuation);
-    for (unsigned i = 0; i < extra; ++i) {
-      const auto candidate = static_cast<Kind>(i);
-      std::string_view rest = key;
-      if (!skip_prefix(rest, names[i].substr(0, names[i].find('_')))) continue;
-      if (candidate == value && !rest.empty()) return {extra, 0, value};
-      if (candidate >= value) return {rest.empty() ? candidate : extra};
-      if (candidate != variable && (rest.empty() || rest == "s")) return {extra, 0, candidate};
-      if (leading_digits(rest) == 0) break;
-      // Counted with the punctuation in place: x_0.1, which is how pandas names a second x_0, is not x_1.
-      const std::size_t digits = leading_digits(heading.substr(heading.find(rest[0])));
-      std::size_t place = 0;
-      for (const char c : rest.substr(0, digits)) {
-        if (place < most_csv_columns) place = 10 * place + static_cast<std::size_t>(c - '0');
-      }
-      return digits == rest.size() ? LogColumn{candidate, place} : LogColumn{extra, place, candidate};
-    }
-    return {};
-  }
-};
-
 /// The columns of a log, which are known to fit the domain and to leave no gap in any group.
 class LogColumns {
  public:
   /// It keeps a reference to `file` and to `header`.
-  LogColumns(std::string_view file, const CsvRow& header, std::size_t dimension)
+  LogColumns(std::string_view file, const CsvRow& header, const LogVariables& variables)
       : file_(file), header_(header) {
-    for (std::size_t i = 0; i < header.cells.size(); ++i) {
-      const LogColumn column = LogColumn::named(header.cells[i]);
-      columns_.push_back(column);
-      ++sizes_[column.kind];
-      if (column.holds_numbers()) needed_width_ = i + 1;
+    for (const std::string_view cell : header.cells) columns_.push_back(LogColumn::named(cell));
+    if (variables.named()) find_by_name(variables);
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+      ++sizes_[columns_[i].kind];
+      if (columns_[i].holds_numbers()) needed_width_ = i + 1;
     }
     for (unsigned kind = 0; kind < LogColumn::extra; ++kind) locate(static_cast<LogColumn::Kind>(kind));
     refuse_near_misses();
-    require_variables(dimension);
+    require_variables(variables.size());
     if (size(LogColumn::value) == 0 && size(LogColumn::residual) == 0) {
       heading(columns_.size()).fail({"the header ends without a column 'value' or 'residual_0'"});
     }
@@ -102,6 +60,47 @@ class LogColumns {
  private:
   [[nodiscard]] SheetPlace heading(std::size_t i) const {
     return {file_, header_.line, i, {}, header_.cell(i)};
+  }
+
+  /// Gives the variables the columns that have their names, unless the header numbers them instead.
+  void find_by_name(const LogVariables& variables) {
+    std::vector<LogColumn> by_name = columns_;
+    std::vector<bool> found(variables.size());
+    std::optional<std::size_t> numbered;  // A column such as x_0 that is no variable's name.
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+      if (const std::optional<std::size_t> variable = variables.find(header_.cells[i])) {
+        by_name[i] = {LogColumn::variable, *variable};
+        found[*variable] = true;
+      } else if (columns_[i].kind == LogColumn::variable && !numbered) {
+        numbered = i;
+      }
+    }
+    const auto missing =
+        static_cast<std::size_t>(std::find(found.begin(), found.end(), false) - found.begin());
+    if (missing < found.size()) {
+      if (numbered) return;
+      const auto legacy = [](std::string_view cell) { return end_of_utf8(cell) < cell.size(); };
+      heading(columns_.size())
+          .fail({"the header ends without a column ", quote(variables.heading(missing)),
+                 ", the name of variable ", std::to_string(missing),
+                 std::any_of(header_.cells.begin(), header_.cells.end(), legacy)
+                     ? "; save the file as CSV UTF-8"
+                     : ""});
+    }
+    if (numbered) heading(*numbered).fail({"is a variable that the domain does not have; it has names"});
+    columns_ = by_name;
+    refuse_other_variables();
+  }
+
+  /// In a log that a run wrote, all columns before `value` are variables. To skip one would mix up two
+  /// problems.
+  void refuse_other_variables() const {
+    if (columns_.front().kind != LogColumn::evaluation || columns_.back().kind != LogColumn::format) return;
+    for (std::size_t i = 1; i < columns_.size() && columns_[i].kind != LogColumn::value; ++i) {
+      if (columns_[i].kind != LogColumn::extra || header_.cells[i].empty()) continue;
+      heading(i).fail(
+          {"is a variable that the domain does not have; if it is a remark, move it after 'value'"});
+    }
   }
 
   /// Fills in the positions of one kind. Its n columns must have the indices 0 to n - 1.

@@ -22,9 +22,9 @@ namespace evenstep::detail {
 /// A log on disk, to which a run adds a row as each evaluation ends. docs/log.md has the format.
 class LogFile {
  public:
-  /// Only reads. It refuses a file that is not a log of this many variables, or of outcomes of these sizes.
-  LogFile(const std::filesystem::path& path, Eigen::Index dimension, const Sizes& sizes)
-      : name_(path_text(path)), layout_{dimension} {
+  /// Only reads. It refuses a file that is not a log of these variables, or of outcomes of these sizes.
+  LogFile(const std::filesystem::path& path, const LogVariables& variables, const Sizes& sizes)
+      : name_(path_text(path)), layout_{variables} {
     std::error_code error;
     path_ = resolved(path, error);
     if (error) fail("the log cannot be written: " + error.message());
@@ -45,8 +45,12 @@ class LogFile {
     if (offset >= bytes_) return rows;
     std::ifstream in(path_, std::ios::binary);
     std::string line;
-    // This passes the header, or the line end before the offset.
-    std::getline(in.seekg(static_cast<std::streamoff>(offset > 0 ? offset - 1 : 0)), line);
+    if (offset == 0) {
+      read_header(in, line);
+    } else {
+      std::getline(in.seekg(static_cast<std::streamoff>(offset - 1)),
+                   line);  // The line end before the offset.
+    }
     while (std::getline(in, line)) {
       if (std::optional<LogLine> row = layout_.read(line)) rows.push_back(std::move(*row));
     }
@@ -58,7 +62,7 @@ class LogFile {
   void add(std::int64_t number, const double* x, const Outcome& outcome, const Sizes& sizes) {
     check_columns(sizes);
     mend_last_line();
-    if (!has_header_ || (only_failures_ && !fits(sizes))) lay_out({layout_.dimension, sizes.counts()});
+    if (!has_header_ || (only_failures_ && !fits(sizes))) lay_out({layout_.variables, sizes.counts()});
     only_failures_ = only_failures_ && !(outcome.value < infinity);
     if (waiting_.size() < most_waiting_bytes && fits(sizes)) {
       layout_.write(waiting_, number, x, outcome);
@@ -89,7 +93,7 @@ class LogFile {
   [[noreturn]] void fail(std::string_view why) const { throw std::runtime_error(text(name_, ": ", why)); }
 
   [[noreturn]] void refuse(const Sizes& sizes) const {
-    std::string header = LogLayout{layout_.dimension, sizes.counts()}.header();
+    std::string header = LogLayout{layout_.variables, sizes.counts()}.header();
     header.pop_back();
     fail(text("the file has other columns than this run's log, ", quote(header), "; choose another path"));
   }
@@ -112,18 +116,32 @@ class LogFile {
     }
   }
 
+  /// Says whether it has its line end. One within the quotes of a name does not count.
+  bool read_header(std::istream& in, std::string& header) const {
+    std::getline(in, header);
+    std::string more;
+    for (std::size_t lines = 1; lines < layout_.variables.header_lines() && !in.eof(); ++lines) {
+      if (std::count(header.begin(), header.end(), '"') % 2 == 0) break;
+      std::getline(in, more);
+      header += '\n' + more;
+    }
+    return !in.eof();
+  }
+
   /// Finds the columns of the file, and the end of its last whole line.
   void inspect() {
     std::ifstream in(path_, std::ios::binary);
     if (!in) fail("the log cannot be read");
     std::string line;
-    if (std::getline(in, line).eof()) {
-      if (!layout_.opening().starts_with(line) && !line.starts_with(layout_.opening())) refuse({});
+    if (!read_header(in, line)) {
+      const std::string opening = layout_.variables.opening();
+      if (!opening.starts_with(line) && !line.starts_with(opening)) refuse({});
       torn_ = !line.empty();
       return;
     }
-    layout_ = LogLayout::like(line, layout_.dimension);
-    if (std::string(trim(line)) + '\n' != layout_.header()) refuse({});
+    const LogLayout found = LogLayout::like(line, layout_.variables);
+    if (std::string(trim(line)) + '\n' != found.header()) refuse({});
+    layout_ = found;
     has_header_ = true;
     for (bytes_ = line.size() + 1; std::getline(in, line); bytes_ += line.size() + (in.eof() ? 0 : 1)) {
       // A last line without a line end is whole if its last cell is.

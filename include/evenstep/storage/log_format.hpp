@@ -24,6 +24,9 @@ inline constexpr std::string_view constraint_prefix = "constraint_";
 inline constexpr std::string_view equality_prefix = "equality_";
 inline constexpr std::string_view residual_prefix = "residual_";
 
+/// What a heading may have or lack.
+inline constexpr std::string_view punctuation = "-_ ()[].#";
+
 inline std::string variable_column(std::size_t index) {
   return std::string(variable_prefix) + std::to_string(index);
 }

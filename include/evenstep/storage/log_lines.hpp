@@ -16,6 +16,7 @@
 #include <evenstep/shell/outcomes.hpp>
 #include <evenstep/storage/decimal.hpp>
 #include <evenstep/storage/log_format.hpp>
+#include <evenstep/storage/log_variables.hpp>
 
 namespace evenstep::detail {
 
@@ -27,12 +28,13 @@ struct LogLine {
 
 /// The columns of a log.
 struct LogLayout {
-  Eigen::Index dimension = 0;
+  LogVariables variables;
   Sizes::Counts counts{};
 
-  /// The layout that a header would have if it were one of ours.
-  static LogLayout like(std::string_view header, Eigen::Index dimension) {
-    LogLayout layout{dimension};
+  /// The layout that a header would have if it were one of ours. It may lack the variables' names.
+  static LogLayout like(std::string_view header, const LogVariables& variables) {
+    const bool as_given = skip_prefix(header, variables.opening());
+    LogLayout layout{as_given ? variables : variables.numbered()};
     for (std::size_t k = 0; k < prefixes.size(); ++k) {
       for (std::size_t at = 0; (at = header.find(prefixes[k], at)) != std::string_view::npos; ++at)
         ++layout.counts[k];
@@ -40,16 +42,10 @@ struct LogLayout {
     return layout;
   }
 
-  /// The columns up to `value`, which do not depend on the outcomes.
-  [[nodiscard]] std::string opening() const {
-    std::string line(log_format::evaluation_column);
-    for (Eigen::Index i = 0; i < dimension; ++i)
-      line += ',' + log_format::variable_column(static_cast<std::size_t>(i));
-    return line.append(",").append(log_format::value_column).append(",");
-  }
+  [[nodiscard]] Eigen::Index dimension() const { return static_cast<Eigen::Index>(variables.size()); }
 
   [[nodiscard]] std::string header() const {
-    std::string line = opening();
+    std::string line = variables.opening();
     for (std::size_t k = 0; k < prefixes.size(); ++k) {
       for (Eigen::Index i = 0; i < counts[k]; ++i) line += text(prefixes[k], i, ",");
     }
@@ -59,7 +55,7 @@ struct LogLayout {
 
   void write(std::string& out, std::int64_t number, const double* x, const Outcome& outcome) const {
     append(out, number);
-    for (Eigen::Index i = 0; i < dimension; ++i) append(out += ',', x[i]);
+    for (Eigen::Index i = 0; i < dimension(); ++i) append(out += ',', x[i]);
     append(out += ',', outcome.value);
     for (std::size_t k = 0; k < counts.size(); ++k) {
       const Values& vector = outcome.*outcome_vectors[k];
@@ -86,7 +82,7 @@ struct LogLayout {
     };
     LogLine row;
     const double number = next();
-    fill(row.evaluation.x, dimension);
+    fill(row.evaluation.x, dimension());
     row.evaluation.outcome.value = next();
     for (std::size_t k = 0; k < counts.size(); ++k) {
       const std::string empty_cells(static_cast<std::size_t>(counts[k]), ',');

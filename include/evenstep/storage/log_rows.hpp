@@ -43,8 +43,8 @@ inline void refuse_newer_log(const SheetPlace& tag) {
 class LogRowReader {
  public:
   /// It keeps a reference to `file` and to `header`.
-  LogRowReader(std::string_view file, const CsvRow& header, char separator, std::size_t dimension)
-      : header_(header), separator_(separator), columns_(file, header, dimension), numbers_(separator) {
+  LogRowReader(std::string_view file, const CsvRow& header, char separator, const LogVariables& variables)
+      : header_(header), separator_(separator), columns_(file, header, variables), numbers_(separator) {
     require_sound_quotes(header);
     format_is_last_ = columns_[header.cells.size() - 1].kind == LogColumn::format;
     is_tagged_ = format_is_last_ && columns_[0].kind == LogColumn::evaluation;

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <fstream>
+#include <functional>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -36,32 +37,30 @@ inline void require_log_size(std::string_view name, std::uintmax_t bytes) {
 }
 
 /// Whether `text` is what a writer leaves that is stopped within its header.
-inline bool is_torn_log_header(std::string_view text, std::size_t dimension) {
-  if (text.find('\n') != std::string_view::npos) return false;
-  std::string start = joined({log_format::evaluation_column, ","});
-  for (std::size_t i = 0; i < dimension; ++i) start += joined({log_format::variable_column(i), ","});
-  start += joined({log_format::value_column, ","});
-  return start.starts_with(text) || text.starts_with(start);
+inline bool is_torn_log_header(std::string_view text, const LogVariables& variables) {
+  const std::string opening = decode_text({}, variables.opening());
+  if (opening.starts_with(text)) return true;
+  if (skip_prefix(text, opening)) return text.find('\n') == std::string_view::npos;
+  return variables.named() && is_torn_log_header(text, variables.numbered());
 }
 
-/// The first line with a variable and a result. Failing that, a line with either, to say what it lacks.
-inline CsvStart find_log_header(std::string_view name, std::string_view text) {
-  using Test = bool (*)(std::string_view);
-  const Test is_variable = [](std::string_view cell) {
-    return LogColumn::named(cell).kind == LogColumn::variable;
+/// The first row with a variable and a result. Failing that, a row with either, to say what it lacks.
+inline CsvStart find_log_header(std::string_view name, std::string_view text, const LogVariables& variables) {
+  using Test = std::function<bool(std::string_view)>;
+  const Test is_variable = [&](std::string_view cell) {
+    return variables.find(cell) || LogColumn::named(cell).kind == LogColumn::variable;
   };
   const Test is_result = [](std::string_view cell) {
     const LogColumn::Kind kind = LogColumn::named(cell).kind;
     return kind == LogColumn::value || kind == LogColumn::residual;
   };
-  std::optional<CsvStart> start = find_csv_header(text, is_variable, is_result);
+  std::optional<CsvStart> start = find_csv_header(text, is_variable, is_result, variables.header_lines());
   if (!start) start = find_csv_header(text, is_variable, is_variable);
   if (!start) start = find_csv_header(text, is_result, is_result);
   if (start) return *start;
   if (text.find('\0') != std::string_view::npos) require_utf8(name, text);
-  throw std::runtime_error(
-      joined({name, " has no header row with the columns '", log_format::variable_column(0),
-              "' and 'value' between commas, semicolons or tabs"}));
+  throw std::runtime_error(joined({name, " has no header row with the columns ", quote(variables.heading(0)),
+                                   " and 'value' between commas, semicolons or tabs"}));
 }
 
 /// Looks at the end of the second line, before anything else: a newer format may have other columns.
@@ -75,14 +74,14 @@ inline void refuse_newer_log(std::string_view name, std::string_view text) {
 
 /// The rows of a log or a sheet with these `bytes`, by the rules of read_log. Errors start with `name`.
 // NOLINTNEXTLINE(performance-unnecessary-value-param): callers make the name for the call.
-inline std::vector<LogRow> parse_log(std::string name, std::string_view bytes, Eigen::Index dimension) {
+inline std::vector<LogRow> parse_log(std::string name, std::string_view bytes,
+                                     const LogVariables& variables) {
   require_log_size(name, bytes.size());
-  const auto variables = static_cast<std::size_t>(dimension);
   std::string decoded = decode_text(name, bytes);
   if (trim(decoded).empty() || is_torn_log_header(decoded, variables)) return {};
   refuse_newer_log(name, decoded);
 
-  const CsvStart start = find_log_header(name, decoded);
+  const CsvStart start = find_log_header(name, decoded, variables);
   CsvReader title(name, decoded.substr(0, start.position), {0, 1, start.separator});
   CsvReader table(name, std::move(decoded), start);
   CsvRow header;
@@ -133,14 +132,15 @@ inline std::string read_log_bytes(const std::filesystem::path& path, std::string
 
 }  // namespace detail
 
-/// The evaluations in a log, or in a sheet with the columns `x_0` onward and `value`, in the file's order.
-/// Points outside the domain are returned as they are, and a torn last line is dropped. What is ambiguous or
-/// malformed throws std::runtime_error, which names the file, the line and the column. See docs/log.md.
+/// The evaluations in a log, or in a sheet with `value` and the variables' names or `x_0` onward, in the
+/// file's order. Points outside the domain are returned as they are, and a torn last line is dropped. What is
+/// ambiguous or malformed throws std::runtime_error, which names the file, the line and the column. See
+/// docs/log.md.
 [[nodiscard]] inline std::vector<Evaluation> read_log(const std::filesystem::path& path,
                                                       const Domain& domain) {
   const std::string name = detail::path_text(path);
   std::vector<detail::LogRow> rows =
-      detail::parse_log(name, detail::read_log_bytes(path, name), domain.dimension());
+      detail::parse_log(name, detail::read_log_bytes(path, name), {domain.dimension(), domain.names()});
   std::vector<Evaluation> evaluations(rows.size());
   for (std::size_t i = 0; i < rows.size(); ++i) evaluations[i] = std::move(rows[i].evaluation);
   return evaluations;

@@ -20,9 +20,9 @@ void insist(bool holds) {
   if (!holds) std::abort();
 }
 
-void try_file(std::string_view bytes, Eigen::Index dimension) {
+void try_file(std::string_view bytes, Eigen::Index dimension, const detail::Names& names = {}) {
   try {
-    for (const detail::LogRow& row : detail::parse_log("f.csv", bytes, dimension)) {
+    for (const detail::LogRow& row : detail::parse_log("f.csv", bytes, {dimension, names})) {
       insist(row.evaluation.x.size() == dimension);
       for (const double x : row.evaluation.x) insist(std::isfinite(x));
     }
@@ -47,6 +47,7 @@ void try_number(std::string_view text) {
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   const std::string bytes(data, data + size);
   log_fuzzer::try_file(bytes, 2);
+  log_fuzzer::try_file(bytes, 2, {"x1", "a,\nb"});
   log_fuzzer::try_file("evaluation,x_0,value,constraint_0,format\n" + bytes, 1);
   log_fuzzer::try_file("x_0;residual_0;residual_1;note\n" + bytes, 1);
   log_fuzzer::try_number(bytes);

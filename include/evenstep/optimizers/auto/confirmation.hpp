@@ -108,7 +108,7 @@ class Confirmation {
     Origin origin{candidate_.x, hop_};
     for (Eigen::Index i = 0; i < origin.x.size(); ++i) {
       const double u = binary_fraction(derive_seed(seed_, draws_++)) - 0.5;
-      origin.x[i] += std::max(hop_, space.grid[i]) * (u + std::copysign(0.5, u));
+      origin.x[i] += std::max(hop_, space.gap(i, origin.x[i])) * (u + std::copysign(0.5, u));
     }
     return origin;
   }

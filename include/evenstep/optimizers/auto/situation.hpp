@@ -57,9 +57,7 @@ struct Situation {
   /// Where a proposal lands: between the bounds, and with its integers whole.
   [[nodiscard]] Eigen::VectorXd place(Eigen::VectorXd proposal) const {
     space().fold(proposal);
-    for (Eigen::Index i = 0; i < proposal.size(); ++i) {
-      if (const double gap = space().grid[i]; gap > 0) proposal[i] = gap * std::round(proposal[i] / gap);
-    }
+    for (Eigen::Index i = 0; i < proposal.size(); ++i) proposal[i] = space().whole(i, proposal[i]);
     return proposal;
   }
 

@@ -27,6 +27,7 @@ class SpreadLimits {
       if (grid_[i] > 0) integers_.push_back(i);
     }
     if (integers_.empty()) return;
+    space_ = space;
     settled_.setZero(grid_.size());
     double quantile =
         1 - std::min(most_change_rate, changes_per_offspring / static_cast<double>(integers_.size())) / 2;
@@ -40,13 +41,18 @@ class SpreadLimits {
   /// Whether an integer's spread is near its least, so that most offspring share one value.
   [[nodiscard]] bool settled(Eigen::Index axis) const { return settled_[axis]; }
 
+  /// It stays in the same mirror image of the bounds. An even grid looks the same in all of those.
   [[nodiscard]] double nearest_integer(Eigen::Index axis, double u) const {
-    return grid_[axis] * std::round(u / grid_[axis]);
+    if (space_.log_unit[axis] == 0) return space_.whole(axis, u);
+    const double whole = space_.whole(axis, space_.fold(axis, u));
+    const double move = whole - space_.fold(axis, u);
+    const auto miss = [&](double v) { return std::abs(space_.fold(axis, v) - whole); };
+    return miss(u + move) <= miss(u - move) ? u + move : u - move;
   }
 
-  /// The standard deviation that an axis is to have instead of this one.
-  double hold(Eigen::Index axis, double deviation) {
-    const double least = least_ * grid_[axis];
+  /// The standard deviation that an axis is to have instead of this one, around this mean.
+  double hold(Eigen::Index axis, double mean, double deviation) {
+    const double least = grid_[axis] > 0 ? least_ * space_.gap(axis, space_.fold(axis, mean)) : 0;
     if (least > 0) settled_[axis] = deviation < settled_ratio * least;
     return std::max(least, std::min(deviation, most_[axis]));
   }
@@ -68,6 +74,7 @@ class SpreadLimits {
     return grid;
   }
 
+  Space space_;  // Only if there are integers.
   Eigen::VectorXd grid_;
   Eigen::VectorXd most_;
   std::vector<Eigen::Index> integers_;

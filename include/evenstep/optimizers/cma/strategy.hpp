@@ -375,7 +375,7 @@ class CmaStrategy : public AlgorithmDefaults {
     bool continuous = false;
     for (Eigen::Index i = 0; i < axes_.size(); ++i) {
       const double deviation = sigma_ * static_cast<double>(axes_[i]);
-      const double held = std::max(limits_.hold(i, deviation), least);
+      const double held = std::max(limits_.hold(i, mean_[i], deviation), least);
       changes = changes || held != deviation;
       axes_[i] = held == deviation ? 1 : static_cast<Scalar>(std::min(held / deviation, most_stretch));
       continuous = continuous || limits_.continuous(i);

@@ -221,11 +221,12 @@ class LocalRestarts : public SearchDefaults {
     }
     draws_.normal(centre);
     const double distance = std::pow(k.least_hop, u);
+    const Eigen::VectorXd best = situation.best().x;
     for (Eigen::Index i = 0; i < centre.size(); ++i) {
-      const double gap = situation.space().grid[i];
+      const double gap = situation.space().gap(i, best[i]);
       centre[i] *= gap > 0 ? gap * k.integer_hop : distance;
     }
-    return {situation.space(), situation.best().x + centre, k.hop_radius * distance, situation.batch()};
+    return {situation.space(), best + centre, k.hop_radius * distance, situation.batch()};
   }
 
   Sobol draws_;
