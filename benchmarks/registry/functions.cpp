@@ -158,7 +158,7 @@ Benchmark Functions::make(const std::string& name, int dimension, int instance, 
 }
 
 std::vector<int> Functions::usual_instances(const std::string& name) {
-  if (name.starts_with(bbob_prefix)) return {1, 2, 3, 4, 5};
+  if (name.starts_with(bbob_prefix) || name.starts_with("bbob-integer/")) return {1, 2, 3, 4, 5};
   return lists(nist_entries(), name) ? std::vector{1, 2} : std::vector{1};
 }
 

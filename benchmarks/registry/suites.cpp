@@ -57,6 +57,8 @@ std::vector<Suite> suites() {
       {"bbob-multimodal", "Functions 15-19: multimodal, with a global trend", bbob_names("15-19")},
       {"bbob-weak-structure", "Functions 20-24: multimodal, with little trend", bbob_names("20-24")},
       {"bbob-noisy", "COCO's noisy functions, 101-130", bbob_names("101-130")},
+      {"bbob-integer", "Functions 1-24 of all variables but the last, which is an integer", family("bbob-integer/")},
+      {"mixed", "Problems with integers or categories", family("mixed/")},
       {"classic", "The functions with a plain name, but for lennard-jones", family("")},
       {"fits", "Smooth curve fits and least squares, each in its own dimension", family("fit/")},
       {"cec05", "The first six functions of CEC 2005, with seeded shifts and rotations", family("cec05/")},

@@ -14,6 +14,7 @@
 #include <evenstep/catalogue/entry.hpp>
 #include <evenstep/catalogue/function.hpp>
 #include <evenstep/catalogue/least_squares.hpp>
+#include <evenstep/catalogue/mixed.hpp>
 #include <evenstep/catalogue/outcomes.hpp>
 #include <evenstep/catalogue/papers.hpp>
 #include <evenstep/catalogue/wrappers.hpp>
@@ -23,6 +24,7 @@ namespace evenstep::detail::catalogue {
 inline std::vector<Recipe> recipes() {
   std::vector<Recipe> all(classic_recipes.begin(), classic_recipes.end());
   all.insert(all.end(), paper_recipes.begin(), paper_recipes.end());
+  all.insert(all.end(), mixed::recipes.begin(), mixed::recipes.end());
   for (const fits::Fit& fit : fits::all()) {
     all.push_back({fit.name, fit.description, fits::make, fit.guess.size(), fit.guess.size()});
   }
@@ -51,6 +53,10 @@ inline std::vector<Entry> entries() {
     all.push_back({parts::bbob::name(function), function > 100
                                                     ? parts::bbob::NoisyDefinition(function).description()
                                                     : parts::bbob::definition(function).description});
+  for (int function = 1; function <= 24; ++function) {
+    all.push_back({parts::mixed::bbob_name(function),
+                   parts::bbob::name(function) + " and one more variable, an integer k that adds |k - 2|", 3});
+  }
   return all;
 }
 
@@ -63,9 +69,12 @@ inline Function make(std::string_view name, Eigen::Index dimension, std::uint64_
     parts::check_dimension(recipe.name, dimension, recipe.least_dimension, recipe.most_dimension);
     return recipe.make({recipe.name, dimension, seed}).named(recipe.name);
   }
-  for (const int function : parts::bbob_numbers())
-    if (name == parts::bbob::name(function))
-      return bbob(function, static_cast<int>(seed % parts::bbob::instances) + 1, dimension, seed);
+  const int instance = static_cast<int>(seed % parts::bbob::instances) + 1;
+  for (const int function : parts::bbob_numbers()) {
+    if (name == parts::bbob::name(function)) return bbob(function, instance, dimension, seed);
+    if (function <= 24 && name == parts::mixed::bbob_name(function))
+      return parts::mixed::bbob_with_integer(function, instance, dimension);
+  }
   throw std::invalid_argument("catalogue: name = \"" + std::string(name) +
                               "\" is unknown; it must be one of catalogue::entries()");
 }

@@ -33,7 +33,7 @@ TEST_CASE("every entry takes its least value at its optimum, and more elsewhere"
     CHECK(least >= f.optimum_value());
     CHECK(f.true_value(f.domain().start()) > f.optimum_value());
   }
-  CHECK(names.size() == 110);
+  CHECK(names.size() == 138);
 }
 
 TEST_CASE("formulas give the values worked out from their definitions") {
@@ -59,6 +59,17 @@ TEST_CASE("formulas give the values worked out from their definitions") {
   // The local minimum in which Teytaud (2008), Table 5, ends.
   CHECK(catalogue::make("dcma/schwefelmult", 4)(VectorXd::Constant(4, 5.2392)) ==
         Approx(1660.15).margin(0.005));
+}
+
+TEST_CASE("mixed problems give the values worked out from their definitions") {
+  CHECK(catalogue::make("mixed/counts", 5)(VectorXd{{121, 7500, 33, 9001, 478}}) == 10);
+  const auto plus = catalogue::make("bbob-integer/f8", 3, 1);
+  CHECK(plus(VectorXd{{1, 2, -1}}) == catalogue::bbob(8, 2, 2)(Vector2d(1, 2)) + 3);
+  const auto choices = catalogue::make("mixed/choices", 10, 1);
+  std::set<double> values;
+  for (VectorXd x = *choices.optimum(); values.size() < 6; x[0] = std::fmod(x[0] + 1, 6))
+    REQUIRE(values.insert(choices(x)).second);
+  CHECK(*values.rbegin() == Approx(1 + 5.0 / 3 + 2 * 1.25 * 1.25));
 }
 
 TEST_CASE("four atoms on a tetrahedron have the least energy") {
