@@ -48,6 +48,9 @@ struct Result {
   std::vector<Eigen::Index> active_rows{};
   /// Those of `Domain::with_names`; empty if there are none.
   std::vector<std::string> names{};
+  /// The standard deviation of large noise that Auto has found without the option `noisy`, or 0. The value is
+  /// then still the least that was returned, and so a lucky one.
+  double noise = 0;
 
   /// Whether x is an answer: its value is finite and it meets the constraints. If not, `reason` says why.
   [[nodiscard]] bool usable() const {
@@ -109,6 +112,9 @@ inline std::ostream& operator<<(std::ostream& out, const Result& result) {
   for (double& h : beyond) h = std::abs(h) <= result.equality_tolerance ? 0 : std::abs(h);
   detail::print_violations(out, "equality", beyond);
   if (result.residuals.size() > 0) detail::print_row(out << "residuals   ", result.residuals);
+  if (result.noise > 0)
+    out << "noise        " << result.noise
+        << " was measured, so the value is a lucky draw; set noisy for an estimate\n";
   if (!result.log_error.empty()) out << "not logged   " << result.log_error << '\n';
   if (!result.checkpoint_error.empty()) out << "not saved    " << result.checkpoint_error << '\n';
   return out << "evaluations  " << result.evaluations << " in " << result.iterations << " iterations\n"

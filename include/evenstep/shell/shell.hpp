@@ -498,7 +498,8 @@ class Shell {
             .equality_tolerance = best_.equality_tolerance(),
             .active_constraints = activity_.active(best_.outcome().constraints),
             .active_rows = mapping_.active_rows(best_.x()),
-            .names = domain().names()};
+            .names = domain().names(),
+            .noise = algorithm_.noise()};
   }
 
   /// A section whose fields version 1 of the format had too is at version 2.
@@ -523,7 +524,7 @@ class Shell {
         archive.since(3, trials_);
       });
       if constexpr (RecordingAlgorithm<A>)
-        archive.section("record", 1, [&] { algorithm_.record_state(archive); });
+        archive.section("record", 2, [&] { algorithm_.record_state(archive); });
       archive.section("algorithm", 3, [&] { archive(algorithm_, lagrangian_, homing_); });
     }
     if (archive.loading()) check_loaded(archive);

@@ -42,7 +42,8 @@ class AutoAlgorithm : public AlgorithmDefaults {
         record_(dimension(), options.equality_tolerance, {}),
         known_(dimension(), options.equality_tolerance, known_limits),
         portfolio_(basis(), line_up<Void>),
-        needs_start_(!options.noisy) {}
+        needs_start_(!options.noisy),
+        told_noisy_(options.noisy) {}
 
   Matrix propose() {
     if (options_.noisy && known_.size() > 0) admit_known(PointSet(dimension()));
@@ -84,7 +85,10 @@ class AutoAlgorithm : public AlgorithmDefaults {
 
   std::optional<Repeats> update_one(const Eigen::VectorXd& x, const Outcome& outcome) {
     record_.add(x.data(), outcome);
-    return dispatcher_.land(portfolio_, basis(), x, outcome);
+    std::optional<Repeats> repeats = dispatcher_.land(portfolio_, basis(), x, outcome);
+    heed_noise();
+    if (!told_noisy_) repeats.reset();
+    return repeats;
   }
 
   void withdraw(const Eigen::VectorXd& x) { dispatcher_.withdraw(portfolio_, basis(), x); }
@@ -126,21 +130,28 @@ class AutoAlgorithm : public AlgorithmDefaults {
   }
 
   [[nodiscard]] Eigen::Index population() const { return portfolio_.last()->population(); }
-  [[nodiscard]] Eigen::Index repeats() const { return portfolio_.last()->repeats(); }
+  [[nodiscard]] Eigen::Index repeats() const { return told_noisy_ ? portfolio_.last()->repeats() : 0; }
+  [[nodiscard]] double noise() const { return noise_; }
   [[nodiscard]] std::int64_t restarts() const { return portfolio_.restarts(); }
   [[nodiscard]] Snapshot snapshot() const { return portfolio_.leader()->snapshot(); }
 
-  void record_state(Archive& archive) { archive(record_, known_, needs_start_); }
+  void record_state(Archive& archive) {
+    archive(record_, known_, needs_start_);
+    archive.since(2, noise_);
+    archive.since(2, options_.noisy);
+    options_.noisy = options_.noisy || told_noisy_;
+  }
 
   void state(Archive& archive) {
     archive.expect("batch", batch_of(options_));
     archive.expect("seed", std::uint64_t{options_.seed});
-    archive.expect("noisy", options_.noisy);
+    archive.expect("noisy", told_noisy_);
     archive.expect("local_search", options_.local_search);
     archive.expect("coordinate_search", options_.coordinate_search);
     archive.expect("local_restarts", options_.local_restarts);
     archive.expect("surrogate", options_.surrogate);
     if (archive.version() == 1) {
+      options_.noisy = told_noisy_;
       *this = AutoAlgorithm(mapping_, options_);
       version_1_ = read_version_1<Void>(archive, portfolio_.situation(basis()));
       return;
@@ -171,7 +182,7 @@ class AutoAlgorithm : public AlgorithmDefaults {
  private:
   /// Any change to the state of a search raises it. The searches of an older checkpoint then start again from
   /// its record.
-  static constexpr std::uint64_t searches_version = 6;
+  static constexpr std::uint64_t searches_version = 7;
   /// A log of up to this size is replayed exactly.
   static constexpr Record::Limits known_limits{.points = 1 << 20, .numbers = 1 << 24};
 
@@ -190,6 +201,17 @@ class AutoAlgorithm : public AlgorithmDefaults {
   void take(const ConstMatrixMap& points, std::span<const Outcome> outcomes) {
     for (Eigen::Index j = 0; const Outcome& outcome : outcomes) record_.add(points.col(j++).data(), outcome);
     portfolio_.deliver(basis(), points, outcomes);
+    heed_noise();
+  }
+
+  /// On finding large noise it goes on as with the option `noisy`, unless SQP is at work, which has its own
+  /// way with that.
+  void heed_noise() {
+    const std::optional<Noise>& noise = portfolio_.lessons().noise;
+    if (options_.noisy || !noise || !noise->large) return;
+    noise_ = noise->deviation;
+    options_.noisy = !portfolio_.conditions().by_outputs();
+    if (options_.noisy) portfolio_.start_over(basis(), {best_point()});
   }
 
   /// Answers a batch from the known evaluations, if they have all of it.
@@ -212,7 +234,7 @@ class AutoAlgorithm : public AlgorithmDefaults {
   /// Moves the known evaluations into the record. Those that the searches have not asked for in `asked` are
   /// news to them, and if the best is among those, they begin again from there.
   void admit_known(const PointSet& asked) {
-    portfolio_.withdraw();
+    portfolio_.withdraw(basis());
     PointSet news(dimension());
     std::vector<Outcome> outcomes;
     bool best_is_news = false;
@@ -252,6 +274,8 @@ class AutoAlgorithm : public AlgorithmDefaults {
   Portfolio portfolio_;
   Dispatcher dispatcher_;
   bool needs_start_;         // The start comes first, whatever the searches do.
+  bool told_noisy_;          // The option as the user set it.
+  double noise_ = 0;         // The deviation of large noise that it has found.
   Version1State version_1_;  // Only while one is being loaded.
 };
 

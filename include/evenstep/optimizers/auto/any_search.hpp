@@ -19,6 +19,7 @@ class AnySearch {
     [[nodiscard]] virtual std::unique_ptr<Interface> copy() const = 0;
     /// Equal for two searches of one type.
     [[nodiscard]] virtual const void* kind() const = 0;
+    [[nodiscard]] virtual bool due(const Situation& situation) const = 0;
     virtual void start(const Situation& situation) = 0;
     virtual void propose(Matrix& points) const = 0;
     virtual void take(const Situation& situation, std::span<const Outcome> outcomes) = 0;
@@ -60,6 +61,7 @@ class AnySearch {
       static char tag = 0;
       return &tag;
     }
+    [[nodiscard]] bool due(const Situation& situation) const override { return s_.due(situation); }
     void start(const Situation& situation) override { s_.start(situation); }
     void propose(Matrix& points) const override { s_.propose(points); }
     void take(const Situation& situation, std::span<const Outcome> outcomes) override {

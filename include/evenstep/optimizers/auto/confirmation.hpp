@@ -49,7 +49,7 @@ class Confirmation {
   /// Whether a value is no worse than the best feasible one.
   static bool is_best(const Situation& situation, double value) {
     const Standing& best = situation.record.best();
-    return best.violation == 0 && !best.failed() && value - best.value <= k.same_value * std::abs(best.value);
+    return best.violation == 0 && !best.failed() && value - best.value <= tolerance(situation, best.value);
   }
 
   /// Takes where a search has ended, with an infinite value if it did not converge. Returns where the next is
@@ -77,6 +77,10 @@ class Confirmation {
  private:
   static constexpr ConfirmationConstants k{};
 
+  static double tolerance(const Situation& situation, double value) {
+    return k.same_value * std::abs(value) + Lessons::deviations * situation.lessons.noise_at(value);
+  }
+
   [[nodiscard]] double distance(const Eigen::VectorXd& x) const {
     return (x - candidate_.x).cwiseAbs().maxCoeff();
   }
@@ -90,8 +94,8 @@ class Confirmation {
     situation.mapping.to_domain(end.x.data(), 1, point.data());
     const Eigen::VectorXd x = situation.mapping.to_space(point);
     const double difference = std::abs(end.value - candidate_.value);
-    const bool agrees =
-        difference <= k.same_value * std::abs(candidate_.value) || (difference < infinity && is_near(x));
+    const bool agrees = (difference < infinity && difference <= tolerance(situation, candidate_.value)) ||
+                        (difference < infinity && is_near(x));
     const double miss = distance(x) / hop_;
     --hops_left_;
     if (!agrees) {

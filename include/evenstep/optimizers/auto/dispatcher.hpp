@@ -42,7 +42,7 @@ class Dispatcher {
         ++turn;
         continue;
       }
-      if (k == leader) portfolio.lane(k).pay(basis.record, 1);
+      if (k == leader) portfolio.lane(k).pay(portfolio.situation(basis), 1);
       if (launch(portfolio, basis, k, *offer)) return offer->x;
     }
     return explore(portfolio, basis, basis.record);
@@ -73,7 +73,7 @@ class Dispatcher {
       if (!lane.under_way()) continue;
       const bool claimed = claim && claim->owner == owner(portfolio, k);
       if (claimed) portfolio.take_spare(basis, k, claim->proposal, outcome);
-      if (lane.land(x, &outcome, !basis.options.noisy)) {
+      if (lane.land(x, &outcome, basis.record, !basis.options.noisy)) {
         // It pays point by point, and must not seem to trail behind its own.
         lane.note_best(portfolio.situation(basis), outcome);
         const std::span<const Outcome> answers = lane.answers(Lane::Wait::for_awaited);
@@ -90,7 +90,7 @@ class Dispatcher {
   void withdraw(Portfolio& portfolio, const Basis& basis, const Eigen::VectorXd& x) {
     flights_.remove(x);
     for (std::size_t k = 0; k < portfolio.size(); ++k)
-      portfolio.lane(k).land(x, nullptr, !basis.options.noisy);
+      portfolio.lane(k).land(x, nullptr, basis.record, !basis.options.noisy);
   }
 
  private:
@@ -116,7 +116,8 @@ class Dispatcher {
     Lane& lane = portfolio.lane(k);
     if (offer.spare) {
       portfolio.take_spare(basis, k, *offer.spare, *answer);
-    } else if (lane.land(offer.x, answer, true) && !lane.answers(Lane::Wait::for_awaited).empty()) {
+    } else if (lane.land(offer.x, answer, basis.record, true) &&
+               !lane.answers(Lane::Wait::for_awaited).empty()) {
       portfolio.advance(basis, k, Lane::Wait::for_awaited);
     }
     return false;

@@ -74,13 +74,13 @@ class Lane {
 
   /// Takes the outcomes of the points that it lent. With none, those points wait again. Returns which places
   /// of the batch were its own.
-  std::vector<bool> collect(std::span<const Outcome> outcomes) {
+  std::vector<bool> collect(std::span<const Outcome> outcomes, const Record& record) {
     std::vector<bool> own(outcomes.size());
     for (std::size_t k = 0; k < slots_.size(); ++k) {
       if (slots_[k] < 0) continue;
       const auto place = static_cast<std::size_t>(std::exchange(slots_[k], waiting));
       if (place >= outcomes.size()) continue;
-      answer(k, outcomes[place]);
+      if (!tries_again(k, record)) answer(k, outcomes[place]);
       own[place] = true;
     }
     return own;
@@ -106,13 +106,13 @@ class Lane {
 
   /// Takes the outcome of a point that is out, or with none has it wait again: in every slot that has it, or
   /// without `sharing` in one. Says whether there was any.
-  bool land(const Eigen::VectorXd& x, const Outcome* outcome, bool sharing) {
+  bool land(const Eigen::VectorXd& x, const Outcome* outcome, const Record& record, bool sharing) {
     bool own = false;
     for (std::size_t k = 0; k < awaited() && (sharing || !own); ++k) {
       if (slots_[k] != out || !std::equal(x.begin(), x.end(), point(k))) continue;
       own = true;
       slots_[k] = waiting;
-      if (outcome != nullptr) answer(k, *outcome);
+      if (outcome != nullptr && !tries_again(k, record)) answer(k, *outcome);
     }
     return own;
   }
@@ -134,7 +134,7 @@ class Lane {
   void advance(const Situation& situation, Wait wait, bool led) {
     const std::span<const Outcome> outcomes = answers(wait);
     for (const Outcome& outcome : outcomes) note_best(situation, outcome);
-    if (led) pay(situation.record, outcomes.size());
+    if (led) pay(situation, outcomes.size());
     search_->take(situation, outcomes);
     fetch(situation);
   }
@@ -144,8 +144,10 @@ class Lane {
     best_ = std::min(best_, Standing::of(outcome, situation.options.equality_tolerance));
   }
 
-  void pay(const Record& record, std::size_t points) {
-    const double share = record.best() < best_ ? progress_.trailing_share : progress_.leading_share;
+  void pay(const Situation& situation, std::size_t points) {
+    Standing best = situation.record.best();
+    best.value += situation.lessons.margin_at(best.value);
+    const double share = best < best_ ? progress_.trailing_share : progress_.leading_share;
     spent_ += static_cast<double>(points) / share;
   }
 
@@ -174,6 +176,12 @@ class Lane {
 
   [[nodiscard]] std::size_t awaited() const {
     return std::min(slots_.size(), static_cast<std::size_t>(progress_.awaited.value_or(points_.cols())));
+  }
+
+  /// A local search depends on each of its points, so it asks again for one that may have failed by chance.
+  [[nodiscard]] bool tries_again(std::size_t k, const Record& record) const {
+    return progress_.local && record.retries_pay() && record.find(point(k)) &&
+           record.answer(point(k)) == nullptr;
   }
 
   [[nodiscard]] const double* point(std::size_t k) const {

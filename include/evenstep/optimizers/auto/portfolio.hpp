@@ -68,9 +68,14 @@ class Portfolio {
     start_over(basis, origin_);
   }
 
-  /// Begins anew if these outcomes, which the record has, call for other searches.
+  /// Begins anew if these outcomes, which the record has, call for other searches. Else wakes those that are
+  /// due.
   void review(const Basis& basis, std::span<const Outcome> outcomes) {
-    if (conditions_.outdated_by(outcomes, basis.options, basis.record)) start_over(basis, origin_);
+    if (conditions_.outdated_by(outcomes, basis.options, basis.record)) return start_over(basis, origin_);
+    const Situation now = situation(basis);
+    for (std::size_t k = 0; k < size(); ++k) {
+      if (lane(k).progress().ended && lane(k).search()->due(now)) scheduler_.wake(k, now);
+    }
   }
 
   /// Adds the leader's points to the batch, and then others until every worker has one.
@@ -114,7 +119,7 @@ class Portfolio {
     review(basis, outcomes);
     for (std::size_t k = 0; k < size(); ++k) {
       if (!lane(k).under_way()) continue;
-      const std::vector<bool> own = lane(k).collect(outcomes);
+      const std::vector<bool> own = lane(k).collect(outcomes, basis.record);
       for (Eigen::Index j = 0; j < points.cols(); ++j) {
         const auto place = static_cast<std::size_t>(j);
         if (!own[place])
@@ -125,8 +130,8 @@ class Portfolio {
   }
 
   /// Takes back the points of the last batch, which will not be evaluated as it is.
-  void withdraw() {
-    for (Lane& each : scheduler_.lanes()) each.collect({});
+  void withdraw(const Basis& basis) {
+    for (Lane& each : scheduler_.lanes()) each.collect({}, basis.record);
   }
 
   // What a Dispatcher needs, to serve it one point at a time.
@@ -148,6 +153,8 @@ class Portfolio {
                   const Outcome& outcome) {
     has_learnt_ = true;
     lane(k).take_spare(situation(basis), proposal, outcome);
+    lessons_.add(lane(k).progress().lessons);
+    if (lane(k).progress().ended) retire(basis, k);
   }
 
   void start(const Basis& basis, std::size_t k) {
@@ -159,6 +166,7 @@ class Portfolio {
   void advance(const Basis& basis, std::size_t k, Wait wait) {
     has_learnt_ = true;
     lane(k).advance(situation(basis), wait, k == leader_ && wait == Wait::for_all);
+    lessons_.add(lane(k).progress().lessons);
     if (lane(k).progress().ended) retire(basis, k);
   }
 
@@ -175,11 +183,12 @@ class Portfolio {
   }
 
   [[nodiscard]] Situation situation(const Basis& basis) const {
-    return {basis.mapping, basis.options, basis.record, conditions_, origin_, opening_, finding_};
+    return {basis.mapping, basis.options, basis.record, conditions_, origin_, opening_, finding_, lessons_};
   }
 
   /// Whether any search has been given an outcome.
   [[nodiscard]] bool has_learnt() const { return has_learnt_; }
+  [[nodiscard]] const Lessons& lessons() const { return lessons_; }
   [[nodiscard]] const Conditions& conditions() const { return conditions_; }
   [[nodiscard]] const Explorer& explorer() const { return explorer_; }
   [[nodiscard]] std::optional<StopReason> advice() const { return scheduler_.advice(); }
@@ -190,7 +199,7 @@ class Portfolio {
 
   void state(Archive& archive, const Basis& basis) {
     conditions_.state(archive, basis.mapping.space().dimension());
-    archive(origin_.x, origin_.step, opening_, explorer_, finding_, has_learnt_);
+    archive(origin_.x, origin_.step, opening_, explorer_, finding_, lessons_, has_learnt_);
     archive.counters(past_restarts_, line_ups_);
     archive.within(credit_, -max_population(1), most_answers);
     const Conditions now = Conditions::of(basis.mapping.space(), basis.options, basis.record);
@@ -235,6 +244,7 @@ class Portfolio {
   Origin origin_;
   Stencil opening_;
   Finding finding_ = Finding::none;
+  Lessons lessons_;
   Scheduler scheduler_;
   Explorer explorer_;
   std::size_t leader_ = 0;

@@ -62,6 +62,15 @@ class Record {
   /// The best standing that it has seen, and the point of that unless it is a failure.
   [[nodiscard]] const Standing& best() const { return best_; }
   [[nodiscard]] const Eigen::VectorXd& best_point() const { return best_point_; }
+  /// The evaluations that it has seen, and those since the best.
+  [[nodiscard]] std::int64_t evaluations() const { return evaluations_; }
+  [[nodiscard]] std::int64_t best_age() const { return evaluations_ - best_at_; }
+  /// Whether most failures that were tried again then gave a value.
+  [[nodiscard]] bool fails_by_chance() const { return recoveries_ > relapses_; }
+  /// Whether enough of them did, or too few were tried to tell.
+  [[nodiscard]] bool retries_pay() const {
+    return relapses_ < first_retries + retries_per_recovery * recoveries_;
+  }
   /// Whether it has seen two different values.
   [[nodiscard]] bool varied() const { return best_.value < worst_value_; }
 
@@ -78,6 +87,8 @@ class Record {
     const Standing standing = Standing::of(outcome, equality_tolerance_);
     Entry& entry = entry_for(x);
     const bool was_settled = entry.settled();
+    ++evaluations_;
+    if (entry.tries > 0 && entry.standing.failed()) ++(standing.failed() ? relapses_ : recoveries_);
     if (entry.tries++ == 0 || standing < entry.standing) {
       entry.outcome = outcome;
       entry.standing = standing;
@@ -86,6 +97,7 @@ class Record {
     worst_value_ = std::max(worst_value_, standing.value);
     if (standing.failed() || !(standing < best_)) return false;
     best_ = standing;
+    best_at_ = evaluations_;
     best_point_ = ConstVectorMap(x, points_.dimension());
     return true;
   }
@@ -114,12 +126,19 @@ class Record {
     archive.within(oldest_, 0, std::max<Eigen::Index>(size() - 1, 0));
     archive(sizes_, elite_, best_, worst_value_);
     archive.resizable(best_point_);
+    if (archive.version() >= 2) {
+      archive.counters(evaluations_, best_at_, recoveries_, relapses_);
+    } else {
+      evaluations_ = best_at_ = size();
+    }
     archive.check(best_.failed() || best_point_.size() == points_.dimension());
     for (const Entry& entry : entries_) sizes_.admit(entry.outcome);
   }
 
  private:
   static constexpr Eigen::Index least_points = 8;
+  static constexpr std::int64_t first_retries = 2;
+  static constexpr std::int64_t retries_per_recovery = 4;
 
   Entry& entry_for(const double* x) {
     if (const std::optional<Eigen::Index> place = find(x)) return entries_[static_cast<std::size_t>(*place)];
@@ -160,6 +179,10 @@ class Record {
   Standing best_;
   Eigen::VectorXd best_point_;
   double worst_value_ = -infinity;
+  std::int64_t evaluations_ = 0;
+  std::int64_t best_at_ = 0;
+  std::int64_t recoveries_ = 0;  // Failed points that gave a value when tried again,
+  std::int64_t relapses_ = 0;    // and that did not.
 };
 
 }  // namespace evenstep::detail

@@ -15,7 +15,8 @@ namespace evenstep::detail {
 
 /// Decides which search gets the next evaluation, from what the searches report:
 ///
-/// 1. Every global search is open. So is the first local search that has not ended.
+/// 1. Every global search is open, unless it rests until it is due. So is the first local search that has not
+/// ended.
 /// 2. The open search that has spent the least leads the next batch; the earlier one on a tie.
 /// 3. Each point that the leader asks for costs 1/share, by the share that it reports.
 /// 4. The other open searches top the batch up for free, until every worker has a point.
@@ -55,6 +56,12 @@ class Scheduler {
       if (lanes_[k].progress().local && lanes_[ended].progress().local)
         lanes_[k].set_spent(lanes_[ended].spent());
     }
+  }
+
+  /// A search that starts again has the next turn, and is owed nothing for its rest.
+  void wake(std::size_t k, const Situation& situation) {
+    lanes_[k].set_spent(lanes_[leader()].spent());
+    lanes_[k].start(situation);
   }
 
   [[nodiscard]] std::optional<StopReason> advice() const {

@@ -31,6 +31,7 @@ struct SearchReport {
   /// Where points go out one at a time, how many of its proposals it waits for, if not for all. `take` then
   /// brings the outcomes of those alone.
   std::optional<Eigen::Index> awaited{};
+  Lessons lessons{};
 };
 
 /// The parts of a search that many leave as they are.
@@ -44,6 +45,8 @@ struct SearchDefaults {
                          const Outcome& /*outcome*/) {
     return false;
   }
+  /// Whether it is to start again, now that it has ended.
+  [[nodiscard]] static bool due(const Situation& /*situation*/) { return false; }
   /// Once it has ended, where the next descent is to begin, if not where this one did.
   [[nodiscard]] static std::optional<Stencil> hand_over(const Situation& /*situation*/) {
     return std::nullopt;

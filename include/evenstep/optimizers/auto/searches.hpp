@@ -10,6 +10,8 @@
 #include <evenstep/optimizers/auto/searches/descent.hpp>
 #include <evenstep/optimizers/auto/searches/lbfgs.hpp>
 #include <evenstep/optimizers/auto/searches/local_restarts.hpp>
+#include <evenstep/optimizers/auto/searches/noise_check.hpp>
+#include <evenstep/optimizers/auto/searches/polish.hpp>
 #include <evenstep/optimizers/auto/searches/sqp.hpp>
 #include <evenstep/optimizers/auto/searches/trust_region.hpp>
 #include <evenstep/optimizers/cma/diagonal_covariance.hpp>
@@ -35,12 +37,15 @@ std::vector<AnySearch> line_up(const Situation& situation) {
   const bool coordinates = is.by_values() && situation.options.coordinate_search && !models;
   const bool descents = is.by_values() && situation.options.local_search;
   std::vector<AnySearch> all;
+  add_if<NoiseCheck>(is.partly_smooth, situation, all);
   add_if<Sqp<>>(models, situation, all);
   add_if<Descent<CoordinateSearch>>(coordinates && !is.informed, situation, all);
   add_if<Descent<TrustRegion<>>>(descents && is.few_variables, situation, all);
   add_if<Descent<Lbfgs<>>>(descents, situation, all);
   add_if<Descent<CoordinateSearch>>(coordinates && is.informed, situation, all);
   add_if<LocalRestarts<>>((models || descents) && situation.options.local_restarts, situation, all);
+  add_if<Polish<FullCovariance<double, Eigen::Dynamic>>>(
+      descents && !is.many_variables && situation.options.local_restarts, situation, all);
   add_if<FullCmaEs>(!is.many_variables, situation, all);
   add_if<SeparableCmaEs>(is.many_variables, situation, all);
   add_if<LimitedMemoryCmaEs>(is.many_variables && is.by_values(), situation, all);

@@ -3,13 +3,16 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <vector>
 
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/auto/conditions.hpp>
+#include <evenstep/optimizers/auto/lessons.hpp>
 #include <evenstep/optimizers/auto/models/stencil.hpp>
 #include <evenstep/optimizers/auto/options.hpp>
 #include <evenstep/optimizers/auto/record.hpp>
+#include <evenstep/shell/algorithm.hpp>
 #include <evenstep/shell/mapping.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -41,6 +44,14 @@ struct Samples {
 
 /// All that a search is shown of the run.
 struct Situation {
+  /// With a step that suits the problem, the optimum is about this many steps away in each variable. Under
+  /// the next share of that, the step may be too long. It is not lengthened by more than the last factor.
+  static constexpr double usual_way = 1.5;
+  static constexpr double short_way = 0.07;
+  static constexpr double most_reach = 1e12;
+  /// A step that is too short ends in a minimum that is too near, so the way to that counts this many times.
+  static constexpr double overshoot = 2;
+
   const Mapping& mapping;
   const AutoOptions& options;
   const Record& record;
@@ -49,6 +60,7 @@ struct Situation {
   /// Where a descent is to begin. One before it may have evaluated this stencil already.
   const Stencil& opening;
   Finding finding = Finding::none;
+  Lessons lessons{};
 
   [[nodiscard]] const Space& space() const { return mapping.space(); }
   [[nodiscard]] Eigen::Index dimension() const { return space().dimension(); }
@@ -70,6 +82,34 @@ struct Situation {
   [[nodiscard]] Sample best() const {
     if (record.best().failed() || options.noisy) return {origin.x};
     return {mapping.to_space(record.best_point()), record.best().value};
+  }
+
+  /// By what a restart is to multiply the first step and the start region. That is more than 1 if the best
+  /// point lies far outside the region. It is less at every other `turn` if the best point is still very near
+  /// to the start: by turns, since a good guess looks the same as a step that is too long.
+  [[nodiscard]] double reach(std::int64_t turn) const {
+    if (record.best().failed() || record.best().violation > 0) return 1;
+    const Eigen::VectorXd x = place(mapping.to_space(record.best_point()));
+    const auto steps_to = [&](const Eigen::VectorXd& from) {
+      return (x - from).norm() / std::sqrt(static_cast<double>(x.size())) / usual_way;
+    };
+    const bool outside =
+        (x.array() < space().region_lower.array() || x.array() > space().region_upper.array()).any();
+    if (const double out = steps_to(region_middle()); outside && out > 1)
+      return std::min(overshoot * out, most_reach);
+    const double way = steps_to(place(space().start));
+    return turn % 2 == 0 && way > 0 && way < short_way ? std::max(way, close_step) : 1;
+  }
+
+  [[nodiscard]] Eigen::VectorXd region_middle() const {
+    return space().region_lower / 2 + space().region_upper / 2;
+  }
+
+  /// The proposal for a point of the unit cube, in the start region when that is scaled by `reach`.
+  [[nodiscard]] Eigen::VectorXd in_region(Eigen::VectorXd unit, double reach) const {
+    space().spread_over_region(unit);
+    if (reach == 1) return unit;
+    return (reach < 1 ? space().start : region_middle()) + reach * (unit - region_middle());
   }
 
   /// The places in the record of up to `most` points with finite values, from the nearest to `centre`

@@ -30,58 +30,86 @@ struct LineProfileConstants {
   /// A relative fall in height, and a relative step, that are more than rounding.
   double least_fall = 1e-9;
   double least_step = 1e-13;
+  /// The interval is doubled, up to this many times, when its widest gap is below 1/(the next number·(dips +
+  /// 1)) of it. It has then nothing more to show. A dip narrower than the last share of it is only rounding.
+  double most_doublings = 3;
+  double gaps_per_dip = 2;
+  double least_dip = 1e-3;
+  /// With several dips, an end that is within the first share of the interval from the best place moves out
+  /// to the second.
+  double near_end = 0.2;
+  double far_end = 0.4;
+  /// A knot is measured again if it was taken when the values were this many times as large, and its height
+  /// is within the next number of the errors that they had then. The last number of knots stay.
+  double stale_level = 10;
+  double stale_errors = 5;
+  double least_knots = 5;
 };
 
 /// Global search along one line by Brent-STEP (Baudiš and Pošík 2015): a parabolic step into any dip that
 /// promises a gain, or else the middle of the gap in which a better point would need the least curvature.
 class LineProfile {
  public:
+  struct Interval {
+    double low = -infinity;
+    double high = infinity;
+  };
+
+  /// How exact the values are: their present size, and their error as a share of that.
+  struct Precision {
+    double level = 0;
+    double error = 0;
+  };
+
   LineProfile() = default;
-  /// The interval that is to be covered. The search leaves it where values keep falling.
-  LineProfile(double low, double high) : low_(low), high_(high) {}
+  /// The interval that is to be covered. It grows within the limits, where values fall toward an end or it
+  /// has been seen well enough.
+  LineProfile(const Interval& interval, const Interval& limits) : interval_(interval), limits_(limits) {}
 
   /// Heights are relative to that of the best place, which is 0. Returns whether this one is the new best.
-  bool add(double place, double height) {
+  bool add(double place, double height, double level) {
     const auto after =
         std::find_if(knots_.begin(), knots_.end(), [&](const Knot& knot) { return knot.place > place; });
-    knots_.insert(after, {place, std::min(height, 1 / tiny)});
+    knots_.insert(after, {place, std::min(height, 1 / tiny), level});
+    ++added_;
     if (!(height < 0)) return false;
     for (Knot& knot : knots_) knot.height -= std::max(height, -1 / tiny);
     return true;
   }
 
-  /// The place to try next, if any is left. Gains below `resolution` are lost in rounding.
-  [[nodiscard]] std::optional<double> next(double resolution) const {
-    const auto count = static_cast<double>(knots_.size());
-    if (count < 3 || count >= k.most_knots) return std::nullopt;
+  /// The place to try next, if any is left.
+  std::optional<double> next(const Precision& precision) {
+    if (knots_.size() < 3 || added_ >= k.most_knots) return std::nullopt;
+    forget_stale(precision);
     if (const std::optional<double> place = beyond_an_end()) return place;
-    if (const std::optional<double> place = into_a_dip(resolution)) return place;
-    if (knots_.front().place > low_) return low_;
-    if (knots_.back().place < high_) return high_;
-    if (!rugged() && count >= k.most_smooth_knots) return std::nullopt;
+    if (const std::optional<double> place = into_a_dip(precision.error * precision.level)) return place;
+    widen(precision);
+    if (knots_.front().place > interval_.low) return interval_.low;
+    if (knots_.back().place < interval_.high) return interval_.high;
+    if (!rugged(precision) && added_ >= k.most_smooth_knots) return std::nullopt;
     return into_a_gap();
   }
 
-  void state(Archive& archive) { archive(low_, high_, knots_); }
-
- private:
-  static constexpr LineProfileConstants k{};
-
-  struct Knot {
-    double place = 0;
-    double height = 0;
-
-    void state(Archive& archive) { archive(place, height); }
-  };
-
-  [[nodiscard]] bool rugged() const {
+  /// Whether it has more than one dip, beyond the errors of the values.
+  [[nodiscard]] bool rugged(const Precision& precision) const {
     bool rising = false;
     for (std::size_t j = 1; j < knots_.size(); ++j) {
-      if (rising && knots_[j].height < knots_[j - 1].height - k.least_fall * std::abs(knots_.front().height))
-        return true;
-      rising = rising || knots_[j].height > knots_[j - 1].height;
+      const double error =
+          k.least_fall * std::abs(knots_.front().height) +
+          k.stale_errors * precision.error * (knots_[j].level + knots_[j - 1].level + knots_[j].height);
+      if (rising && knots_[j].height < knots_[j - 1].height - error) return true;
+      rising = rising || knots_[j].height > knots_[j - 1].height + error;
     }
     return false;
+  }
+
+  /// From the best place to the nearest other.
+  [[nodiscard]] double spacing() const {
+    const double best = best_place();
+    double least = infinity;
+    for (const Knot& knot : knots_)
+      least = knot.place == best ? least : std::min(least, std::abs(knot.place - best));
+    return least;
   }
 
   [[nodiscard]] double typical_height() const {
@@ -90,6 +118,70 @@ class LineProfile {
     const auto middle = heights.begin() + std::ssize(heights) / 2;
     std::nth_element(heights.begin(), middle, heights.end());
     return *middle;
+  }
+
+  void state(Archive& archive) {
+    archive(interval_.low, interval_.high, knots_);
+    archive.check(!knots_.empty());
+    if (archive.version() >= 2) return archive(limits_.low, limits_.high, added_, doublings_);
+    limits_ = interval_;
+    added_ = static_cast<double>(knots_.size());
+  }
+
+ private:
+  static constexpr LineProfileConstants k{};
+
+  struct Knot {
+    double place = 0;
+    double height = 0;
+    double level = 0;  // The size of the values when it was taken.
+
+    void state(Archive& archive) {
+      archive(place, height);
+      archive.since(2, level);
+    }
+  };
+
+  [[nodiscard]] double best_place() const {
+    return std::min_element(knots_.begin(), knots_.end(),
+                            [](const Knot& a, const Knot& b) { return a.height < b.height; })
+        ->place;
+  }
+
+  [[nodiscard]] bool is_dip(std::size_t j) const {
+    return knots_[j].height < knots_[j - 1].height && knots_[j].height < knots_[j + 1].height;
+  }
+
+  void forget_stale(const Precision& precision) {
+    const auto stale = [&](const Knot& knot) {
+      return knot.height > 0 && knot.level > k.stale_level * precision.level &&
+             knot.height < k.stale_errors * precision.error * knot.level;
+    };
+    const auto kept = std::ssize(knots_) - std::count_if(knots_.begin(), knots_.end(), stale);
+    if (static_cast<double>(kept) >= k.least_knots) std::erase_if(knots_, stale);
+  }
+
+  void widen(const Precision& precision) {
+    auto& [low, high] = interval_;
+    const double width = high - low;
+    double widest_gap = 0;
+    double dips = 0;
+    for (std::size_t j = 1; j < knots_.size(); ++j) {
+      widest_gap = std::max(widest_gap, knots_[j].place - knots_[j - 1].place);
+      if (j + 1 < knots_.size() && is_dip(j) &&
+          knots_[j + 1].place - knots_[j - 1].place > k.least_dip * width)
+        ++dips;
+    }
+    const bool covered = knots_.front().place <= low && knots_.back().place >= high;
+    if (covered && widest_gap * k.gaps_per_dip * (dips + 1) < width && doublings_ < k.most_doublings) {
+      ++doublings_;
+      interval_ = {low - width / 2, high + width / 2};
+    } else if (rugged(precision)) {
+      const double best = best_place();
+      if (best - low < k.near_end * width) low = best - k.far_end * width;
+      if (high - best < k.near_end * width) high = best + k.far_end * width;
+    }
+    interval_ = {std::max(low, limits_.low), std::min(high, limits_.high)};
   }
 
   struct Vertex {
@@ -127,7 +219,7 @@ class LineProfile {
     std::size_t dip = 0;
     double depth = -resolution;
     for (std::size_t j = 1; j + 1 < knots_.size(); ++j) {
-      if (!(knots_[j].height < knots_[j - 1].height && knots_[j].height < knots_[j + 1].height)) continue;
+      if (!is_dip(j)) continue;
       const Vertex aim = vertex(j);
       if (aim.minimum && aim.height < depth &&
           std::abs(aim.place - knots_[j].place) > k.least_step * (1 + std::abs(aim.place))) {
@@ -174,8 +266,10 @@ class LineProfile {
     return best;
   }
 
-  double low_ = 0;
-  double high_ = 0;
+  Interval interval_;
+  Interval limits_;
+  double added_ = 0;
+  double doublings_ = 0;
   std::vector<Knot> knots_;  // By place.
 };
 

@@ -46,6 +46,8 @@ class LocalModel {
  public:
   Eigen::VectorXd gradient;
   Matrix hessian;
+  /// The standard deviation of each value.
+  double noise = 0;
 
   explicit LocalModel(Eigen::Index n) : gradient(Eigen::VectorXd::Zero(n)), hessian(Matrix::Zero(n, n)) {}
 
@@ -149,7 +151,7 @@ class LocalModel {
       const double bowl = points.col(j).dot(bends.col(j)) / 2;
       const double height = heights[j] / (k.outlier_height * scale);
       evidence.bowl[j] = k.bowl_deviation * bowl / scale;
-      evidence.outliers[j] = (height * height) * (height * height);
+      evidence.outliers[j] = (height * height) * (height * height) + (noise / scale) * (noise / scale);
       evidence.misfit[j] = (heights[j] - bowl - rises[j]) / scale;
     }
     return evidence;

@@ -16,8 +16,10 @@
 namespace evenstep::detail {
 
 struct ScreeningConstants {
-  /// Kendall's τ from which the surrogate ranks a whole generation.
+  /// Kendall's τ from which the surrogate ranks a whole generation. A restart is a sign of many minima, among
+  /// which a model that is trusted too soon loses the trend.
   double trusted_agreement = 0.85;
+  double trusted_after_restart = 0.93;
   /// It is judged on this many of the latest points.
   double judged_points = 15;
   /// It knows nothing of where the objective fails, so it ranks no point for this many generations after a
@@ -40,6 +42,7 @@ class Screening {
   /// The allowance shrinks with each restart, so that all of them together stay within a bound.
   Screening(Eigen::Index n, Eigen::Index population, Eigen::Index batch, std::int64_t restarts)
       : batch_(batch),
+        trusted_(restarts == 0 ? k.trusted_agreement : k.trusted_after_restart),
         allowance_(k.allowance * static_cast<double>(n) /
                    std::sqrt(std::exp2(static_cast<double>(restarts)))),
         surrogate_(n, population),
@@ -72,10 +75,10 @@ class Screening {
   }
 
   /// Takes the values of a part. Says whether `values` now ranks the generation.
-  bool take(const Generation& generation, const Ranking& ranking) {
+  bool take(const Generation& generation, const Ranking& ranking, bool fails_by_chance) {
     for (Eigen::Index j = 0; j < part_; ++j, ++evaluated_) {
       values_[queued(evaluated_)] = ranking.value(j);
-      learn(generation.offspring.col(queued(evaluated_)), ranking.value(j));
+      learn(generation.offspring.col(queued(evaluated_)), ranking.value(j), fails_by_chance);
     }
     if (evaluated_ == population()) return true;
     const Surrogate<>::Forecast model = forecast(generation);
@@ -86,11 +89,12 @@ class Screening {
     return false;
   }
 
-  /// Takes the value of an offspring, of any generation.
-  void learn(const Eigen::VectorXd& x, double value) {
+  /// Takes the value of an offspring, of any generation. A failure by chance says nothing of its place.
+  void learn(const Eigen::VectorXd& x, double value, bool fails_by_chance) {
     surrogate_.add(x, value);
-    wary_for_ =
-        value < infinity ? wary_for_ - 1 : k.generations_after_failure * static_cast<double>(population());
+    wary_for_ = value < infinity || fails_by_chance
+                    ? wary_for_ - 1
+                    : k.generations_after_failure * static_cast<double>(population());
   }
 
   /// Has the surrogate rank the generation now, if it has earned that. Says whether `values` does.
@@ -123,7 +127,7 @@ class Screening {
   /// Takes the model's values if it is trusted. They are shifted to the best true value, so that the stopping
   /// rules see the objective and not the model.
   bool adopt(const Surrogate<>::Forecast& model, double best) {
-    if (!(model.agreement >= k.trusted_agreement) || wary_for_ > 0) return false;
+    if (!(model.agreement >= trusted_) || wary_for_ > 0) return false;
     const double least = model.values.minCoeff();
     for (Eigen::Index j = 0; j < population(); ++j) values_[j] = (model.values[j] - least) + best;
     return true;
@@ -151,6 +155,7 @@ class Screening {
   }
 
   Eigen::Index batch_;
+  double trusted_;
   double allowance_;
   Surrogate<> surrogate_;
   Eigen::VectorXd values_;

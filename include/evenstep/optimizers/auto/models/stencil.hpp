@@ -60,7 +60,7 @@ class Stencil {
     return sum > 0 && sum < infinity;
   }
 
-  /// Whether the objective looks like a sum of terms in one variable each.
+  /// Whether the objective looks nearly like a sum of terms in one variable each.
   [[nodiscard]] bool separable() const {
     double sum = 0;
     double size = 0;
@@ -90,7 +90,7 @@ class Stencil {
  private:
   /// Effects add up if their sum is right to this share of their sizes, or to this share of the value for
   /// each axis.
-  static constexpr double separable_error = 1e-9;
+  static constexpr double separable_error = 1e-2;
   static constexpr double relative_rounding = 1e-14;
 
   [[nodiscard]] const AxisProbes::Probe& better_side(Eigen::Index axis) const {

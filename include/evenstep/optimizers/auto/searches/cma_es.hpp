@@ -11,6 +11,7 @@
 #include <evenstep/optimizers/auto/confirmation.hpp>
 #include <evenstep/optimizers/auto/models/arrivals.hpp>
 #include <evenstep/optimizers/auto/models/screening.hpp>
+#include <evenstep/optimizers/auto/models/settling.hpp>
 #include <evenstep/optimizers/auto/search.hpp>
 #include <evenstep/optimizers/cma/strategy.hpp>
 #include <evenstep/optimizers/restarts/outlook.hpp>
@@ -23,11 +24,13 @@
 namespace evenstep::detail {
 
 struct CmaEsConstants {
-  /// The population doubles up to this many times the usual one, or the next number for each variable if that
+  /// The factor on the population at a restart. Above 2, a large one is reached sooner, and fewer are tried.
+  Eigen::Index growth = 3;
+  /// It grows up to this many times the usual one, or the next number for each variable if that
   /// is more. That bounds the memory; larger ones would suit a few very long runs.
   double most_growth = 32;
   double most_per_variable = 20;
-  /// It advises a stop after as many evaluations as nine doublings would take.
+  /// It advises a stop after about as many evaluations as nine doublings would take.
   double most_restarts = 35;
   /// Where two models of the covariance run side by side, the one that trails claims this share.
   double trailing_share = 0.35;
@@ -38,9 +41,9 @@ struct CmaEsConstants {
   Eigen::Index overlapping_generations = 4;
 };
 
-/// CMA-ES with restarts that double its population (Auger and Hansen 2005). It begins at the best point, with
-/// the first step, since a descent may have ended in a poor minimum. A surrogate screens its offspring where
-/// it can.
+/// CMA-ES with restarts that multiply its population (Auger and Hansen 2005). It begins at the best point,
+/// with the first step, since a descent may have ended in a poor minimum. A surrogate screens its offspring
+/// where it can.
 template <Covariance C>
 class CmaEs : public SearchDefaults {
  public:
@@ -54,24 +57,22 @@ class CmaEs : public SearchDefaults {
         batch_(situation.batch()),
         first_population_(first_population(situation)),
         population_(first_population_),
-        screens_(is_full && situation.options.surrogate && situation.conditions.by_values()),
+        screens_(situation.options.surrogate && situation.conditions.by_values()),
         starts_(space_.dimension(), derive_seed(seed_, 0)),
         confirmation_(situation, derive_seed(~seed_, 0)),
-        run_best_{space_.start} {}
+        run_best_{space_.start},
+        settling_(space_.dimension()) {}
 
   void start(const Situation& situation) {
-    const Sample best = situation.best();
-    space_.start = best.x;
-    space_.step = situation.origin.step;
-    space_.guessed = situation.record.size() == 0;
-    make_run(worth_screening());
-    if (best.value < infinity) run_->recentre(best.x, best.value, Approach::freely);
-    if (screening_) {
-      const Samples samples = situation.nearest(best.x, screening_->capacity());
-      for (Eigen::Index j = samples.values.size(); j-- > 0;)
-        screening_->add(samples.points.col(j), samples.values[j]);
-    }
-    next_generation();
+    begin(situation, situation.origin.step == 1 ? situation.reach(0) : situation.origin.step);
+  }
+
+  /// Begins at the best point with a short step, and with points of its own. It has no surrogate, whose time
+  /// is the main run's.
+  void start_closely(const Situation& situation, double step, std::uint64_t seed) {
+    seed_ = seed;
+    screens_ = false;
+    begin(situation, step);
   }
 
   /// Makes a run of this population, to load from an older checkpoint. `go_on` must follow.
@@ -104,7 +105,7 @@ class CmaEs : public SearchDefaults {
     }
     Ranking ranking = rank(situation, outcomes);
     if (screening_) {
-      if (!screening_->take(generation(), ranking)) return;
+      if (!screening_->take(generation(), ranking, situation.record.fails_by_chance())) return;
       ranking.assign(screening_->values().data(), population_);
     }
     update(situation, ranking, outcomes);
@@ -126,7 +127,8 @@ class CmaEs : public SearchDefaults {
 
   bool take_spare(const Situation& situation, const Eigen::VectorXd& proposal, const Outcome& outcome) {
     if (confirmation_.wanted()) note_best(situation, proposal, {&outcome, 1});
-    if (screening_) screening_->learn(proposal, comparable(total(outcome)));
+    if (screening_)
+      screening_->learn(proposal, comparable(total(outcome)), situation.record.fails_by_chance());
     arrivals_.add(proposal, outcome, 2 * population());
     return select_arrivals(situation);
   }
@@ -136,7 +138,8 @@ class CmaEs : public SearchDefaults {
             .holds_run_open = !advice_,
             .advice = advice_ ? advice_ : confirmation_.advice(),
             .restarts = restarts_,
-            .awaited = streams ? std::optional(repeats() - std::ssize(arrivals_.repeats)) : std::nullopt};
+            .awaited = streams ? std::optional(repeats() - std::ssize(arrivals_.repeats)) : std::nullopt,
+            .lessons = lessons_};
   }
 
   [[nodiscard]] Snapshot snapshot() const {
@@ -147,11 +150,12 @@ class CmaEs : public SearchDefaults {
 
   void state(Archive& archive) {
     bool screening = screening_.has_value();
-    archive(starts_, outlook_, lagrangian_, homing_, confirmation_, run_best_, advice_, screening);
+    archive(starts_, outlook_, lagrangian_, homing_, confirmation_, run_best_, advice_, screening, settling_,
+            lessons_, seed_, screens_);
     archive.counters(restarts_);
     archive.within(population_, first_population_, max_population(space_.dimension()));
     archive.ballast(static_cast<double>(population_ * (space_.dimension() + 16)));
-    archive.check(!screening || (screens_ && !noisy_ && space_.dimension() <= Screening<>::most_variables));
+    archive.check(!screening || (is_full && !noisy_ && space_.dimension() <= Screening<>::most_variables));
     if (archive.loading()) make_run(screening);
     archive(*run_);
     if (screening) archive(*screening_);
@@ -177,8 +181,24 @@ class CmaEs : public SearchDefaults {
     return std::max(usual, k.offspring_per_worker * situation.batch());
   }
 
+  void begin(const Situation& situation, double step) {
+    const Sample best = situation.best();
+    space_.start = best.x;
+    space_.step = step;
+    space_.guessed = situation.record.size() == 0;
+    make_run(worth_screening());
+    if (best.value < infinity) run_->recentre(best.x, best.value, Approach::freely);
+    if (screening_) {
+      const Samples samples = situation.nearest(best.x, screening_->capacity());
+      for (Eigen::Index j = samples.values.size(); j-- > 0;)
+        screening_->add(samples.points.col(j), samples.values[j]);
+    }
+    next_generation();
+  }
+
   [[nodiscard]] bool worth_screening() const {
-    return screens_ && space_.dimension() <= Screening<>::most_variables && population_ > batch_;
+    return is_full && screens_ && !noisy_ && space_.dimension() <= Screening<>::most_variables &&
+           population_ > batch_;
   }
 
   [[nodiscard]] Screening<>::Generation generation() const {
@@ -208,8 +228,16 @@ class CmaEs : public SearchDefaults {
 
   void update(const Situation& situation, const Ranking& ranking, std::span<const Outcome> outcomes) {
     run_->update(ranking);
-    if (run_->stop_reason() && !advice_ && !goes_home(situation, outcomes) && !tests_minimum(situation))
-      restart();
+    std::optional<StopReason> reason = run_->stop_reason();
+    const double median = ranking.value_at_rank(ranking.size() / 2);
+    const bool by_value = !noisy_ && !situation.conditions.constrained;
+    const double growth = static_cast<double>(population()) / static_cast<double>(population_);
+    if (!reason && by_value && settling_.by_values(median, population_, situation.lessons))
+      reason = StopReason::converged_value;
+    if (!reason && noisy_ && settling_.under_noise(offspring_, growth)) reason = StopReason::stagnated;
+    if (reason && by_value) lessons_.add({.minimum = median});
+    if (reason && !advice_ && !goes_home(situation, outcomes) && !tests_minimum(situation, *reason))
+      restart(situation, *reason);
     next_generation();
   }
 
@@ -261,9 +289,8 @@ class CmaEs : public SearchDefaults {
     }
   }
 
-  bool tests_minimum(const Situation& situation) {
+  bool tests_minimum(const Situation& situation, StopReason reason) {
     Sample end = std::exchange(run_best_, {run_best_.x});
-    const std::optional<StopReason> reason = run_->stop_reason();
     if (reason != StopReason::converged_step && reason != StopReason::converged_value) end.value = infinity;
     const std::optional<Origin> test = confirmation_.after(situation, end);
     if (test) run_from(*test);
@@ -272,6 +299,7 @@ class CmaEs : public SearchDefaults {
 
   void run_from(const Origin& origin) {
     ++restarts_;
+    settling_.reset();
     space_.start = origin.x;
     space_.step = origin.step;
     space_.guessed = false;
@@ -279,19 +307,21 @@ class CmaEs : public SearchDefaults {
     make_run(worth_screening());
   }
 
-  void restart() {
-    advice_ = outlook_.after(*run_->stop_reason());
+  void restart(const Situation& situation, StopReason reason) {
+    advice_ = outlook_.after(reason);
     if (!advice_ && static_cast<double>(restarts_) >= k.most_restarts) advice_ = StopReason::max_restarts;
     if (advice_) return;
     const Eigen::Index n = space_.dimension();
     const double most = std::max(k.most_growth * static_cast<double>(default_population(n)),
                                  k.most_per_variable * static_cast<double>(n));
     const Eigen::Index limit = std::min(static_cast<Eigen::Index>(most), max_population(n) / 4);
-    population_ = std::min(2 * population_, std::max(round_up(limit, batch_), first_population_));
-    Eigen::VectorXd start(n);
-    starts_.uniform(start);
-    space_.spread_over_region(start);
-    run_from({start});
+    // Under noise a run grows its own population.
+    if (!noisy_)
+      population_ = std::min(k.growth * population_, std::max(round_up(limit, batch_), first_population_));
+    Eigen::VectorXd unit(n);
+    starts_.uniform(unit);
+    const double reach = situation.reach(restarts_ + 1);
+    run_from({situation.in_region(unit, reach), reach});
   }
 
   Space space_;
@@ -309,6 +339,8 @@ class CmaEs : public SearchDefaults {
   std::optional<Screening<>> screening_;
   Matrix offspring_;
   Arrivals arrivals_;
+  Settling settling_;
+  Lessons lessons_;
   Lagrangian lagrangian_;
   Homing homing_;
   Outlook outlook_;

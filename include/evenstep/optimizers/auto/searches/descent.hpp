@@ -91,6 +91,9 @@ class Descent : public SearchDefaults {
       best_.keep_better(points.col(ranking[0]), ranking.best());
     }
     evaluations_ += ranking.size();
+    if constexpr (requires { method_->set_noise(0.0); }) {
+      if (method_) method_->set_noise(situation.lessons.noise_at(best_.value));
+    }
     if (method_) return method_->update(ranking);
     stencil_.update(ranking);
     if (stencil_.done()) begin_method(situation);
@@ -130,6 +133,7 @@ class Descent : public SearchDefaults {
     if constexpr (has_spares) {
       if (method_) report.awaited = 1;
     }
+    if (report.finding == Finding::minimum) report.lessons.minimum = best_.value;
     if (diverged()) report.advice = StopReason::diverged;
     return report;
   }

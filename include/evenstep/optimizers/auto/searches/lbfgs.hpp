@@ -7,6 +7,7 @@
 #include <utility>
 
 #include <evenstep/linalg/dense.hpp>
+#include <evenstep/optimizers/auto/models/preconditioner.hpp>
 #include <evenstep/optimizers/auto/models/stencil.hpp>
 #include <evenstep/optimizers/auto/situation.hpp>
 
@@ -19,13 +20,14 @@ struct LbfgsConstants {
   double pairs = 60;
   /// A first step goes at most this many radii of the stencil on each axis.
   double first_reach = 4;
-  /// A later one goes at most this many times as far as the last, or as the least radius.
-  double reach = 10;
+  /// A later one goes at most this many times as far as the last, or as the least radius; before there is a
+  /// pair, only as far. More leaps into other basins.
+  double reach = 2;
   double least_radius = 0.1;
   /// A line search goes on beyond a gain if its parabola says this many times as far, by at most the next
   /// factor.
   double worth_extending = 3;
-  double most_extension = 8;
+  double most_extension = 4;
   /// Without a gain it backtracks by a factor between these.
   double least_backtrack = 0.05;
   double most_backtrack = 0.5;
@@ -36,6 +38,10 @@ struct LbfgsConstants {
   /// A difference is between these shares of the coordinate's size.
   double least_difference = 1e-10;
   double most_difference = 1e-3;
+  /// Where differences vanish, the values are taken to be rounded this much more coarsely, up to the next
+  /// share.
+  double rounding_step = 1e3;
+  double most_rounding = 1e-4;
   /// It has converged when a gain is below this share of the value, or a step below this share of the size.
   double least_gain = 1e-14;
   double least_step = 1e-13;
@@ -58,7 +64,7 @@ class Lbfgs {
         best_(here_),
         probes_(n, batch),
         gradient_(here_.x),
-        curvature_(here_.x),
+        curvature_(n),
         direction_(here_.x),
         steps_(Matrix::Zero(n, static_cast<Eigen::Index>(k.pairs))),
         changes_(steps_) {}
@@ -70,16 +76,19 @@ class Lbfgs {
     best_ = stencil.best();
     for (Eigen::Index i = 0; i < gradient_.size(); ++i) {
       gradient_[i] = stencil.slope(i) / radius_;
-      curvature_[i] = std::abs(stencil.curvature(i)) / (radius_ * radius_);
+      curvature_.measured[i] = std::abs(stencil.curvature(i)) / (radius_ * radius_);
     }
-    first_slope_ = gradient_.norm() + radius_ * curvature_.norm();
-    const double least = k.least_ratio * curvature_.maxCoeff() + tiny;
+    first_slope_ = gradient_.norm() + radius_ * curvature_.measured.norm();
+    const double least = k.least_ratio * curvature_.measured.maxCoeff() + tiny;
     for (Eigen::Index i = 0; i < gradient_.size(); ++i) {
-      curvature_[i] = std::max({curvature_[i], std::abs(gradient_[i]) / (k.first_reach * radius_), least});
+      curvature_.measured[i] =
+          std::max({curvature_[i], std::abs(gradient_[i]) / (k.first_reach * radius_), least});
       direction_[i] = -gradient_[i] / curvature_[i];
     }
     return true;
   }
+
+  void set_noise(double deviation) { noise_ = deviation; }
 
   void propose(Matrix& points) const {
     if (!probes_.done()) return probes_.propose(here_.x, points);
@@ -90,7 +99,10 @@ class Lbfgs {
   void update(const Ranking& ranking) {
     if (probes_.done()) return search_line(ranking);
     probes_.update(ranking);
-    if (probes_.done()) take_gradient();
+    if (!probes_.done()) return;
+    if (rounding_ > k.most_rounding || !lost_in_rounding()) return take_gradient();
+    rounding_ *= k.rounding_step;
+    ask_gradient();
   }
 
   [[nodiscard]] bool done() const { return done_; }
@@ -104,7 +116,7 @@ class Lbfgs {
     archive(radius_, here_, best_, probes_, gradient_, curvature_, direction_, steps_, changes_, first_slope_,
             length_, reached_, central_, done_);
     archive.counters(pairs_, rounds_, gradients_);
-    if (archive.version() >= 2) archive(resolution_);
+    if (archive.version() >= 2) archive(resolution_, rounding_, noise_);
     archive.check(probes_.size() == 0 || probes_.size() == here_.x.size() * (central_ ? 2 : 1));
   }
 
@@ -147,7 +159,7 @@ class Lbfgs {
     const Eigen::VectorXd step = best_.x - here_.x;
     steps_.col(slot(pairs_)) = step;
     radius_ = step.norm();
-    const bool spent = here_.value - best_.value <= k.least_gain * std::abs(best_.value) ||
+    const bool spent = here_.value - best_.value <= k.least_gain * std::abs(best_.value) + noise_ ||
                        radius_ < k.least_step * std::clamp(best_.x.norm(), resolution_, 1.0);
     here_ = best_;
     if (spent) return fail();
@@ -163,15 +175,25 @@ class Lbfgs {
 
   void ask_gradient() {
     probes_.clear();
+    const double error = std::max(rounding_ * std::abs(here_.value), noise_);
     for (Eigen::Index i = 0; i < here_.x.size(); ++i) {
-      // The step at which rounding and curvature spoil the difference alike.
+      // The step at which the values' error and curvature spoil the difference alike.
       const double x = here_.x[i];
-      const double balanced = 2 * std::sqrt(0x1p-53 * std::abs(here_.value) / curvature_[i]);
+      const double balanced = 2 * std::sqrt(error / curvature_.measured[i]);
       const double h = std::clamp(balanced, k.least_difference * (resolution_ + std::abs(x)),
                                   k.most_difference * (1 + std::abs(x)));
       probes_.add(i, x + h);
       if (central_) probes_.add(i, x - h);
     }
+  }
+
+  /// Whether most probes have changed nothing, on the axes that had a slope.
+  [[nodiscard]] bool lost_in_rounding() const {
+    Eigen::Index balance = 0;
+    for (Eigen::Index j = 0; j < probes_.size(); ++j) {
+      if (gradient_[probes_[j].axis] != 0) balance += probes_[j].value == here_.value ? 1 : -1;
+    }
+    return balance > 0;
   }
 
   void take_gradient() {
@@ -187,16 +209,20 @@ class Lbfgs {
     const bool curves_up = steps_.col(next).dot(changes_.col(next)) >
                            k.least_ratio * steps_.col(next).norm() * changes_.col(next).norm();
     // The stencil's slopes make no pair with local ones.
-    if (gradients_++ > 0 && curves_up) ++pairs_;
+    if (gradients_++ > 0 && curves_up) {
+      ++pairs_;
+      curvature_.learn(steps_.col(next), changes_.col(next));
+    }
     choose_direction();
-    length_ = std::min(1.0, k.reach * std::max(radius_, k.least_radius) / direction_.norm());
+    length_ =
+        std::min(1.0, (pairs_ > 0 ? k.reach : 1) * std::max(radius_, k.least_radius) / direction_.norm());
     reached_ = 0;
     rounds_ = 0;
     const double fall = -gradient_.dot(direction_);
     done_ = !(fall > k.least_gain * std::abs(here_.value) && fall < infinity);
   }
 
-  /// The two loops, on the stencil's curvatures. One column is kept free for the next pair.
+  /// The two loops. One column is kept free for the next pair.
   void choose_direction() {
     const Eigen::Index n = gradient_.size();
     const auto count = static_cast<Eigen::Index>(std::min<std::int64_t>(pairs_, steps_.cols() - 1));
@@ -221,11 +247,13 @@ class Lbfgs {
   Eigen::Index trials_;
   double radius_ = 1;
   double resolution_ = 1;
+  double rounding_ = 0x1p-53;  // A share of the value.
+  double noise_ = 0;
   Sample here_;  // Where the gradient was taken.
   Sample best_;
   AxisProbes probes_;
   Eigen::VectorXd gradient_;
-  Eigen::VectorXd curvature_;
+  Preconditioner curvature_;
   Eigen::VectorXd direction_;
   Matrix steps_;
   Matrix changes_;

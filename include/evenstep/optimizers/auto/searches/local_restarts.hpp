@@ -12,6 +12,7 @@
 #include <utility>
 
 #include <evenstep/optimizers/auto/confirmation.hpp>
+#include <evenstep/optimizers/auto/restart_share.hpp>
 #include <evenstep/optimizers/auto/searches/descent.hpp>
 #include <evenstep/optimizers/auto/searches/lbfgs.hpp>
 #include <evenstep/optimizers/auto/searches/sqp.hpp>
@@ -24,22 +25,8 @@ namespace evenstep::detail {
 
 /// Lengths are in first steps.
 struct LocalRestartsConstants {
-  /// Its claims.
-  double leading_share = 0.7;
-  double trailing_share = 0.25;
   /// Its claim while it tests a minimum.
   double testing_share = 10;
-  /// Descents on a model of each output claim this many times as much, and have the next multiple of the
-  /// time. As that runs out their claim fades, by this power of the share that is used.
-  double outputs_factor = 6;
-  double outputs_time = 2;
-  double fading_power = 4;
-  /// The factor where there are integers, which a descent does not move.
-  double mixed_factor = 3;
-  /// Stalls are the mark of kinks and jumps, which CMA-ES does better on. Each in a row cuts the factor by
-  /// this, down to the next.
-  double stall_factor = 0.5;
-  double least_outputs_factor = 0.5;
   /// The radius of a descent from a new point is log-uniform between these.
   double least_radius = 0.1;
   double most_radius = 0.5;
@@ -57,8 +44,8 @@ struct LocalRestartsConstants {
   /// up when the next number of stretches like its last would not reach the best value.
   double stretch = 4;
   double stretches_left = 4;
-  /// A relative gain below this is no win.
-  double least_win = 1e-9;
+  /// L-BFGS needs longer to learn more variables, so its stretch is at least this share of their number.
+  double stretch_per_variable = 0.33;
   /// Up to here, quadratic models are worth their time.
   double most_model_variables = 5;
 };
@@ -82,7 +69,7 @@ class LocalRestarts : public SearchDefaults {
         gradient_(situation),
         outputs_(situation.conditions.by_outputs() ? std::optional(Sqp<>(situation)) : std::nullopt),
         confirmation_(situation, derive_seed(situation.options.seed, 4)),
-        first_factor_(situation.conditions.smooth ? k.outputs_factor : k.mixed_factor) {}
+        share_(situation.conditions, TrustRegion<>::allowance(situation.dimension())) {}
 
   void start(const Situation& situation) { restart(situation, situation.best()); }
 
@@ -92,16 +79,18 @@ class LocalRestarts : public SearchDefaults {
 
   void take(const Situation& situation, std::span<const Outcome> outcomes) {
     with_descent(*this, [&](auto& descent) { descent.take(situation, outcomes); });
-    if (method_ == Method::quadratic && quadratic_.method()) model_time_ += quadratic_.method()->step_time();
-    if (method_ == Method::outputs) model_time_ += outputs_->step_time();
-    spent_[kind_] += static_cast<double>(outcomes.size());
-    since_mark_ += static_cast<double>(outcomes.size());
+    count(std::ssize(outcomes));
+    if (method_ == Method::outputs) share_.spend(outputs_->step_time());
     if (!with_descent(*this, [](const auto& descent) { return descent.ended(); }) && !hopeless(situation))
       return;
-    if (value() < to_beat_ - k.least_win * std::abs(to_beat_)) ++wins_[kind_];
+    const bool won = value() + situation.lessons.margin_at(value()) < to_beat_;
+    if (won) ++wins_[kind_];
+    share_.count_descent(won,
+                         situation.lessons.minimum + situation.lessons.margin_at(to_beat_) < least_minimum_);
     if (method_ == Method::outputs && outputs_->ended() &&
         (situation.conditions.smooth || value() < infinity))
-      stalls_ = outputs_->progress().finding == Finding::none ? stalls_ + 1 : 0;
+      share_.count_ending(outputs_->progress().finding == Finding::none);
+    lessons_.add(descent_report().lessons);
     restart(situation, end(situation));
   }
 
@@ -110,22 +99,21 @@ class LocalRestarts : public SearchDefaults {
   }
 
   bool take_spare(const Situation& situation, const Eigen::VectorXd& proposal, const Outcome& outcome) {
-    ++spent_[kind_];
-    ++since_mark_;
-    if (method_ == Method::quadratic && quadratic_.method()) model_time_ += quadratic_.method()->step_time();
+    count(1);
     return with_descent(*this,
                         [&](auto& descent) { return descent.take_spare(situation, proposal, outcome); });
   }
 
   [[nodiscard]] SearchReport progress() const {
-    const double factor = method_ == Method::outputs ? outputs_factor() : 1;
-    return {.leading_share = confirmation_.under_way() ? k.testing_share : factor * k.leading_share,
-            .trailing_share = confirmation_.under_way() ? k.testing_share : factor * k.trailing_share,
-            .local = true,
-            .holds_run_open = false,
-            .advice = confirmation_.advice(),
-            .restarts = restarts_,
-            .awaited = with_descent(*this, [](const auto& descent) { return descent.progress().awaited; })};
+    SearchReport report = share_.claim(method_ == Method::outputs);
+    if (confirmation_.under_way()) report.leading_share = report.trailing_share = k.testing_share;
+    report.local = true;
+    report.holds_run_open = false;
+    report.advice = confirmation_.advice();
+    report.restarts = restarts_;
+    report.awaited = descent_report().awaited;
+    report.lessons = lessons_;
+    return report;
   }
 
   [[nodiscard]] Snapshot snapshot() const {
@@ -133,8 +121,8 @@ class LocalRestarts : public SearchDefaults {
   }
 
   void state(Archive& archive) {
-    archive(draws_, confirmation_, method_, to_beat_, marked_value_, since_mark_, model_time_, stalls_,
-            spent_[0], spent_[1], wins_[0], wins_[1]);
+    archive(draws_, confirmation_, method_, to_beat_, least_minimum_, marked_value_, since_mark_, share_,
+            lessons_, spent_[0], spent_[1], wins_[0], wins_[1]);
     archive.check(method_ != Method::quadratic || draws_.dimension() <= Conditions::most_model_variables);
     archive.check(method_ != Method::outputs || outputs_.has_value());
     with_descent(*this, [&](auto& descent) { descent.state(archive); });
@@ -161,20 +149,21 @@ class LocalRestarts : public SearchDefaults {
     return method_ == Method::quadratic ? quadratic_.best() : gradient_.best();
   }
 
-  [[nodiscard]] double outputs_factor() const {
-    const double earned = std::max(first_factor_ * std::pow(k.stall_factor, stalls_), k.least_outputs_factor);
-    return earned / (1 + std::pow(used_time(), k.fading_power));
+  [[nodiscard]] SearchReport descent_report() const {
+    return with_descent(*this, [](const auto& descent) { return descent.progress(); });
   }
 
-  /// The models' time so far, over what they may take.
-  [[nodiscard]] double used_time() const {
-    return model_time_ / TrustRegion<>::allowance(draws_.dimension()) /
-           (method_ == Method::outputs ? k.outputs_time : 1);
+  void count(Eigen::Index evaluations) {
+    spent_[kind_] += static_cast<double>(evaluations);
+    since_mark_ += static_cast<double>(evaluations);
+    if (method_ == Method::quadratic && quadratic_.method()) share_.spend(quadratic_.method()->step_time());
   }
 
   bool hopeless(const Situation& situation) {
     const auto breadth = static_cast<double>(situation.dimension() + situation.batch());
-    if (since_mark_ < k.stretch * breadth || confirmation_.under_way()) return false;
+    const double learning =
+        method_ == Method::gradient ? k.stretch_per_variable * static_cast<double>(situation.dimension()) : 0;
+    if (since_mark_ < std::max(k.stretch, learning) * breadth || confirmation_.under_way()) return false;
     const double last_gain = std::exchange(marked_value_, value()) - value();
     since_mark_ = 0;
     return value() - best_value(situation) >
@@ -182,7 +171,7 @@ class LocalRestarts : public SearchDefaults {
   }
 
   [[nodiscard]] Method next_method(const Situation& situation) const {
-    const bool has_time = used_time() < 1;
+    const bool has_time = share_.has_time();
     if (situation.conditions.by_outputs() && (has_time || !situation.conditions.by_values()))
       return Method::outputs;
     const bool few = confirmation_.under_way()
@@ -205,6 +194,7 @@ class LocalRestarts : public SearchDefaults {
     with_descent(*this,
                  [&]<std::copyable D>(D& descent) { (descent = D(situation)).open(situation, stencil); });
     to_beat_ = best_value(situation);
+    least_minimum_ = std::min(situation.lessons.minimum, lessons_.minimum);
     marked_value_ = infinity;
     since_mark_ = 0;
     ++restarts_;
@@ -213,14 +203,14 @@ class LocalRestarts : public SearchDefaults {
   Stencil next_stencil(const Situation& situation) {
     const double u = binary_fraction(derive_seed(~std::uint64_t{situation.options.seed}, restarts_));
     Eigen::VectorXd centre(situation.dimension());
+    const double reach = situation.reach(restarts_);
     if (kind_ == fresh) {
       draws_.uniform(centre);
-      situation.space().spread_over_region(centre);
-      return {situation.space(), centre, k.most_radius * std::pow(k.least_radius / k.most_radius, u),
-              situation.batch()};
+      return {situation.space(), situation.in_region(centre, reach),
+              reach * k.most_radius * std::pow(k.least_radius / k.most_radius, u), situation.batch()};
     }
     draws_.normal(centre);
-    const double distance = std::pow(k.least_hop, u);
+    const double distance = reach * std::pow(k.least_hop, u);
     const Eigen::VectorXd best = situation.best().x;
     for (Eigen::Index i = 0; i < centre.size(); ++i) {
       const double gap = situation.space().gap(i, best[i]);
@@ -234,13 +224,13 @@ class LocalRestarts : public SearchDefaults {
   Descent<Lbfgs<>> gradient_;
   std::optional<Sqp<>> outputs_;  // Only where it may run, since it takes n² memory.
   Confirmation confirmation_;
+  RestartShare share_;
+  Lessons lessons_;
   Method method_ = Method::gradient;
   double to_beat_ = infinity;
+  double least_minimum_ = infinity;  // Of all searches, when the descent began.
   double marked_value_ = infinity;
   double since_mark_ = 0;
-  double first_factor_;
-  double model_time_ = 0;
-  double stalls_ = 0;  // In a row, of descents on the outputs.
   std::int64_t restarts_ = 0;
   std::size_t kind_ = fresh;
   std::array<double, 2> spent_{};

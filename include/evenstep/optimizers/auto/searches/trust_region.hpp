@@ -51,6 +51,8 @@ struct TrustRegionConstants {
   /// It has converged when the predicted gain is below this share of the value, or a step below this length.
   double least_gain = 1e-14;
   double least_step = 1e-11;
+  /// A gain below this share of the noise is none either.
+  double noise_share = 0.3;
   /// The nanoseconds that it may take for each variable, beyond its evaluations alone. They are counted
   /// rather than clocked, so that runs repeat.
   double allowance = 3e7;
@@ -125,6 +127,8 @@ class TrustRegion {
     plan();
   }
 
+  void set_noise(double deviation) { model_.noise = deviation; }
+
   void propose(Matrix& points) const { points = proposals_; }
 
   void update(const Ranking& ranking) {
@@ -196,7 +200,7 @@ class TrustRegion {
     archive.within(count_, 0, points_.cols());
     archive.counters(probed_, ties_);
     if (archive.version() < 2) return void(planned_from_ = best_.value);
-    archive(resolution_, overtime_, bend_, planned_from_);
+    archive(resolution_, overtime_, bend_, planned_from_, model_.noise);
     for (Eigen::Index j = 0, count = archive.count(std::ssize(spares_)); j < count; ++j)
       archive(archive.loading() ? spares_.emplace_back(best_) : spares_[static_cast<std::size_t>(j)]);
     archive.counters(evaluations_, failures_);
@@ -280,7 +284,8 @@ class TrustRegion {
     const double shortest = k.least_step * std::clamp(best_.x.norm(), resolution_, 1.0);
     const double reach = 2 * length_ < 1 ? proposals_.col(0).norm() : metric_.frame.norm();
     proposals_.colwise() += best_.x;
-    const bool spent = !probing_ && (predicted_ <= k.least_gain * std::abs(best_.value) || reach < shortest);
+    const double negligible = k.least_gain * std::abs(best_.value) + k.noise_share * model_.noise;
+    const bool spent = !probing_ && (predicted_ <= negligible || reach < shortest);
     const bool on_plateau = ties_ > 2 * n_;
     const bool collapsed = !std::isfinite(proposals_.sum()) || metric_.frame.norm() < 0x1p-7 * shortest;
     done_ = (spent && failed_) || on_plateau || collapsed;
