@@ -20,6 +20,8 @@ std::vector<Disturbance> disturbances() {
       {.names = "constraint",
        .description = "One constraint that never binds",
        .options = {"sees=idle-constraint"}},
+      {"integer", "One more variable, an integer k that adds |k - 2|",
+       [](const Function& e, std::uint64_t) { return catalogue::with_one_more_integer(e); }},
   };
 }
 

@@ -413,7 +413,7 @@ TEST_CASE("A disturbed trial is scored by the true error of the calls that did n
 
 TEST_CASE("disturb prints each share, and its loss against the clean row") {
   Session session;
-  REQUIRE(session.run("disturb cma -f 1 -n 2,3 -i 6 -t 1 -b 100n --only step") == 0);
+  REQUIRE(session.run("disturb cma -f 1 -n 2,3 -i 6 -t 1 -b 100n --only step,integer") == 0);
   const auto cells = [&](const std::string& name) {
     const std::size_t at = session.out.find("  " + name + "  ");
     return es::bench::split(session.out.substr(at, session.out.find('\n', at) - at), " ");
@@ -421,6 +421,7 @@ TEST_CASE("disturb prints each share, and its loss against the clean row") {
   CHECK(std::stod(cells("step")[2]) > 0);
   CHECK(std::stod(cells("step")[2]) ==
         Approx(std::stod(cells("none")[1]) - std::stod(cells("step")[1])).margin(0.0011));
+  CHECK(std::stod(cells("integer")[1]) > 0);
   CHECK(session.run("disturb cma -f cec2006/g01") == 2);
   CHECK_THAT(session.errors, ContainsSubstring("only a plain value"));
 }

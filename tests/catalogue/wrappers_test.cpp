@@ -102,6 +102,15 @@ TEST_CASE("another first step lies around the start, within the same bounds") {
   CHECK_THROWS_WITH(catalogue::with_first_step(f, 0), ContainsSubstring("must be positive"));
 }
 
+TEST_CASE("one more integer leaves the other variables as they are") {
+  const auto domain =
+      evenstep::Domain::box({1, 0}, {100, 4}).with_logarithmic({0}).with_linear({{0, 1}}, {3}, {4});
+  const auto f = catalogue::with_one_more_integer({"sum", domain, [](const auto& x) { return x.sum(); }});
+  CHECK(f(Eigen::Vector3d(10, 3, -4)) == 19);
+  CHECK(f.domain().start() == Eigen::Vector3d(10, 3, 0));
+  CHECK(f.domain().integers() == std::vector<Eigen::Index>{2});
+}
+
 TEST_CASE("noise repeats with its seed, and a copy goes on as the original does") {
   const VectorXd x = VectorXd::Ones(2);
   const auto f = catalogue::bbob(107, 1, 2, 5);

@@ -1,6 +1,6 @@
 #pragma once
 
-// What a real objective does to its values, and a real user to the step.
+// What a real objective does to its values, and a real problem to the domain.
 
 #include <Eigen/Core>
 #include <array>
@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <cstdlib>
 #include <limits>
+#include <optional>
 #include <string>
 
 #include <evenstep/catalogue/draws.hpp>
@@ -92,6 +93,21 @@ inline Function with_failures(const Function& f, double share, std::uint64_t see
         return draws.uniform() < share ? std::numeric_limits<double>::quiet_NaN() : f(x);
       })
       .named("failures(" + f.name() + ")");
+}
+
+/// (x, k) -> f(x) + |k - 2|, where the last variable k is an integer that starts at 0 with a step of 2.
+inline Function with_one_more_integer(const Function& f) {
+  using Point = Function::Point;
+  constexpr double best = 2;
+  const Eigen::Index n = f.dimension();
+  const auto cost = [n](const Point& x) { return std::abs(std::round(x[n]) - best); };
+  std::optional<Eigen::VectorXd> optimum;
+  if (f.optimum()) optimum.emplace(Eigen::VectorXd::Constant(n + 1, best)).head(n) = *f.optimum();
+  const Function exact(
+      "integer(" + f.name() + ")", detail::DomainAccess::extended(f.domain(), 2).with_integers({n}),
+      [f, n, cost](const Point& x) { return f.true_value(x.head(n)) + cost(x); }, f.optimum_value(), optimum);
+  return f.noisy() ? exact.observed_as([f, n, cost](const Point& x) { return f(x.head(n)) + cost(x); })
+                   : exact;
 }
 
 /// f with the start region start ± 2·step. Its bounds and kinds of variable stay.

@@ -11,6 +11,7 @@
 
 #include <evenstep/catalogue/bbob.hpp>
 #include <evenstep/catalogue/classic.hpp>
+#include <evenstep/catalogue/disturbances.hpp>
 #include <evenstep/catalogue/recipe.hpp>
 
 // Problems with integers or categories. Each rounds those, so that it has a value everywhere.
@@ -33,8 +34,8 @@ inline Function counts(const Order& o) {
           [optimum](const Point& x) { return chain(x.array().round().matrix() - optimum, 1); }, 0, optimum};
 }
 
-/// Five categories of six choices, and five real variables. The seed gives each choice its rank r. One above 0
-/// costs 1 + r/3, and moves the minimum of one real variable by r/4.
+/// Five categories of six choices, and five real variables. The seed gives each choice its rank r. One above
+/// 0 costs 1 + r/3, and moves the minimum of one real variable by r/4.
 inline Function choices(const Order& o, double stiffness) {
   constexpr Eigen::Index count = 5;
   constexpr Eigen::Index labels = 6;
@@ -61,7 +62,8 @@ inline Function choices(const Order& o, double stiffness) {
     }
     return cost + chain(d, stiffness);
   };
-  return {o.name, Domain::box(lower, o.constant(5)).with_categories(first_indices(count)), formula, 0, optimum};
+  return {o.name, Domain::box(lower, o.constant(5)).with_categories(first_indices(count)), formula, 0,
+          optimum};
 }
 
 /// A rotated ellipsoid, in which a third of the variables are integers.
@@ -81,10 +83,10 @@ inline constexpr std::array<Recipe, 4> recipes{{
     {"mixed/counts", "A coupled quadratic in five integers from 0 to 10,000", counts, 5, 5},
     {"mixed/choices", "Five categories of six choices, which move the minima of five coupled real variables",
      [](const Order& o) { return choices(o, 1); }, 10, 10},
-    {"mixed/stiff-choices", "The same, with 100 times the coupling", [](const Order& o) { return choices(o, 100); },
-     10, 10},
-    {"mixed/valley", "Rotated quadratic of condition 1e6, in which a third of the variables are integers", valley, 1,
-     max_rotated_dimension},
+    {"mixed/stiff-choices", "The same, with 100 times the coupling",
+     [](const Order& o) { return choices(o, 100); }, 10, 10},
+    {"mixed/valley", "Rotated quadratic of condition 1e6, in which a third of the variables are integers",
+     valley, 1, max_rotated_dimension},
 }};
 
 inline std::string bbob_name(int function) { return "bbob-integer/f" + std::to_string(function); }
@@ -92,12 +94,8 @@ inline std::string bbob_name(int function) { return "bbob-integer/f" + std::to_s
 /// A bbob function of all variables but the last, which is an integer k that adds |k - 2|.
 inline Function bbob_with_integer(int function, int instance, Eigen::Index n) {
   check_dimension(bbob_name(function), n, 3, max_rotated_dimension);
-  const Function f = evenstep::catalogue::bbob(function, instance, n - 1);
-  Eigen::VectorXd optimum = Eigen::VectorXd::Constant(n, 2);
-  optimum.head(n - 1) = f.optimum().value();
-  return {bbob_name(function), Domain::around(Eigen::VectorXd::Zero(n), 2).with_integers({n - 1}),
-          [f, n](const Point& x) { return f(x.head(n - 1)) + std::abs(std::round(x[n - 1]) - 2); },
-          f.optimum_value(), optimum};
+  return with_one_more_integer(evenstep::catalogue::bbob(function, instance, n - 1))
+      .named(bbob_name(function));
 }
 
 }  // namespace evenstep::detail::catalogue::mixed

@@ -432,6 +432,23 @@ struct DomainAccess {
     return domain;
   }
 
+  /// A copy without names, and with one more variable, which has no bounds and starts at 0.
+  static Domain extended(Domain domain, double step) {
+    const auto append = [](Eigen::VectorXd& values, double value) {
+      values.conservativeResize(values.size() + 1);
+      values[values.size() - 1] = value;
+    };
+    append(domain.written_.centre, 0);
+    append(domain.written_.start, 0);
+    append(domain.written_.step, step);
+    append(domain.lower_, -infinity);
+    append(domain.upper_, infinity);
+    for (LinearRow& row : domain.rows_) append(row.coefficients, 0);
+    domain.names_.clear();
+    domain.settle();
+    return domain;
+  }
+
   /// A copy that is searched in this frame.
   static Domain framed(Domain domain, const Frame& frame) {
     domain.check_finite("centre", frame.centre);
