@@ -55,7 +55,8 @@ inline std::vector<Entry> entries() {
                                                     : parts::bbob::definition(function).description});
   for (int function = 1; function <= 24; ++function) {
     all.push_back({parts::mixed::bbob_name(function),
-                   parts::bbob::name(function) + " and one more variable, an integer k that adds |k - 2|", 3});
+                   parts::bbob::name(function) + " and one more variable, an integer k that adds |k - 2|",
+                   3});
   }
   return all;
 }

@@ -69,6 +69,11 @@ TEST_CASE("A wrong domain is refused with the argument and the index") {
   CHECK_THROWS_WITH(Domain::around({0, 0}, {1}), ContainsSubstring("step has size 1"));
   CHECK_THROWS_WITH(Domain::box({0}, {inf}), ContainsSubstring("upper[0] = inf"));
   CHECK_THROWS_WITH(plain.bounded({nan, 0}, {1, 1}), ContainsSubstring("lower[0] = nan"));
+  CHECK_THROWS_WITH(plain.with_categories({2}), ContainsSubstring("category index 2"));
+  CHECK_THROWS_WITH(Domain::around({0, 0}, 1).with_categories({1}),
+                    ContainsSubstring("variable 1 is a category, so it needs finite bounds"));
+  CHECK_THROWS_WITH(Domain::box({0}, {3}).with_categories({0}).bounded({0}, {1e9}),
+                    ContainsSubstring("at most 10000 whole values"));
   CHECK_THROWS_WITH(plain.with_integers({2}), ContainsSubstring("index 2"));
   CHECK_THROWS_WITH(plain.with_integers({1LL << 32}), ContainsSubstring("index 4294967296"));
   CHECK_THROWS_WITH(Domain::box({0.2}, {0.8}).with_integers({0}), ContainsSubstring("none lies between"));

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 #include <filesystem>
 #include <map>
@@ -44,7 +45,12 @@ struct Witness {
     return value;
   }
 
-  Outcome outcome(const VectorXd& x) { return {(*this)(x), problem.constraints(x), problem.equalities(x)}; }
+  Outcome outcome(const VectorXd& x) {
+    const double value = (*this)(x);
+    if (problem.residuals && !std::isnan(value)) return problem.as_fit(x);
+    if (problem.residuals) return {value};
+    return {value, problem.constraints(x), problem.equalities(x)};
+  }
 };
 
 template <typename O>
@@ -82,7 +88,8 @@ Result run(Witness& f, O& optimizer, std::int64_t budget, double target,
   RunOptions options{.max_evaluations = budget, .target = target, .threads = problem.threads, .log = log};
   if (problem.injected) options.inject.push_back(*problem.injected);
   const auto whole = [&](const VectorXd& x) { return f.outcome(x); };
-  return problem.constrained() ? minimize(whole, optimizer, options) : minimize(f, optimizer, options);
+  return problem.constrained() || problem.residuals ? minimize(whole, optimizer, options)
+                                                    : minimize(f, optimizer, options);
 }
 
 template <typename O>

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include <evenstep/core/domain.hpp>
+#include <evenstep/shell/outcomes.hpp>
 
 namespace support {
 
@@ -58,6 +59,12 @@ class RandomCase {
     if (has("rows", all_ && pick(4) == 0)) {
       for (Eigen::Index k = 1 + pick(3); k > 0; --k) draw_row();
     }
+    // These come last, so that a seed keeps its other features.
+    for (const Eigen::Index i : integers) {
+      const bool plain = std::find(logarithmic.begin(), logarithmic.end(), i) == logarithmic.end();
+      if (has("categories", plain && upper[i] - lower[i] < 30 && pick(2) == 0)) categories.push_back(i);
+    }
+    residuals = has("residuals", all_ && !noisy && pick(6) == 0);
     if (injected && !allows(*injected)) injected = domain().start();
     names += " n=" + std::to_string(n);
   }
@@ -70,12 +77,19 @@ class RandomCase {
     if (!variable_names.empty()) plain = plain.with_names(variable_names);
     plain = plain.with_logarithmic(logarithmic);
     for (const Row& row : rows_) plain = plain.with_linear(row.a.transpose(), {row.lower}, {row.upper});
-    return plain.with_integers(integers);
+    return plain.with_integers(integers).with_categories(categories);
   }
 
   [[nodiscard]] double true_value(const VectorXd& x) const {
+    if (residuals) return evenstep::detail::total(as_fit(x));
     const VectorXd z = offset(x);
     return least + slope_.dot(z) + root_.lazyProduct(z).squaredNorm();
+  }
+
+  /// The true value as a linear term, and residuals.
+  [[nodiscard]] evenstep::Outcome as_fit(const VectorXd& x) const {
+    const VectorXd z = offset(x);
+    return {least + slope_.dot(z), constraints(x), equalities(x), VectorXd(root_.lazyProduct(z))};
   }
 
   /// The noise comes from the point and the count of its earlier calls, so that threads cannot change it.
@@ -130,6 +144,10 @@ class RandomCase {
   std::vector<Eigen::Index> logarithmic;
   std::vector<std::string> variable_names;
   std::vector<Eigen::Index> integers;
+  /// Those of the integers whose order the optimizer is not told.
+  std::vector<Eigen::Index> categories;
+  /// Whether the outcomes are those of `as_fit`.
+  bool residuals = false;
   bool noisy = false;
   std::optional<VectorXd> injected;
   Eigen::Index batch = 1;

@@ -94,6 +94,16 @@ class Mapping {
   /// variable stands as its natural logarithm.
   [[nodiscard]] double unit() const { return scale_.maxCoeff(); }
 
+  [[nodiscard]] Eigen::Index variable(Eigen::Index axis) const {
+    return variables_.empty() ? axis : variables_[static_cast<std::size_t>(axis)];
+  }
+
+  /// The mapping for the other variables, while these integers stay as x has them.
+  [[nodiscard]] Mapping holding(const std::vector<Eigen::Index>& integers, const Eigen::VectorXd& x) const {
+    return {DomainAccess::holding(domain_, integers, x),
+            {.name = "Auto", .integers = true, .categories = true, .constraints = true}};
+  }
+
   /// Writes the points of the domain that `count` proposals stand for. They are finite, within the bounds,
   /// and meet the rows.
   template <int Dim = Eigen::Dynamic>
@@ -265,10 +275,6 @@ class Mapping {
       axes(variable(axis), axis) = scale_[axis];
     }
     return axes;
-  }
-
-  [[nodiscard]] Eigen::Index variable(Eigen::Index axis) const {
-    return variables_.empty() ? axis : variables_[static_cast<std::size_t>(axis)];
   }
 
   void write_start(double* x) const {

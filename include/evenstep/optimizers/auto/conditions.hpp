@@ -65,14 +65,28 @@ struct Conditions {
     const auto binding = [&](const Outcome& outcome) {
       return binds(Standing::of(outcome, options.equality_tolerance), record);
     };
-    return partly_smooth && (fit != (record.sizes().residuals() > 0) ||
-                             (!constrained && std::any_of(outcomes.begin(), outcomes.end(), binding)));
+    return !options.noisy && ((partly_smooth && fit != (record.sizes().residuals() > 0)) ||
+                              (!constrained && std::any_of(outcomes.begin(), outcomes.end(), binding)));
   }
 
   /// Whether searches that see values alone will do.
   [[nodiscard]] bool by_values() const { return smooth && !constrained; }
   /// Whether a model of each output is of use, and takes no more time than a full covariance is allowed.
   [[nodiscard]] bool by_outputs() const { return partly_smooth && (constrained || fit) && !many_variables; }
+
+  /// Whether there are integers whose neighbours can be compared by their values, with a full Hessian.
+  [[nodiscard]] bool by_neighbours(const AutoOptions& options) const {
+    return !smooth && !constrained && !many_variables && !options.noisy && options.local_search;
+  }
+
+  /// Those for some real variables, while the others are held.
+  [[nodiscard]] Conditions within_slice(Eigen::Index variables) const {
+    Conditions own = *this;
+    own.smooth = own.partly_smooth = variables > 0;
+    own.informed = false;
+    own.few_variables = variables <= most_model_variables;
+    return own;
+  }
 
   void state(Archive& archive, Eigen::Index dimension) {
     archive(smooth, partly_smooth, constrained, fit, informed, few_variables, many_variables);

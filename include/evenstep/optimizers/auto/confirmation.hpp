@@ -36,7 +36,9 @@ struct ConfirmationConstants {
 class Confirmation {
  public:
   explicit Confirmation(const Situation& situation, std::uint64_t seed)
-      : wanted_(situation.options.stop_at_minimum && !situation.options.noisy),
+      : wanted_(
+            situation.options.stop_at_minimum && !situation.options.noisy &&
+            !(situation.conditions.partly_smooth && situation.conditions.by_neighbours(situation.options))),
         seed_(seed),
         candidate_{situation.origin.x} {}
 

@@ -6,6 +6,7 @@
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/limits.hpp>
+#include <evenstep/optimizers/auto/models/axis_probes.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -36,10 +37,13 @@ struct Lessons {
   std::optional<Noise> noise{};
   /// The least value that a search has converged to.
   double minimum = infinity;
+  /// The best point at which no other integers near it have gained, if any.
+  Sample searched{};
 
   void add(const Lessons& other) {
     if (other.noise) noise = other.noise;
     minimum = std::min(minimum, other.minimum);
+    if (other.searched.value < searched.value) searched = other.searched;
   }
 
   [[nodiscard]] double noise_at(double value) const { return noise ? noise->at(value) : 0; }
@@ -49,7 +53,10 @@ struct Lessons {
     return least_share * std::abs(value) + deviations * noise_at(value);
   }
 
-  void state(Archive& archive) { archive(noise, minimum); }
+  void state(Archive& archive) {
+    archive(noise, minimum, searched.value);
+    archive.resizable(searched.x);
+  }
 };
 
 }  // namespace evenstep::detail

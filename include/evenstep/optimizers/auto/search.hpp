@@ -60,7 +60,7 @@ struct SearchDefaults {
 /// One known method. `start` comes at its first turn, and may end it at once. From then on `propose` gives
 /// the points of the space that it wants next, the same ones until `take` brings their outcomes.
 template <typename S>
-concept Search = std::copyable<S> && Stateful<S> && std::constructible_from<S, const Situation&> &&
+concept Search = std::copyable<S> && Stateful<S> &&
     requires(S& search, const S& fixed, const Situation& situation, Matrix& points,
              std::span<const Outcome> outcomes) {
   search.start(situation);

@@ -10,8 +10,10 @@
 #include <evenstep/optimizers/auto/searches/descent.hpp>
 #include <evenstep/optimizers/auto/searches/lbfgs.hpp>
 #include <evenstep/optimizers/auto/searches/local_restarts.hpp>
+#include <evenstep/optimizers/auto/searches/neighbours.hpp>
 #include <evenstep/optimizers/auto/searches/noise_check.hpp>
 #include <evenstep/optimizers/auto/searches/polish.hpp>
+#include <evenstep/optimizers/auto/searches/slice.hpp>
 #include <evenstep/optimizers/auto/searches/sqp.hpp>
 #include <evenstep/optimizers/auto/searches/trust_region.hpp>
 #include <evenstep/optimizers/cma/diagonal_covariance.hpp>
@@ -25,27 +27,51 @@ using SeparableCmaEs = CmaEs<DiagonalCovariance<double>>;
 using LimitedMemoryCmaEs = CmaEs<LowRankCovariance<double>>;
 
 template <Search S>
+AnySearch make_search(const Situation& situation) {
+  return AnySearch::of(S(situation));
+}
+
+template <Search S>
 void add_if(bool wanted, const Situation& situation, std::vector<AnySearch>& searches) {
-  if (wanted) searches.push_back(AnySearch::of(S(situation)));
+  if (wanted) searches.push_back(make_search<S>(situation));
+}
+
+/// Adds a search for real variables, which works on a slice where there are integers too.
+template <Search S>
+void add_if(bool wanted, Slicing slicing, const Situation& situation, std::vector<AnySearch>& searches) {
+  if (!wanted || !situation.conditions.by_neighbours(situation.options))
+    return add_if<S>(wanted, situation, searches);
+  searches.push_back(AnySearch::of(Slice<>(situation, slicing, make_search<S>)));
 }
 
 /// Auto's searches, one to a line. The local ones run in this order.
 template <Deferred>
 std::vector<AnySearch> line_up(const Situation& situation) {
-  const Conditions& is = situation.conditions;
+  using enum Slicing;
+  const bool integers = situation.conditions.by_neighbours(situation.options);
+  const Eigen::Index reals = std::ssize(free_axes(situation.space(), opening));
+  const Eigen::Index nearly_reals = std::ssize(free_axes(situation.space(), relaxed));
+  const bool wide = integers && nearly_reals > reals && nearly_reals <= Conditions::most_model_variables;
+  const Conditions is = integers ? situation.conditions.within_slice(reals) : situation.conditions;
   const bool models = is.by_outputs() && situation.options.local_search;
   const bool coordinates = is.by_values() && situation.options.coordinate_search && !models;
   const bool descents = is.by_values() && situation.options.local_search;
   std::vector<AnySearch> all;
   add_if<NoiseCheck>(is.partly_smooth, situation, all);
-  add_if<Sqp<>>(models, situation, all);
-  add_if<Descent<CoordinateSearch>>(coordinates && !is.informed, situation, all);
-  add_if<Descent<TrustRegion<>>>(descents && is.few_variables, situation, all);
-  add_if<Descent<Lbfgs<>>>(descents, situation, all);
+  add_if<Neighbours<Sweep::narrow>>(integers, situation, all);
+  add_if<Descent<TrustRegion<>>>(wide, relaxed, situation, all);
+  add_if<Neighbours<Sweep::plain>>(wide, situation, all);
+  add_if<Sqp<>>(models, opening, situation, all);
+  add_if<Descent<CoordinateSearch>>(coordinates && !is.informed, opening, situation, all);
+  add_if<Descent<TrustRegion<>>>(descents && is.few_variables, opening, situation, all);
+  add_if<Descent<Lbfgs<>>>(descents, opening, situation, all);
   add_if<Descent<CoordinateSearch>>(coordinates && is.informed, situation, all);
-  add_if<LocalRestarts<>>((models || descents) && situation.options.local_restarts, situation, all);
+  add_if<Neighbours<Sweep::retuned>>(integers, situation, all);
+  add_if<LocalRestarts<>>((models || descents) && situation.options.local_restarts, following, situation,
+                          all);
   add_if<Polish<FullCovariance<double, Eigen::Dynamic>>>(
-      descents && !is.many_variables && situation.options.local_restarts, situation, all);
+      descents && !is.many_variables && situation.options.local_restarts, following, situation, all);
+  add_if<FullCmaEs>(integers && descents, following, situation, all);
   add_if<FullCmaEs>(!is.many_variables, situation, all);
   add_if<SeparableCmaEs>(is.many_variables, situation, all);
   add_if<LimitedMemoryCmaEs>(is.many_variables && is.by_values(), situation, all);

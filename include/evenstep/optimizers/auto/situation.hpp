@@ -84,6 +84,17 @@ struct Situation {
     return {mapping.to_space(record.best_point()), record.best().value};
   }
 
+  /// Whether the neighbours of the best point have been searched, or those of one that is all but the same.
+  [[nodiscard]] bool neighbours_searched() const {
+    constexpr double same_place = 1e-3;
+    const Sample& searched = lessons.searched;
+    if (searched.x.size() != dimension()) return false;
+    const Eigen::VectorXd x = place(best().x);
+    const Eigen::VectorXd old = place(searched.x);
+    return record.best().value + lessons.margin_at(searched.value) >= searched.value ||
+           (same_integers(x, old) && (x - old).norm() < same_place);
+  }
+
   /// By what a restart is to multiply the first step and the start region. That is more than 1 if the best
   /// point lies far outside the region. It is less at every other `turn` if the best point is still very near
   /// to the start: by turns, since a good guess looks the same as a step that is too long.
@@ -119,7 +130,9 @@ struct Situation {
     Eigen::VectorXd distances(record.size());
     Eigen::Index finite = 0;
     for (Eigen::Index place = 0; place < record.size(); ++place) {
-      const bool usable = std::isfinite(record[place].standing.value);
+      // The mapping may be that of a slice.
+      const bool usable = std::isfinite(record[place].standing.value) &&
+                          (mapping.domain().integers().empty() || mapping.contains(record.point(place)));
       distances[place] = usable ? (mapping.to_space(record.point(place)) - centre).squaredNorm() : infinity;
       if (distances[place] < infinity) ++finite;
     }

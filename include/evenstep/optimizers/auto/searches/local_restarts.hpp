@@ -216,6 +216,15 @@ class LocalRestarts : public SearchDefaults {
       const double gap = situation.space().gap(i, best[i]);
       centre[i] *= gap > 0 ? gap * k.integer_hop : distance;
     }
+    // About one category changes, to any of its choices.
+    const Space& space = situation.space();
+    for (const Eigen::Index i : space.categories) {
+      const double draw =
+          binary_fraction(derive_seed(derive_seed(derive_seed(situation.options.seed, 9), i), restarts_)) *
+          static_cast<double>(space.categories.size());
+      const double choice = std::floor(draw * static_cast<double>(space.choices(i)));
+      centre[i] = draw < 1 ? space.lower[i] + space.grid[i] * choice - best[i] : 0;
+    }
     return {situation.space(), best + centre, k.hop_radius * distance, situation.batch()};
   }
 

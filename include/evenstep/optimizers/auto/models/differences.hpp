@@ -1,0 +1,102 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+
+#include <evenstep/core/archive.hpp>
+#include <evenstep/core/matrix.hpp>
+#include <evenstep/core/space.hpp>
+
+#include <evenstep/core/hide_macros.inc>
+
+namespace evenstep::detail {
+
+/// The gradient and the Hessian at a point, by finite differences that keep within the bounds and on the
+/// grid. It asks for one row at a time. A value that is missing counts as no change, and so do categories.
+class Differences {
+ public:
+  Eigen::VectorXd gradient;
+  Matrix hessian;
+
+  explicit Differences(Eigen::Index n)
+      : gradient(Eigen::VectorXd::Zero(n)),
+        hessian(Matrix::Zero(n, n)),
+        first_(gradient),
+        second_(gradient),
+        rises_(gradient),
+        row_(n) {}
+
+  /// The differences are as near to `spacing` as the grid allows.
+  void begin(const Space& space, const Eigen::VectorXd& centre, double spacing) {
+    *this = Differences(centre.size());
+    for (Eigen::Index i = 0; i < centre.size(); ++i) {
+      const double gap = space.gap(i, centre[i]);
+      if (gap < 0 || space.is_category(i)) continue;
+      const double h = gap > 0 ? gap * std::max(1.0, std::round(spacing / gap)) : spacing;
+      const auto fits = [&](double offset) {
+        const double u = centre[i] + offset;
+        return u >= space.lower[i] - gap / 2 && u <= space.upper[i] + gap / 2;
+      };
+      const auto landed = [&](double offset) {
+        return space.whole(i, std::clamp(centre[i] + offset, space.lower[i], space.upper[i])) - centre[i];
+      };
+      const double first = fits(h) ? h : -h;
+      first_[i] = landed(first);
+      second_[i] = landed(fits(-first) ? -first : 2 * first);
+    }
+    row_ = -1;
+    next_row();
+  }
+
+  [[nodiscard]] bool done() const { return row_ == gradient.size(); }
+
+  /// Two points on the row's axis, and the first of those together with each axis before it.
+  void propose(const Eigen::VectorXd& centre, Matrix& points) const {
+    points.resize(centre.size(), 2 + (first_.head(row_).array() != 0).count());
+    for (Eigen::Index j = 0; j < points.cols(); ++j) {
+      points.col(j) = centre;
+      points(row_, j) += j == 1 ? second_[row_] : first_[row_];
+    }
+    for (Eigen::Index i = 0, j = 2; i < row_; ++i) {
+      if (first_[i] != 0) points(i, j++) += first_[i];
+    }
+  }
+
+  /// Takes the heights of those points above the centre.
+  void update(const Eigen::VectorXd& rises) {
+    const double a = first_[row_];
+    const double b = second_[row_];
+    rises_[row_] = rises[0];
+    hessian(row_, row_) = finite(2 * (rises[0] / a - rises[1] / b) / (a - b));
+    gradient[row_] =
+        finite(std::isfinite(rises[0]) ? rises[0] / a - hessian(row_, row_) * a / 2 : rises[1] / b);
+    for (Eigen::Index i = 0, j = 2; i < row_; ++i) {
+      if (first_[i] != 0)
+        hessian(i, row_) = hessian(row_, i) = finite((rises[j++] - rises[0] - rises_[i]) / (a * first_[i]));
+    }
+    next_row();
+  }
+
+  void state(Archive& archive) {
+    archive(gradient, hessian, first_, second_, rises_);
+    archive.within(row_, 0, gradient.size());
+  }
+
+ private:
+  static double finite(double value) { return std::isfinite(value) ? value : 0; }
+
+  void next_row() {
+    ++row_;
+    while (!done() && first_[row_] == 0) ++row_;
+  }
+
+  Eigen::VectorXd first_;  // The two offsets on each axis. They are equal if it has only two values.
+  Eigen::VectorXd second_;
+  Eigen::VectorXd rises_;  // At the first.
+  Eigen::Index row_;
+};
+
+}  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

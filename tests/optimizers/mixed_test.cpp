@@ -1,0 +1,157 @@
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <sstream>
+#include <vector>
+
+#include <evenstep/catalogue.hpp>
+#include <evenstep/evenstep.hpp>
+#include <evenstep/linalg/box_program.hpp>
+#include <evenstep/linalg/lattice.hpp>
+
+#include "support/any_sampler.hpp"
+#include "support/catch.hpp"
+#include "support/workers.hpp"
+
+namespace mixed_test {
+using namespace evenstep;
+using detail::Matrix;
+using Eigen::VectorXd;
+
+/// The evaluations to the target, which it must reach.
+template <typename O = Auto>
+std::int64_t cost(const catalogue::Function& f, std::uint64_t seed, double error, std::int64_t budget) {
+  O optimizer(f.domain(), {.seed = seed});
+  const double target = f.optimum_value() + error;
+  const Result result = minimize(f, optimizer, {.max_evaluations = budget, .target = target});
+  CAPTURE(f.name(), seed);
+  CHECK(result.value <= target);
+  return result.evaluations;
+}
+
+TEST_CASE("Wide integers cost little more than real variables") {
+  cost(catalogue::make("mixed/counts", 5), 0, 0, 200);
+}
+
+TEST_CASE("One integer does not switch the models off") {
+  for (std::uint64_t seed = 0; seed < 3; ++seed) {
+    const std::int64_t plain = cost(catalogue::make("bbob/f8", 3, seed), seed, 1e-8, 2000);
+    cost(catalogue::make("bbob-integer/f8", 4, seed), seed, 1e-8, 3 * plain);
+  }
+}
+
+TEST_CASE("Auto finds the best choices, with the real variables tuned to them") {
+  for (std::uint64_t seed = 0; seed < 5; ++seed) {
+    for (const char* name : {"mixed/choices", "mixed/stiff-choices"})
+      cost(catalogue::make(name, 10, seed), seed, 1e-6, 800);
+  }
+}
+
+TEST_CASE("The labels of choices make no difference to Cma, beyond chance") {
+  const auto total_cost = [](const std::vector<double>& ranks) {
+    const auto formula = [&](const catalogue::Function::Point& x) {
+      double sum = x.tail(2).squaredNorm();
+      for (const double label : x.head(3)) sum += ranks[static_cast<std::size_t>(label)];
+      return sum;
+    };
+    const Domain domain = Domain::box({0, 0, 0, -3, -3}, {6, 6, 6, 5, 5}).with_categories({0, 1, 2});
+    double sum = 0;
+    for (std::uint64_t seed = 0; seed < 30; ++seed)
+      sum += static_cast<double>(cost<Cma<>>({"ranks", domain, formula}, seed, 1e-6, 10'000));
+    return sum;
+  };
+  CHECK(total_cost({5, 0, 6, 3, 1, 4, 2}) == Approx(total_cost({0, 1, 2, 3, 4, 5, 6})).epsilon(0.2));
+}
+
+TEST_CASE("A run stops at a minimum only at the end of a valley that joins integers to real variables") {
+  for (std::uint64_t seed = 0; seed < 8; ++seed) {
+    const catalogue::Function f = catalogue::make("mixed/valley", 3 + seed % 4 * 2, seed);
+    const Result result =
+        minimize(f, f.domain(), {.max_evaluations = 5000}, {.seed = seed, .stop_at_minimum = true});
+    CAPTURE(seed);
+    CHECK(result.reason == StopReason::local_minimum);
+    CHECK(result.value < 1e-8);
+  }
+}
+
+TEST_CASE(
+    "A logarithmic integer follows a narrow valley, where its values are dense and where they are not") {
+  const Domain domain = Domain::box({1, -20}, {1e6, 20}).with_integers({0}).with_logarithmic({0});
+  for (const double count : {2.0, 37.0, 123'456.0}) {
+    const auto formula = [&](const catalogue::Function::Point& x) {
+      return std::pow(std::log(x[0] / count), 2) + 1e4 * std::pow(x[1] - std::log(x[0]), 2);
+    };
+    cost({"valley", domain, formula}, 0, 1e-12, 400);
+  }
+}
+
+TEST_CASE("Choices are searched on workers that answer in any order, and through checkpoints") {
+  const catalogue::Function f = catalogue::make("mixed/stiff-choices", 10, 1);
+  const Auto fresh(f.domain(), {.batch = 4});
+  const auto run = [&](std::int64_t period) {
+    Auto optimizer = fresh;
+    support::Workers workers(4, 1);
+    while (optimizer.evaluations() < 3000 && !(optimizer.result().value < 1e-6)) {
+      workers.step(optimizer, [&](const VectorXd& x) { return Outcome{f(x)}; });
+      if (optimizer.evaluations() % period != 0) continue;
+      std::stringstream file;
+      save(file, optimizer);
+      load(file, optimizer = fresh);
+    }
+    return optimizer.result();
+  };
+  const Result unbroken = run(10'000);
+  CHECK(unbroken.value < 1e-6);
+  CHECK(run(17).x == unbroken.x);
+}
+
+TEST_CASE("A choice is found under a constraint that binds") {
+  const std::vector<double> price{4, 1.5, 6, 1, 3, 5};
+  const std::vector<double> strength{2, 1, 4, 0.25, 3, 2};
+  const auto design = [&](const VectorXd& x) {
+    const auto material = static_cast<std::size_t>(x[0]);
+    return Outcome{.value = price[material] * (x[1] + x[2]),
+                   .constraints = {12 - strength[material] * x[1] * x[2]}};
+  };
+  const Domain domain = Domain::box({0, 0.1, 0.1}, {5, 9, 9}).with_categories({0}).starting_at({4, 5, 5});
+  const double least = 2 * 1.5 * std::sqrt(12.0);  // The least price over the root of the strength.
+  CHECK(minimize(design, domain, {.max_evaluations = 1000}).value == Approx(least).epsilon(1e-6));
+}
+
+TEST_CASE("Categories are refused by other optimizers, and are part of a checkpoint's identity") {
+  const Domain ordered = Domain::box({0, 0}, {3, 3}).with_integers({0, 1});
+  const Domain domain = ordered.with_categories({1, 1});
+  CHECK(domain.categories() == std::vector<Eigen::Index>{1});
+  CHECK_THROWS_WITH(RandomSearch<support::AnySampler>(domain),
+                    ContainsSubstring("cannot search over categories"));
+  std::stringstream file;
+  save(file, Cma<>(ordered));
+  Cma<> other(domain);
+  CHECK_THROWS_WITH(load(file, other), ContainsSubstring("number of categories is 0"));
+}
+
+TEST_CASE("The reduced lattice has the short vector of a narrow valley, and finds a whole point again") {
+  Matrix lower(2, 2);  // The length is that of (1000·(z₀ - 3/7·z₁), z₁).
+  lower << 1000, 0, -3000.0 / 7, 1;
+  const detail::Lattice<> lattice(lower);
+  CHECK(lattice.basis().col(0).cwiseAbs() == Eigen::Vector2d(3, 7));
+  const Eigen::Vector2d z(-11, 40);
+  CHECK(lattice.nearest(lower.transpose() * z + Eigen::Vector2d(2, -2)) == z);
+}
+
+TEST_CASE("The least point in a box meets the conditions of Karush, Kuhn and Tucker") {
+  const detail::catalogue::Draws draws(1, detail::catalogue::Purpose::start);
+  for (int trial = 0; trial < 100; ++trial) {
+    const Matrix root = draws.in_cube(25, 1).reshaped(5, 5);
+    const Matrix hessian = detail::overlaps(root, root);
+    const VectorXd gradient = draws.in_cube(5, 2);
+    const VectorXd lower = draws.in_cube(5, 2).cwiseMin(0);
+    const VectorXd upper = draws.in_cube(5, 2).cwiseAbs();
+    const VectorXd s = detail::least_in_box(hessian, gradient, lower, upper);
+    const VectorXd slope = gradient + detail::product(hessian, s);
+    CHECK(((s - slope).cwiseMax(lower).cwiseMin(upper) - s).norm() < 1e-10);
+  }
+}
+
+}  // namespace mixed_test
