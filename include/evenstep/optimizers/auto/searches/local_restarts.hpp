@@ -203,7 +203,7 @@ class LocalRestarts : public SearchDefaults {
   Stencil next_stencil(const Situation& situation) {
     const double u = binary_fraction(derive_seed(~std::uint64_t{situation.options.seed}, restarts_));
     Eigen::VectorXd centre(situation.dimension());
-    const double reach = situation.reach(restarts_);
+    const double reach = restarts_ % 2 == 0 ? situation.reach(restarts_) : 1;
     if (kind_ == fresh) {
       draws_.uniform(centre);
       return {situation.space(), situation.in_region(centre, reach),
