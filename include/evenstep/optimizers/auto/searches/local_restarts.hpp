@@ -71,7 +71,11 @@ class LocalRestarts : public SearchDefaults {
         confirmation_(situation, derive_seed(situation.options.seed, 4)),
         share_(situation.conditions, TrustRegion<>::allowance(situation.dimension())) {}
 
-  void start(const Situation& situation) { restart(situation, situation.best()); }
+  void start(const Situation& situation) {
+    // A first descent that has found a minimum is the first win.
+    share_.count_descent(situation.finding == Finding::minimum, false);
+    restart(situation, situation.best());
+  }
 
   void propose(Matrix& points) const {
     with_descent(*this, [&](const auto& descent) { descent.propose(points); });
@@ -203,6 +207,7 @@ class LocalRestarts : public SearchDefaults {
   Stencil next_stencil(const Situation& situation) {
     const double u = binary_fraction(derive_seed(~std::uint64_t{situation.options.seed}, restarts_));
     Eigen::VectorXd centre(situation.dimension());
+    // By turns, since a descent that has thrown one variable far out looks like a step that is too short.
     const double reach = restarts_ % 2 == 0 ? situation.reach(restarts_) : 1;
     if (kind_ == fresh) {
       draws_.uniform(centre);
