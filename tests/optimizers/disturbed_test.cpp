@@ -139,6 +139,45 @@ TEST_CASE("Cusps, jumps, steps and rounding are not taken for large noise") {
   }
 }
 
+TEST_CASE("Exact values are not taken for noise in a well, at a pole, or after a quick descent") {
+  const auto bowl = [](const VectorXd& x) {
+    double sum = 0;
+    for (Eigen::Index i = 0; i < x.size(); ++i) {
+      const double d = x[i] - 1.3 - 0.1 * static_cast<double>(i);
+      const double before = i > 0 ? x[i - 1] - 1.2 - 0.1 * static_cast<double>(i) : 0;
+      sum += d * d + 3 * (d - before) * (d - before);
+    }
+    return sum;
+  };
+  const std::vector<Function> functions{
+      [&](const VectorXd& x) { return std::min(bowl(x), 0.5); },
+      [&](const VectorXd& x) { return std::log(bowl(x) + 1e-300); },
+      [](const VectorXd& x) { return (x.array().square() - 2.6 * x.array() + 1.69).sum(); }};
+  const Eigen::Index n = GENERATE(2, 3);
+  for (int number = 0; const Function& f : functions) {
+    CAPTURE(n, ++number);
+    const Domain domain = Domain::around(VectorXd::Zero(n), 1);
+    CHECK(minimize(f, domain, {.max_evaluations = 2500}, {.seed = n - 2}).noise == 0);
+  }
+}
+
+TEST_CASE("Noise is found among failures, and in a corner of the bounds") {
+  const Domain box = Domain::box(VectorXd::Constant(3, 1), VectorXd::Constant(3, 5));
+  int among_failures = 0;
+  int in_corner = 0;
+  for (std::uint64_t seed = 0; seed < 20; ++seed) {
+    std::mt19937_64 random(seed);
+    const auto failing = [&](const VectorXd& x) {
+      return draw(random) > 0.6 ? detail::not_a_number : (x.array() - 2).square().sum() + draw(random);
+    };
+    const auto slope = [&](const VectorXd& x) { return 100 * (x.sum() - 3) + 0.01 * draw(random); };
+    among_failures += minimize(failing, box, {.max_evaluations = 100}).noise > 0;
+    in_corner += minimize(slope, box.starting_at({1, 1, 1}), {.max_evaluations = 100}).noise > 0;
+  }
+  CHECK(among_failures >= 15);
+  CHECK(in_corner >= 17);
+}
+
 TEST_CASE("A best point that no search has converged to is polished") {
   // The well is too narrow for CMA-ES to stay in, and its floor is a kinked valley on which descents stall.
   const support::Ellipsoid ellipsoid(6, 100);

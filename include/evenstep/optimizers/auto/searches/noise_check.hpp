@@ -16,8 +16,10 @@ namespace evenstep::detail {
 struct NoiseCheckConstants {
   /// The spacing of its points, as a share of each coordinate's size. No slope or kink shows over it.
   double spacing = 1e-12;
-  /// The points after the first.
+  /// After a first point beside the best, a line of this many begins the next number of spacings away. A cusp
+  /// or a pole at the minimum would pass for noise on a line that began there.
   Eigen::Index points = 7;
+  double line_offset = 1000;
   /// The first point shows exact values if it is within this share of the best value, or of the values'
   /// range.
   double exact_share = 1e-13;
@@ -42,7 +44,8 @@ struct NoiseCheckConstants {
 /// line too short for the objective itself to change. Exact values cost it one evaluation.
 class NoiseCheck : public SearchDefaults {
  public:
-  explicit NoiseCheck(const Situation& situation) : centre_{situation.origin.x}, step_(centre_.x) {}
+  explicit NoiseCheck(const Situation& situation)
+      : centre_{situation.origin.x}, points_(Matrix::Zero(situation.dimension(), 1 + k.points)) {}
 
   [[nodiscard]] bool due(const Situation& situation) const {
     const Record& record = situation.record;
@@ -60,34 +63,48 @@ class NoiseCheck : public SearchDefaults {
   void start(const Situation& situation) {
     centre_ = situation.best();
     const Space& space = situation.space();
-    for (Eigen::Index i = 0; i < step_.size(); ++i)
-      step_[i] = space.grid[i] == 0 ? k.spacing * (space.resolution + std::abs(centre_.x[i])) : 0;
-    if (checked_at_ == 0) range_ = range_of(situation.record);
+    // Between the bounds and away from the nearer, since a fold would leave nothing of so short a step.
+    const Eigen::VectorXd x = situation.place(centre_.x);
+    for (Eigen::Index i = 0; i < x.size(); ++i) {
+      const double length = space.grid[i] == 0 ? k.spacing * (space.resolution + std::abs(x[i])) : 0;
+      const double step = space.upper[i] - x[i] < x[i] - space.lower[i] ? -length : length;
+      for (Eigen::Index j = 0; j < points_.cols(); ++j)
+        points_(i, j) = x[i] + step * (j == 0 ? 1 : k.line_offset + static_cast<double>(j));
+    }
+    space.unfold(points_);
+    if (checked_at_ == 0) first_value_ = typical_first_value(situation);
     checked_at_ = situation.record.evaluations();
     stage_ = Stage::one;
   }
 
   void propose(Matrix& points) const {
-    points.resize(step_.size(), stage_ == Stage::one ? 1 : k.points);
-    const Eigen::Index first = stage_ == Stage::one ? 1 : 2;
-    for (Eigen::Index j = 0; j < points.cols(); ++j)
-      points.col(j) = centre_.x + static_cast<double>(first + j) * step_;
+    points = stage_ == Stage::one ? points_.middleCols(0, 1) : points_.middleCols(1, k.points);
   }
 
   void take(const Situation& /*situation*/, std::span<const Outcome> outcomes) {
+    const double range = std::abs(first_value_ - centre_.value);
+    const double rounding = k.exact_share * std::abs(centre_.value);
     if (stage_ == Stage::one) {
       const double change = std::abs(total(outcomes[0]) - centre_.value);
-      const double rounding = k.exact_share * std::abs(centre_.value) +
-                              (noise_.deviation == 0 ? k.exact_range_share * range_ : 0);
-      if (change <= rounding) noise_ = {};
-      stage_ = change > rounding ? Stage::line : Stage::done;
+      const bool exact = change <= rounding + (noise_.deviation == 0 ? k.exact_range_share * range : 0);
+      if (exact) noise_ = {};
+      stage_ = exact ? Stage::done : Stage::line;
       return;
     }
-    const double deviation = deviation_of(outcomes);
-    const double of_value =
-        std::max(k.large_value_share * std::abs(centre_.value), k.negligible_share * range_);
-    noise_ = {deviation, centre_.value, deviation > std::min(k.large_share * range_, of_value)};
     stage_ = Stage::done;
+    std::vector<double> places;
+    std::vector<double> values;
+    for (std::size_t j = 0; j < outcomes.size(); ++j) {
+      if (!std::isfinite(total(outcomes[j]))) continue;
+      places.push_back(static_cast<double>(j));
+      values.push_back(total(outcomes[j]));
+    }
+    if (values.size() < least_values) return;
+    const double deviation = deviation_of(places, values);
+    const double of_value =
+        std::max(k.large_value_share * std::abs(centre_.value), k.negligible_share * range);
+    const bool large = deviation > std::max(rounding, std::min(k.large_share * range, of_value));
+    noise_ = {deviation, median(values), large};
   }
 
   [[nodiscard]] SearchReport progress() const {
@@ -101,14 +118,16 @@ class NoiseCheck : public SearchDefaults {
   [[nodiscard]] Snapshot snapshot() const { return {centre_.x}; }
 
   void state(Archive& archive) {
-    archive(centre_, step_, range_, noise_, stage_);
+    archive(centre_, points_, first_value_, noise_, stage_);
     archive.counters(checked_at_);
   }
 
  private:
   static constexpr NoiseCheckConstants k{};
-  /// Of standard normal values: 0.6745·√6.
-  static constexpr double median_second_difference = 1.652;
+  /// The median size of a standard normal value.
+  static constexpr double normal_median = 0.6745;
+  /// For two second differences.
+  static constexpr std::size_t least_values = 4;
 
   enum class Stage { one, line, done };
 
@@ -118,34 +137,36 @@ class NoiseCheck : public SearchDefaults {
     return *middle;
   }
 
-  /// From the second differences. Their median passes over a jump, a failure or an outlier. Those of a cusp
-  /// all have one sign.
-  static double deviation_of(std::span<const Outcome> line) {
+  /// From the second differences, as the height of each value over the chord of its neighbours. Their median
+  /// passes over a jump or an outlier. Those of a curve all have one sign.
+  static double deviation_of(const std::vector<double>& places, const std::vector<double>& values) {
     std::vector<double> sizes;
     bool up = false;
     bool down = false;
-    for (std::size_t j = 2; j < line.size(); ++j) {
-      const double second = total(line[j]) - 2 * total(line[j - 1]) + total(line[j - 2]);
-      if (std::isfinite(second)) sizes.push_back(std::abs(second));
-      up = up || second > 0;
-      down = down || second < 0;
+    for (std::size_t j = 1; j + 1 < values.size(); ++j) {
+      const double w = (places[j] - places[j - 1]) / (places[j + 1] - places[j - 1]);
+      const double height = (1 - w) * (values[j] - values[j - 1]) + w * (values[j] - values[j + 1]);
+      if (std::isfinite(height)) sizes.push_back(std::abs(height) / std::hypot(1.0, w, 1 - w));
+      up = up || height > 0;
+      down = down || height < 0;
     }
-    return up && down && sizes.size() > 1 ? median(sizes) / median_second_difference : 0;
+    return up && down && sizes.size() > 1 ? median(sizes) / normal_median : 0;
   }
 
-  /// From the best value up to the median of the first places of the record.
-  static double range_of(const Record& record) {
-    std::vector<double> values{record.best().value};
-    for (Eigen::Index place = 0; place < std::min<Eigen::Index>(record.size(), k.first_evaluations);
-         ++place) {
+  /// The median over the opening. Later points would not do: a descent may be at the minimum by then.
+  static double typical_first_value(const Situation& situation) {
+    const Record& record = situation.record;
+    const auto most = std::min<std::int64_t>(2 * situation.dimension() + 2, k.first_evaluations);
+    std::vector<double> values;
+    for (Eigen::Index place = 0; place < record.size() && std::ssize(values) < most; ++place) {
       if (!record[place].standing.failed()) values.push_back(record[place].standing.value);
     }
-    return std::abs(median(values) - record.best().value);
+    return values.empty() ? record.best().value : median(values);
   }
 
   Sample centre_;
-  Eigen::VectorXd step_;
-  double range_ = 0;
+  Matrix points_;           // The first, and then the line.
+  double first_value_ = 0;  // The values' range is from this to the best.
   Noise noise_;
   Stage stage_ = Stage::done;
   std::int64_t checked_at_ = 0;  // In evaluations.
