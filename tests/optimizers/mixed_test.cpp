@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <random>
 #include <sstream>
 #include <vector>
 
@@ -39,6 +40,34 @@ TEST_CASE("One integer does not switch the models off") {
     const std::int64_t plain = cost(catalogue::make("bbob/f8", 3, seed), seed, 1e-8, 2000);
     cost(catalogue::make("bbob-integer/f8", 4, seed), seed, 1e-8, 3 * plain);
   }
+}
+
+TEST_CASE("Jitter and rounding do not hide that an integer gains together with the real variables") {
+  const auto valley = [](const VectorXd& x) {
+    return 100 + 0.3 * std::pow(x[0] - 3, 2) + 5 * std::pow(x[1] - 0.4 * std::pow(x[0] - 1, 2), 2) +
+           std::pow(x[2] + x[1], 2);
+  };
+  const Domain domain = Domain::box({0, -9, -9}, {4, 9, 9}).with_integers({0});
+  const bool rounds = GENERATE(false, true);
+  int wrong = 0;
+  for (std::uint64_t seed = 0; seed < 20; ++seed) {
+    std::mt19937_64 random(seed);
+    const auto draw = [&] { return static_cast<double>(random() >> 11U) * 0x1p-52 - 1; };
+    const auto f = [&](const VectorXd& x) {
+      return rounds ? std::round(1e4 * valley(x)) / 1e4 : valley(x) + 1e-4 * draw();
+    };
+    const Result result =
+        minimize(f, domain.starting_at({static_cast<double>(seed % 5), 8 * draw(), 8 * draw()}),
+                 {.max_evaluations = 1000}, {.seed = seed, .stop_at_minimum = true});
+    wrong += result.x[0] != 3;
+  }
+  CHECK(wrong == 0);
+}
+
+TEST_CASE("An integer that falls without end has diverged") {
+  const auto f = [](const VectorXd& x) { return std::pow(x[1] - 1, 2) - x[0]; };
+  const Domain domain = Domain::around({0, 0}, 1).with_integers({0});
+  CHECK(minimize(f, domain, {.max_evaluations = 2000}).reason == StopReason::diverged);
 }
 
 TEST_CASE("Auto finds the best choices, with the real variables tuned to them") {

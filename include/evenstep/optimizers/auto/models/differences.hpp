@@ -12,6 +12,14 @@
 
 namespace evenstep::detail {
 
+struct DifferencesConstants {
+  /// A curvature shows where it makes this many deviations of the noise.
+  double deviations = 100;
+  /// Until then an offset grows by this factor, up to the next number of first steps.
+  double lengthening = 6;
+  double longest = 0.25;
+};
+
 /// The gradient and the Hessian at a point, by finite differences that keep within the bounds and on the
 /// grid. It asks for one row at a time. A value that is missing counts as no change, and so do categories.
 class Differences {
@@ -30,21 +38,7 @@ class Differences {
   /// The differences are as near to `spacing` as the grid allows.
   void begin(const Space& space, const Eigen::VectorXd& centre, double spacing) {
     *this = Differences(centre.size());
-    for (Eigen::Index i = 0; i < centre.size(); ++i) {
-      const double gap = space.gap(i, centre[i]);
-      if (gap < 0 || space.is_category(i)) continue;
-      const double h = gap > 0 ? gap * std::max(1.0, std::round(spacing / gap)) : spacing;
-      const auto fits = [&](double offset) {
-        const double u = centre[i] + offset;
-        return u >= space.lower[i] - gap / 2 && u <= space.upper[i] + gap / 2;
-      };
-      const auto landed = [&](double offset) {
-        return space.whole(i, std::clamp(centre[i] + offset, space.lower[i], space.upper[i])) - centre[i];
-      };
-      const double first = fits(h) ? h : -h;
-      first_[i] = landed(first);
-      second_[i] = landed(fits(-first) ? -first : 2 * first);
-    }
+    for (Eigen::Index i = 0; i < centre.size(); ++i) set_offsets(space, centre, i, spacing);
     row_ = -1;
     next_row();
   }
@@ -61,6 +55,21 @@ class Differences {
     for (Eigen::Index i = 0, j = 2; i < row_; ++i) {
       if (first_[i] != 0) points(i, j++) += first_[i];
     }
+  }
+
+  /// Says whether the row is to be asked for again, with longer offsets, since these heights above the centre
+  /// show no curvature beyond the noise.
+  bool lengthen(const Space& space, const Eigen::VectorXd& centre, const Eigen::VectorXd& rises,
+                double noise) {
+    const double a = first_[row_];
+    const double b = second_[row_];
+    const bool lost = std::abs(rises[0] - rises[1] * a / b) < k.deviations * noise;
+    if (!lost || k.lengthening * std::abs(a) > k.longest) return false;
+    set_offsets(space, centre, row_, k.lengthening * std::abs(a));
+    if (std::abs(first_[row_]) > 2 * std::abs(a)) return true;
+    first_[row_] = a;  // The bounds leave no room.
+    second_[row_] = b;
+    return false;
   }
 
   /// Takes the heights of those points above the centre.
@@ -84,7 +93,25 @@ class Differences {
   }
 
  private:
+  static constexpr DifferencesConstants k{};
+
   static double finite(double value) { return std::isfinite(value) ? value : 0; }
+
+  void set_offsets(const Space& space, const Eigen::VectorXd& centre, Eigen::Index i, double spacing) {
+    const double gap = space.gap(i, centre[i]);
+    if (gap < 0 || space.is_category(i)) return;
+    const double h = gap > 0 ? gap * std::max(1.0, std::round(spacing / gap)) : spacing;
+    const auto fits = [&](double offset) {
+      const double u = centre[i] + offset;
+      return u >= space.lower[i] - gap / 2 && u <= space.upper[i] + gap / 2;
+    };
+    const auto landed = [&](double offset) {
+      return space.whole(i, std::clamp(centre[i] + offset, space.lower[i], space.upper[i])) - centre[i];
+    };
+    const double first = fits(h) ? h : -h;
+    first_[i] = landed(first);
+    second_[i] = landed(fits(-first) ? -first : 2 * first);
+  }
 
   void next_row() {
     ++row_;

@@ -20,8 +20,12 @@ namespace evenstep::detail {
 
 /// Lengths are in first steps.
 struct RetuneConstants {
-  /// Of a forward difference.
-  double spacing = 1e-6;
+  /// Of a forward difference. Where most of them vanish in rounding it grows by the next factor. Under noise
+  /// it is where the curvature makes the next number of deviations. It stays below the last.
+  double least_spacing = 1e-6;
+  double lengthening = 30;
+  double deviations = 100;
+  double most_spacing = 0.05;
   double longest_step = 4;
   /// It gives up if this many times the predicted gain would not do: before a step has tested the curvature,
   /// and after that.
@@ -55,8 +59,9 @@ class Retune {
         step_(gradient_),
         hessian_(Matrix::Identity(size(), size())) {}
 
-  /// The Hessian is that of its own axes, and positive definite.
-  void begin(const Eigen::VectorXd& x, double to_beat, const Matrix& hessian) {
+  /// The Hessian is that of its own axes, and positive definite. The noise is a standard deviation.
+  void begin(const Eigen::VectorXd& x, double to_beat, const Matrix& hessian, double noise) {
+    noise_ = noise;
     best_ = {x};
     to_beat_ = to_beat;
     hessian_ = hessian;
@@ -81,7 +86,7 @@ class Retune {
   [[nodiscard]] const Sample& best() const { return best_; }
 
   void state(Archive& archive) {
-    archive(best_, to_beat_, gradient_, step_, hessian_, share_, stepping_, done_);
+    archive(best_, to_beat_, gradient_, step_, hessian_, spacing_, noise_, share_, stepping_, done_);
     archive.counters(steps_);
   }
 
@@ -94,11 +99,18 @@ class Retune {
     return -share_ * step_.dot(gradient_ + share_ / 2 * product(hessian_, step_).col(0));
   }
   [[nodiscard]] double offset(Eigen::Index j) const {
-    return best_.x[axis(j)] + k.spacing > upper_[axis(j)] ? -k.spacing : k.spacing;
+    const double clear = std::sqrt(k.deviations * noise_ / hessian_(j, j));
+    const double h = std::min(std::max(spacing_, clear), k.most_spacing);
+    return best_.x[axis(j)] + h > upper_[axis(j)] ? -h : h;
   }
 
   void plan(const Eigen::VectorXd& values) {
     best_.value = values[0];
+    const auto vanished = std::count(values.begin() + 1, values.end(), values[0]);
+    if (values[0] < infinity && 2 * vanished > size() && k.lengthening * spacing_ < k.most_spacing) {
+      spacing_ *= k.lengthening;
+      return;
+    }
     const Eigen::VectorXd old = gradient_;
     Eigen::VectorXd below(size());
     Eigen::VectorXd above(size());
@@ -114,7 +126,7 @@ class Retune {
     const double length = step_.norm();
     const bool hopeless = best_.value - (steps_ > 0 ? k.hope : k.untested_hope) * predicted_gain() > to_beat_;
     const bool converged =
-        !(predicted_gain() > k.least_gain * std::abs(best_.value)) || length < k.least_step;
+        !(predicted_gain() > k.least_gain * std::abs(best_.value) + noise_) || length < k.least_step;
     done_ = hopeless || converged || !(length < infinity) || steps_ >= k.most_steps + size();
     stepping_ = !done_;
   }
@@ -150,6 +162,8 @@ class Retune {
   Eigen::VectorXd gradient_;
   Eigen::VectorXd step_;
   Matrix hessian_;
+  double spacing_ = k.least_spacing;
+  double noise_ = 0;
   double share_ = 1;  // Of the step.
   std::int64_t steps_ = 0;
   bool stepping_ = false;

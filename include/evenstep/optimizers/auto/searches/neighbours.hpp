@@ -94,9 +94,11 @@ class Neighbours : public SearchDefaults {
       centre_.value = values[0];
       if (retunes && !(centre_.value < infinity)) return end(situation);
       if (retunes) differences_.begin(situation.space(), centre_.x, k.spacing);
+      noise_ = noise_at_centre(situation);
       phase_ = Phase::differences;
     } else {
-      differences_.update(values.array() - centre_.value);
+      const Eigen::VectorXd rises = values.array() - centre_.value;
+      if (!differences_.lengthen(space_, centre_.x, rises, noise_)) differences_.update(rises);
     }
     if (differences_.done()) begin_sweep();
   }
@@ -109,6 +111,7 @@ class Neighbours : public SearchDefaults {
                         .holds_run_open = !roams_,
                         .ended = phase_ == Phase::ended};
     if (retunes && report.ended) report.lessons.searched = {unfolded(), centre_.value};
+    if (diverged()) report.advice = StopReason::diverged;
     return report;
   }
 
@@ -119,7 +122,7 @@ class Neighbours : public SearchDefaults {
   [[nodiscard]] Snapshot snapshot() const { return {unfolded()}; }
 
   void state(Archive& archive) {
-    archive(draws_, roams_, centre_, differences_, retune_, phase_, gained_);
+    archive(draws_, roams_, centre_, differences_, retune_, phase_, gained_, noise_);
     archive.counters(next_, evaluations_, gained_at_, rests_until_);
     archive.resizable(moves_);
     archive.resizable(hessian_);
@@ -145,6 +148,15 @@ class Neighbours : public SearchDefaults {
     Eigen::VectorXd x = centre_.x;
     space_.unfold(x);
     return x;
+  }
+
+  [[nodiscard]] double noise_at_centre(const Situation& situation) const {
+    return situation.lessons.noise_at(centre_.value);
+  }
+
+  [[nodiscard]] bool diverged() const {
+    return std::any_of(centre_.x.begin(), centre_.x.end(),
+                       [](double u) { return std::abs(u) >= Termination::horizon; });
   }
 
   void begin_at(const Eigen::VectorXd& x) {
@@ -174,7 +186,7 @@ class Neighbours : public SearchDefaults {
     next_ = 0;
     gained_ = false;
     // The centre is tuned first, so that a gain is that of the move.
-    retune_.begin(centre_.x, centre_.value, hessian_);
+    retune_.begin(centre_.x, centre_.value, hessian_, noise_);
   }
 
   /// The moves come first, and then the choices of each category.
@@ -195,8 +207,8 @@ class Neighbours : public SearchDefaults {
     for (Eigen::Index i = 0; i < x.size(); ++i) {
       x[i] = space_.whole(i, std::clamp(x[i], space_.lower[i], space_.upper[i]));
     }
-    if (situation.same_integers(x, centre_.x) || !(x.norm() < Termination::horizon)) return false;
-    retune_.begin(x, centre_.value, hessian_);
+    if (situation.same_integers(x, centre_.x) || !std::isfinite(x.sum())) return false;
+    retune_.begin(x, centre_.value, hessian_, noise_);
     return true;
   }
 
@@ -206,6 +218,7 @@ class Neighbours : public SearchDefaults {
     const bool gains = tuned.value + situation.lessons.margin_at(tuned.value) < old.value;
     const bool moved = !situation.same_integers(tuned.x, old.x);
     if (gains || (!moved && tuned.value < old.value)) centre_ = tuned;
+    if (diverged()) return end(situation);
     if (gains && moved) {
       gained_ = true;
       if (!roams_) gained_at_ = evaluations_;
@@ -214,7 +227,9 @@ class Neighbours : public SearchDefaults {
     while (const std::optional<Eigen::VectorXd> x = neighbour(next_++)) {
       if (try_out(situation, *x)) return;
     }
-    if (!retunes || !gained_) return end(situation);
+    // A sweep that has not allowed for the noise shows nothing.
+    const bool misjudged = noise_ == 0 && noise_at_centre(situation) > 0;
+    if (!retunes || !(gained_ || misjudged)) return end(situation);
     begin_at(roams_ ? centre_.x : situation.place(situation.best().x));
   }
 
@@ -235,6 +250,7 @@ class Neighbours : public SearchDefaults {
   Phase phase_ = Phase::centre;
   std::int64_t next_ = 0;  // The number of a neighbour.
   bool gained_ = false;    // In this sweep.
+  double noise_ = 0;       // The deviation that this sweep allows for.
   std::int64_t evaluations_ = 0;
   std::int64_t gained_at_ = 0;
   std::int64_t rests_until_ = 0;  // In the run's evaluations.
