@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <fstream>
 #include <set>
 #include <vector>
 
@@ -130,6 +131,28 @@ TEST_CASE("Stored arrivals with more constraints than the run has are refused") 
   const bool as_repeat = GENERATE(false, true);
   CHECK_NOTHROW(load_into_run_with_one({.constraints = {0.5}}, as_repeat));
   CHECK_THROWS(load_into_run_with_one({.constraints = {1, 2, 3}}, as_repeat));
+}
+
+TEST_CASE("A stored file with trials out, of every kind of variable, loads and goes on") {
+  const Domain domain = Domain::box({0, 1, 1e-3, -2}, {3, 50, 1e3, 2})
+                            .with_categories({0})
+                            .with_integers({1})
+                            .with_logarithmic({2});
+  const auto f = [](const VectorXd& x) {
+    return (x[0] == 2 ? 0 : 1) + std::pow(x[1] - 7, 2) + std::pow(std::log(x[2]) - x[3], 2) +
+           std::pow(x[3] - 1, 2);
+  };
+  // It was saved after 30 outcomes, each of the oldest of four trials.
+  Auto optimizer(domain, {.batch = 4});
+  std::ifstream file(EVENSTEP_TESTS_DIR "/run/version-2/auto-trials.ckpt", std::ios::binary);
+  load(file, optimizer);
+  CHECK((optimizer.evaluations() == 30 && optimizer.result().value == Approx(f(optimizer.result().x))));
+  REQUIRE(optimizer.pending().size() == 3);
+  for (std::int64_t id = 30; const Trial& trial : optimizer.pending()) {
+    CHECK(trial.id == id++);
+    optimizer.tell_one(trial.id, f(trial.x));
+  }
+  CHECK(minimize(f, optimizer, {.max_evaluations = 3000, .target = 1e-8}).value <= 1e-8);
 }
 
 }  // namespace trials_test
