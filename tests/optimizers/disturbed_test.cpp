@@ -189,6 +189,13 @@ TEST_CASE("A best point that no search has converged to is polished") {
   CHECK(minimize(f, domain, {.max_evaluations = 12'000}, {.seed = GENERATE(1, 2)}).value < 1e-6);
 }
 
+TEST_CASE("A logarithmic variable that falls without end has diverged, and is at no minimum") {
+  const double sign = GENERATE(-1.0, 1.0);
+  const auto f = [&](const VectorXd& x) { return sign * std::log(x[0]) + std::pow(x[1] - 1, 2); };
+  const Domain domain = Domain::around({1, 0}, 1).with_logarithmic({0});
+  CHECK(minimize(f, domain, {}, {.stop_at_minimum = true}).reason == StopReason::diverged);
+}
+
 TEST_CASE("Restarts of L-BFGS find the least energy of 13 Lennard-Jones atoms", "[slow]") {
   const auto energy = catalogue::make("lennard-jones", 39);
   int solved = 0;

@@ -182,6 +182,15 @@ class Mapping {
                                          [&](Eigen::Index i) { return x[i] == std::round(x[i]); });
   }
 
+  /// Whether a logarithmic variable that has no bound there has come to an end of the positive doubles.
+  [[nodiscard]] bool at_end_of_doubles(const Eigen::VectorXd& x) const {
+    const std::vector<Eigen::Index>& variables = domain_.logarithmic();
+    return std::any_of(variables.begin(), variables.end(), [&](Eigen::Index i) {
+      return (domain_.upper()[i] == infinity && x[i] > largest / 2) ||
+             (domain_.lower()[i] <= 0 && x[i] < 2 * std::numeric_limits<double>::min());
+    });
+  }
+
   /// The inequalities among the rows that x has no room in.
   [[nodiscard]] std::vector<Eigen::Index> active_rows(const Eigen::VectorXd& x) const {
     std::vector<Eigen::Index> indices;

@@ -181,8 +181,9 @@ class Shell {
     // Answers from a record can bring a stop while a batch is made. A run that is cut within that must end as
     // a whole one does.
     if (RecordingAlgorithm<A> && batch_.told() > 0 && !batch_.done()) return std::nullopt;
-    if (const std::optional<StopReason> reason = algorithm_.stop_reason()) return explained(*reason);
-    return std::nullopt;
+    const std::optional<StopReason> reason = algorithm_.stop_reason();
+    if (!reason) return std::nullopt;
+    return explained(mapping_.at_end_of_doubles(best_.x()) ? StopReason::diverged : *reason);
   }
 
   [[nodiscard]] Result result() const { return result(stop_reason().value_or(StopReason::running)); }
