@@ -187,7 +187,7 @@ class Mapping {
     const std::vector<Eigen::Index>& variables = domain_.logarithmic();
     return std::any_of(variables.begin(), variables.end(), [&](Eigen::Index i) {
       return (domain_.upper()[i] == infinity && x[i] > largest / 2) ||
-             (domain_.lower()[i] <= 0 && x[i] < 2 * std::numeric_limits<double>::min());
+             (domain_.lower()[i] <= 0 && x[i] < 2 * Scale::least_positive);
     });
   }
 

@@ -32,6 +32,8 @@ struct CmaEsConstants {
   double most_per_variable = 20;
   /// It advises a stop after about as many evaluations as nine doublings would take.
   double most_restarts = 35;
+  /// The factor on the step of a run that crawls along the edge of a region of failures.
+  double widening = 30;
   /// Where two models of the covariance run side by side, the one that trails claims this share.
   double trailing_share = 0.35;
   /// Where points go out one at a time, the population is at least this for each worker, so that most
@@ -238,6 +240,8 @@ class CmaEs : public SearchDefaults {
     if (reason && by_value) lessons_.add({.minimum = median});
     if (reason && !advice_ && !goes_home(situation, outcomes) && !tests_minimum(situation, *reason))
       restart(situation, *reason);
+    if (!reason && by_value && !situation.record.fails_by_chance() && settling_.crawls(ranking))
+      run_->widen(k.widening);
     next_generation();
   }
 
