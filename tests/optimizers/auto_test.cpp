@@ -77,6 +77,25 @@ TEST_CASE("Auto keeps the contract") {
   support::check_contract<Auto>(options, {.uses_ranks_only = false, .warm_up = 0, .endurance = 500});
 }
 
+TEST_CASE("A best point that has stood long is polished, unless a search has converged to it") {
+  using Polish = detail::Polish<detail::FullCovariance<double, Eigen::Dynamic>>;
+  const auto f = [](const VectorXd& x) {
+    return std::min(10 * x.cwiseAbs().sum(), 10 - 1 / (1 + x.squaredNorm()));
+  };
+  Bench bench(VectorXd::Constant(3, 0.1));
+  const Polish resting(bench.situation());
+  for (int k = 0; k < 400; ++k) {
+    if (k == 50) CHECK(!resting.due(bench.situation()));
+    const VectorXd x = VectorXd::Constant(3, 0.1 + k);
+    bench.record.add(x.data(), {f(x)});
+  }
+  detail::Situation settled = bench.situation();
+  settled.lessons.minimum = bench.record.best().value;
+  CHECK((resting.due(bench.situation()) && !resting.due(settled)));
+  const auto polish = bench.run<Polish>(f);
+  CHECK((bench.record.best().value < 1e-8 && !polish.due(bench.situation())));
+}
+
 TEST_CASE("The quadratic model finds the slope and the curvature of a quadratic") {
   const support::Ellipsoid ellipsoid(4, 100);
   const VectorXd centre{{1, -2, 0.5, 3}};

@@ -178,17 +178,6 @@ TEST_CASE("Noise is found among failures, and in a corner of the bounds") {
   CHECK(in_corner >= 17);
 }
 
-TEST_CASE("A best point that no search has converged to is polished") {
-  // The well is too narrow for CMA-ES to stay in, and its floor is a kinked valley on which descents stall.
-  const support::Ellipsoid ellipsoid(6, 100);
-  const auto f = [&](const VectorXd& x) {
-    const double well = 20 * ellipsoid.root.lazyProduct(x).cwiseAbs().maxCoeff();
-    return std::min(well, 10 + (x.array() - 3).square().sum() / 100);
-  };
-  const Domain domain = Domain::around(VectorXd::Constant(6, 0.005), 1);
-  CHECK(minimize(f, domain, {.max_evaluations = 12'000}, {.seed = GENERATE(1, 2)}).value < 1e-6);
-}
-
 TEST_CASE("A logarithmic variable that falls without end has diverged, and is at no minimum") {
   const double sign = GENERATE(-1.0, 1.0);
   const auto f = [&](const VectorXd& x) { return sign * std::log(x[0]) + std::pow(x[1] - 1, 2); };
