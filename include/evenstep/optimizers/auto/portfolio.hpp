@@ -175,6 +175,8 @@ class Portfolio {
                  const std::vector<AnySearch>& searches) {
     if (opening) opening_ = *opening;
     finding_ = finding;
+    // Its CMA-ES has already gone on from where the descents stalled, so that point needs no polish.
+    if (finding == Finding::stall) lessons_.minimum = basis.record.best().value;
     for (const AnySearch& search : searches) {
       for (Lane& each : scheduler_.lanes()) {
         if (each.search()->kind() == search->kind()) each.resume(search, situation(basis));

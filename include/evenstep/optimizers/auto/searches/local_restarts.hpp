@@ -72,8 +72,10 @@ class LocalRestarts : public SearchDefaults {
         share_(situation.conditions, TrustRegion<>::allowance(situation.dimension())) {}
 
   void start(const Situation& situation) {
-    // A first descent that has found a minimum is the first win.
-    share_.count_descent(situation.finding == Finding::minimum, false);
+    // A first descent that has just found a minimum is the first win. An older checkpoint has only the
+    // finding.
+    share_.count_descent(situation.finding == Finding::minimum && situation.lessons.minimum < infinity,
+                         false);
     restart(situation, situation.best());
   }
 
