@@ -133,6 +133,17 @@ class Mapping {
     return point;
   }
 
+  /// Where a proposal lands in the space: between the bounds, inside the walls, and with its integers whole.
+  [[nodiscard]] Eigen::VectorXd place(Eigen::VectorXd proposal) const {
+    if (walls_) {
+      proposal = walls_->inside(space_, proposal);
+    } else {
+      space_.fold(proposal);
+    }
+    for (Eigen::Index i = 0; i < proposal.size(); ++i) proposal[i] = space_.whole(i, proposal[i]);
+    return proposal;
+  }
+
   /// A proposal that stands for a point of the domain.
   [[nodiscard]] Eigen::VectorXd to_space(const VectorArgument& point) const {
     Eigen::VectorXd proposal(scale_.size());

@@ -108,9 +108,7 @@ class Shell {
   /// One point to evaluate, while any number are out. It is empty if the algorithm must wait for those.
   std::optional<Trial> ask_one() {
     tell_all_held();
-    if constexpr (RecordingAlgorithm<A>) {
-      if (source_ == Source::algorithm && !batch_.done()) drop_batch();
-    }
+    drop_own_batch();
     if (batch_.done() && !open_side_batch() && !RecordingAlgorithm<A>) open_batch();
     if (const std::optional<Eigen::Index> number = batch_.lend()) {
       Eigen::VectorXd x = ConstVectorMap(batch_.point(batch_.place_of(*number)), domain().dimension());
@@ -356,18 +354,19 @@ class Shell {
     if (const Eigen::Index count = batch_.bring_held_forward(); count > 0) tell_held(count);
   }
 
-  /// Gives the algorithm the told part of its batch. It will ask for the rest again.
-  void drop_batch() {
-    algorithm_.update(batch_);
-    batch_.open(0);
+  /// Gives a recording algorithm the told part of its batch. It will ask for the rest again.
+  void drop_own_batch() {
+    if constexpr (RecordingAlgorithm<A>) {
+      if (source_ != Source::algorithm || batch_.done()) return;
+      algorithm_.update(batch_);
+      batch_.open(0);
+    }
   }
 
   void count_stray(const Eigen::VectorXd& x, const Outcome& outcome) {
     mapping_.check("a recovered x", x);
     admit(outcome);
-    if constexpr (RecordingAlgorithm<A>) {
-      if (source_ == Source::algorithm && !batch_.done()) drop_batch();
-    }
+    drop_own_batch();
     tell_alone(x, outcome);
   }
 

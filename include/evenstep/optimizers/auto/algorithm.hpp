@@ -182,7 +182,7 @@ class AutoAlgorithm : public AlgorithmDefaults {
  private:
   /// Any change to the state of a search raises it. The searches of an older checkpoint then start again from
   /// its record.
-  static constexpr std::uint64_t searches_version = 11;
+  static constexpr std::uint64_t searches_version = 12;
   /// A log of up to this size is replayed exactly.
   static constexpr Record::Limits known_limits{.points = 1 << 20, .numbers = 1 << 24};
 
@@ -262,7 +262,8 @@ class AutoAlgorithm : public AlgorithmDefaults {
     Eigen::Index settled = record_.settled();
     if (static_cast<double>(settled + known_.settled()) < grid_size) return false;
     for (Eigen::Index place = 0; place < known_.size(); ++place) {
-      if (known_[place].settled() && record_.answer(known_.point(place).data()) == nullptr) ++settled;
+      if (known_.is_settled(known_[place]) && record_.answer(known_.point(place).data()) == nullptr)
+        ++settled;
     }
     return static_cast<double>(settled) >= grid_size;
   }

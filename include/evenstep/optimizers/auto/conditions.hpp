@@ -74,9 +74,9 @@ struct Conditions {
   /// Whether a model of each output is of use, and takes no more time than a full covariance is allowed.
   [[nodiscard]] bool by_outputs() const { return partly_smooth && (constrained || fit) && !many_variables; }
 
-  /// Whether there are integers whose neighbours can be compared by their values, with a full Hessian.
+  /// Whether there are integers whose neighbours can be compared by single outcomes, with a full Hessian.
   [[nodiscard]] bool by_neighbours(const AutoOptions& options) const {
-    return !smooth && !constrained && !many_variables && !options.noisy && options.local_search;
+    return !smooth && !many_variables && !options.noisy && options.local_search;
   }
 
   /// Those for some real variables, while the others are held.

@@ -141,7 +141,7 @@ class Lane {
 
   /// Credits it with an outcome of its own.
   void note_best(const Situation& situation, const Outcome& outcome) {
-    best_ = std::min(best_, Standing::of(outcome, situation.options.equality_tolerance));
+    best_ = std::min(best_, situation.standing(outcome));
   }
 
   void pay(const Situation& situation, std::size_t points) {

@@ -7,6 +7,7 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/limits.hpp>
 #include <evenstep/optimizers/auto/models/axis_probes.hpp>
+#include <evenstep/shell/outcomes.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -51,6 +52,11 @@ struct Lessons {
   /// The least difference from a value that is more than noise or rounding.
   [[nodiscard]] double margin_at(double value) const {
     return least_share * std::abs(value) + deviations * noise_at(value);
+  }
+
+  /// A standing that is worse by just that much.
+  [[nodiscard]] Standing with_margin(const Standing& standing) const {
+    return {(1 + least_share) * standing.violation, standing.value + margin_at(standing.value)};
   }
 
   void state(Archive& archive) {

@@ -74,7 +74,9 @@ class Portfolio {
     if (conditions_.outdated_by(outcomes, basis.options, basis.record)) return start_over(basis, origin_);
     const Situation now = situation(basis);
     for (std::size_t k = 0; k < size(); ++k) {
-      if (lane(k).progress().ended && lane(k).search()->due(now)) scheduler_.wake(k, now);
+      if (!lane(k).progress().ended || !lane(k).search()->due(now)) continue;
+      scheduler_.give_turn(k);
+      start(basis, k);
     }
   }
 

@@ -27,17 +27,16 @@ class Record {
     Eigen::Index numbers = 1 << 17;
   };
 
-  /// A failure may have been chance, so its point gets this many evaluations.
-  static constexpr std::int64_t most_tries = 2;
+  /// A failure may have been chance, so its point gets this many evaluations; and the next number while
+  /// failures are mostly chance.
+  static constexpr std::int64_t usual_tries = 2;
+  static constexpr std::int64_t most_tries = 6;
 
   struct Entry {
     Outcome outcome{};
     Standing standing{};
     /// How often the point was evaluated.
     std::int64_t tries = 0;
-
-    /// Whether evaluating the point again is of no use.
-    [[nodiscard]] bool settled() const { return !standing.failed() || tries >= most_tries; }
   };
 
   Record(Eigen::Index dimension, double equality_tolerance, const Limits& limits)
@@ -50,10 +49,15 @@ class Record {
   }
   [[nodiscard]] std::optional<Eigen::Index> find(const double* x) const { return points_.find(x); }
 
+  /// Whether evaluating an entry's point again is of no use.
+  [[nodiscard]] bool is_settled(const Entry& entry) const {
+    return !entry.standing.failed() || entry.tries >= (fails_by_chance() ? most_tries : usual_tries);
+  }
+
   /// The outcome at x, unless that is to be evaluated.
   [[nodiscard]] const Outcome* answer(const double* x) const {
     const std::optional<Eigen::Index> place = find(x);
-    return place && (*this)[*place].settled() ? &(*this)[*place].outcome : nullptr;
+    return place && is_settled((*this)[*place]) ? &(*this)[*place].outcome : nullptr;
   }
 
   /// How many of its points have an answer.
@@ -67,9 +71,11 @@ class Record {
   [[nodiscard]] std::int64_t best_age() const { return evaluations_ - best_at_; }
   /// Whether most failures that were tried again then gave a value.
   [[nodiscard]] bool fails_by_chance() const { return recoveries_ > relapses_; }
-  /// Whether enough of them did, or too few were tried to tell.
+  /// Whether enough of them did, or too few were tried to tell. The first few may relapse by chance, so a
+  /// long run tries again now and then.
   [[nodiscard]] bool retries_pay() const {
-    return relapses_ < first_retries + retries_per_recovery * recoveries_;
+    return relapses_ <
+           first_retries + retries_per_recovery * recoveries_ + evaluations_ / evaluations_per_retry;
   }
   /// Whether it has seen two different values.
   [[nodiscard]] bool varied() const { return best_.value < worst_value_; }
@@ -86,14 +92,16 @@ class Record {
     sizes_.admit(outcome);
     const Standing standing = Standing::of(outcome, equality_tolerance_);
     Entry& entry = entry_for(x);
-    const bool was_settled = entry.settled();
+    const bool was_settled = is_settled(entry);
+    const bool was_chance = fails_by_chance();
     ++evaluations_;
     if (entry.tries > 0 && entry.standing.failed()) ++(standing.failed() ? relapses_ : recoveries_);
     if (entry.tries++ == 0 || standing < entry.standing) {
       entry.outcome = outcome;
       entry.standing = standing;
     }
-    if (entry.settled() && !was_settled) ++settled_;
+    if (is_settled(entry) && !was_settled) ++settled_;
+    if (fails_by_chance() != was_chance) count_settled();
     worst_value_ = std::max(worst_value_, standing.value);
     if (standing.failed() || !(standing < best_)) return false;
     best_ = standing;
@@ -121,7 +129,6 @@ class Record {
       points_.add(x.data());
       sizes_.admit(entry.outcome);
       entry.standing = Standing::of(entry.outcome, equality_tolerance_);
-      if (entry.settled()) ++settled_;
     }
     archive.within(oldest_, 0, std::max<Eigen::Index>(size() - 1, 0));
     archive(sizes_, elite_, best_, worst_value_);
@@ -131,6 +138,7 @@ class Record {
     } else {
       evaluations_ = best_at_ = size();
     }
+    if (archive.loading()) count_settled();
     archive.check(best_.failed() || best_point_.size() == points_.dimension());
     for (const Entry& entry : entries_) sizes_.admit(entry.outcome);
   }
@@ -139,6 +147,7 @@ class Record {
   static constexpr Eigen::Index least_points = 8;
   static constexpr std::int64_t first_retries = 2;
   static constexpr std::int64_t retries_per_recovery = 4;
+  static constexpr std::int64_t evaluations_per_retry = 50;
 
   Entry& entry_for(const double* x) {
     if (const std::optional<Eigen::Index> place = find(x)) return entries_[static_cast<std::size_t>(*place)];
@@ -153,10 +162,15 @@ class Record {
     } while ((*this)[place].standing < elite_);
     points_.replace(place, x);
     Entry& entry = entries_[static_cast<std::size_t>(place)];
-    if (entry.settled()) --settled_;
+    if (is_settled(entry)) --settled_;
     entry.standing = {};
     entry.tries = 0;
     return entry;
+  }
+
+  void count_settled() {
+    settled_ =
+        std::count_if(entries_.begin(), entries_.end(), [&](const Entry& each) { return is_settled(each); });
   }
 
   void choose_elite() {

@@ -23,8 +23,6 @@ struct RestartShareConstants {
   double outputs_factor = 6;
   double outputs_time = 2;
   double fading_power = 4;
-  /// The factor where there are integers, which a descent does not move.
-  double mixed_factor = 3;
   /// Stalls are the mark of kinks and jumps, which CMA-ES does better on. Each in a row cuts the factor by
   /// this, down to the next.
   double stall_factor = 0.5;
@@ -36,8 +34,7 @@ class RestartShare {
  public:
   /// The allowance is in nanoseconds.
   RestartShare(const Conditions& conditions, double allowance)
-      : first_factor_(conditions.smooth ? k.outputs_factor : k.mixed_factor),
-        allowance_(allowance * (conditions.by_outputs() ? k.outputs_time : 1)) {}
+      : allowance_(allowance * (conditions.by_outputs() ? k.outputs_time : 1)) {}
 
   void spend(double nanoseconds) { time_ += nanoseconds; }
   [[nodiscard]] bool has_time() const { return time_ < allowance_; }
@@ -54,7 +51,7 @@ class RestartShare {
 
   [[nodiscard]] SearchReport claim(bool on_outputs) const {
     const double unstalled =
-        std::max(first_factor_ * std::pow(k.stall_factor, stalls_), k.least_outputs_factor);
+        std::max(k.outputs_factor * std::pow(k.stall_factor, stalls_), k.least_outputs_factor);
     const double factor =
         on_outputs ? unstalled / (1 + std::pow(time_ / allowance_, k.fading_power)) : earned_;
     return {.leading_share = factor * k.leading, .trailing_share = factor * k.trailing};
@@ -65,7 +62,6 @@ class RestartShare {
  private:
   static constexpr RestartShareConstants k{};
 
-  double first_factor_;
   double allowance_;
   double time_ = 0;
   double earned_ = 1;

@@ -59,10 +59,7 @@ class Scheduler {
   }
 
   /// A search that starts again has the next turn, and is owed nothing for its rest.
-  void wake(std::size_t k, const Situation& situation) {
-    lanes_[k].set_spent(lanes_[leader()].spent());
-    lanes_[k].start(situation);
-  }
+  void give_turn(std::size_t k) { lanes_[k].set_spent(lanes_[leader()].spent()); }
 
   [[nodiscard]] std::optional<StopReason> advice() const {
     std::optional<StopReason> advice;

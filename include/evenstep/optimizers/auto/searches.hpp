@@ -6,6 +6,7 @@
 #include <evenstep/optimizers/auto/algorithm.hpp>
 #include <evenstep/optimizers/auto/any_search.hpp>
 #include <evenstep/optimizers/auto/searches/cma_es.hpp>
+#include <evenstep/optimizers/auto/searches/constrained_guide.hpp>
 #include <evenstep/optimizers/auto/searches/coordinate_search.hpp>
 #include <evenstep/optimizers/auto/searches/descent.hpp>
 #include <evenstep/optimizers/auto/searches/lbfgs.hpp>
@@ -48,29 +49,35 @@ void add_if(bool wanted, Slicing slicing, const Situation& situation, std::vecto
 template <Deferred>
 std::vector<AnySearch> line_up(const Situation& situation) {
   using enum Slicing;
-  const bool integers = situation.conditions.by_neighbours(situation.options);
+  const AutoOptions& options = situation.options;
   const Eigen::Index reals = std::ssize(free_axes(situation.space(), opening));
   const Eigen::Index nearly_reals = std::ssize(free_axes(situation.space(), relaxed));
-  const bool wide = integers && nearly_reals > reals && nearly_reals <= Conditions::most_model_variables;
+  // The integers are moved by sweeps, which compare values or else whole outcomes.
+  const bool integers = situation.conditions.by_neighbours(options);
+  const bool value_sweeps = integers && !situation.conditions.constrained;
+  const bool wide = value_sweeps && nearly_reals > reals && nearly_reals <= Conditions::most_model_variables;
+  // The other searches then see the real variables alone.
   const Conditions is = integers ? situation.conditions.within_slice(reals) : situation.conditions;
-  const bool models = is.by_outputs() && situation.options.local_search;
-  const bool coordinates = is.by_values() && situation.options.coordinate_search && !models;
-  const bool descents = is.by_values() && situation.options.local_search;
+  const bool models = is.by_outputs() && options.local_search;
+  const bool coordinates = is.by_values() && options.coordinate_search && !models;
+  const bool descents = is.by_values() && options.local_search;
+  const bool restarts = (models || descents) && options.local_restarts;
+  const bool polish = descents && restarts && !is.many_variables;
+
   std::vector<AnySearch> all;
   add_if<NoiseCheck>(is.partly_smooth, situation, all);
-  add_if<Neighbours<Sweep::narrow>>(integers, situation, all);
+  add_if<Neighbours<AxisGuide<relaxed>>>(value_sweeps, situation, all);
   add_if<Descent<TrustRegion<>>>(wide, relaxed, situation, all);
-  add_if<Neighbours<Sweep::plain>>(wide, situation, all);
+  add_if<Neighbours<AxisGuide<opening>>>(wide, situation, all);
   add_if<Sqp<>>(models, opening, situation, all);
   add_if<Descent<CoordinateSearch>>(coordinates && !is.informed, opening, situation, all);
   add_if<Descent<TrustRegion<>>>(descents && is.few_variables, opening, situation, all);
   add_if<Descent<Lbfgs<>>>(descents, opening, situation, all);
   add_if<Descent<CoordinateSearch>>(coordinates && is.informed, situation, all);
-  add_if<Neighbours<Sweep::retuned>>(integers, situation, all);
-  add_if<LocalRestarts<>>((models || descents) && situation.options.local_restarts, following, situation,
-                          all);
-  add_if<Polish<FullCovariance<double, Eigen::Dynamic>>>(
-      descents && !is.many_variables && situation.options.local_restarts, following, situation, all);
+  add_if<Neighbours<QuadraticGuide<>>>(value_sweeps, situation, all);
+  add_if<Neighbours<ConstrainedGuide<>>>(integers && !value_sweeps, situation, all);
+  add_if<LocalRestarts<>>(restarts, following, situation, all);
+  add_if<Polish<FullCovariance<double, Eigen::Dynamic>>>(polish, following, situation, all);
   add_if<FullCmaEs>(integers && descents, following, situation, all);
   add_if<FullCmaEs>(!is.many_variables, situation, all);
   add_if<SeparableCmaEs>(is.many_variables, situation, all);

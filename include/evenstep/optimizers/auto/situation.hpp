@@ -9,6 +9,7 @@
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/auto/conditions.hpp>
 #include <evenstep/optimizers/auto/lessons.hpp>
+#include <evenstep/optimizers/auto/models/outputs.hpp>
 #include <evenstep/optimizers/auto/models/stencil.hpp>
 #include <evenstep/optimizers/auto/options.hpp>
 #include <evenstep/optimizers/auto/record.hpp>
@@ -66,11 +67,13 @@ struct Situation {
   [[nodiscard]] Eigen::Index dimension() const { return space().dimension(); }
   [[nodiscard]] Eigen::Index batch() const { return std::max(batch_of(options), conditions.workers); }
 
-  /// Where a proposal lands: between the bounds, and with its integers whole.
-  [[nodiscard]] Eigen::VectorXd place(Eigen::VectorXd proposal) const {
-    space().fold(proposal);
-    for (Eigen::Index i = 0; i < proposal.size(); ++i) proposal[i] = space().whole(i, proposal[i]);
-    return proposal;
+  [[nodiscard]] Outputs outputs() const { return {record.sizes(), options.equality_tolerance}; }
+  [[nodiscard]] Standing standing(const Outcome& outcome) const {
+    return Standing::of(outcome, options.equality_tolerance);
+  }
+
+  [[nodiscard]] Eigen::VectorXd place(const Eigen::VectorXd& proposal) const {
+    return mapping.place(proposal);
   }
 
   /// Of two points that have landed.
@@ -88,7 +91,7 @@ struct Situation {
   [[nodiscard]] bool neighbours_searched() const {
     constexpr double same_place = 1e-3;
     const Sample& searched = lessons.searched;
-    if (searched.x.size() != dimension()) return false;
+    if (searched.x.size() != dimension() || record.best().violation > 0) return false;
     const Eigen::VectorXd x = place(best().x);
     const Eigen::VectorXd old = place(searched.x);
     return record.best().value + lessons.margin_at(searched.value) >= searched.value ||

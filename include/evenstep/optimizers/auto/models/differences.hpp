@@ -13,6 +13,8 @@
 namespace evenstep::detail {
 
 struct DifferencesConstants {
+  /// In first steps, or as near to that as the grid allows.
+  double spacing = 1e-3;
   /// A curvature shows where it makes this many deviations of the noise.
   double deviations = 100;
   /// Until then an offset grows by this factor, up to the next number of first steps.
@@ -20,30 +22,34 @@ struct DifferencesConstants {
   double longest = 0.25;
 };
 
-/// The gradient and the Hessian at a point, by finite differences that keep within the bounds and on the
-/// grid. It asks for one row at a time. A value that is missing counts as no change, and so do categories.
-class Differences {
- public:
+struct Quadratic {
   Eigen::VectorXd gradient;
   Matrix hessian;
+};
 
+/// The gradient and the Hessian at a point, by finite differences that keep within the bounds and on the
+/// grid. It asks for one row at a time. A value that is missing counts as no change, and so do categories.
+class Differences : public Quadratic {
+ public:
   explicit Differences(Eigen::Index n)
-      : gradient(Eigen::VectorXd::Zero(n)),
-        hessian(Matrix::Zero(n, n)),
+      : Quadratic{Eigen::VectorXd::Zero(n), Matrix::Zero(n, n)},
         first_(gradient),
         second_(gradient),
         rises_(gradient),
         row_(n) {}
 
-  /// The differences are as near to `spacing` as the grid allows.
-  void begin(const Space& space, const Eigen::VectorXd& centre, double spacing) {
+  void begin(const Space& space, const Eigen::VectorXd& centre) {
     *this = Differences(centre.size());
-    for (Eigen::Index i = 0; i < centre.size(); ++i) set_offsets(space, centre, i, spacing);
+    for (Eigen::Index i = 0; i < centre.size(); ++i) set_offsets(space, centre, i, k.spacing);
     row_ = -1;
     next_row();
   }
 
   [[nodiscard]] bool done() const { return row_ == gradient.size(); }
+
+  [[nodiscard]] bool asks_as(const Differences& other) const {
+    return row_ == other.row_ && first_ == other.first_;
+  }
 
   /// Two points on the row's axis, and the first of those together with each axis before it.
   void propose(const Eigen::VectorXd& centre, Matrix& points) const {

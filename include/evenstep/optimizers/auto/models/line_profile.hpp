@@ -4,10 +4,12 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/limits.hpp>
+#include <evenstep/optimizers/auto/models/median.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -115,9 +117,7 @@ class LineProfile {
   [[nodiscard]] double typical_height() const {
     std::vector<double> heights;
     for (const Knot& knot : knots_) heights.push_back(knot.height);
-    const auto middle = heights.begin() + std::ssize(heights) / 2;
-    std::nth_element(heights.begin(), middle, heights.end());
-    return *middle;
+    return upper_median(std::move(heights));
   }
 
   void state(Archive& archive) {

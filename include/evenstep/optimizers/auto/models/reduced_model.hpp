@@ -34,7 +34,7 @@ template <Deferred = void>
 class ReducedModel {
  public:
   /// The real variables that are at a bound stay there, or with `leaves_bounds` follow too.
-  ReducedModel(const Space& space, const Eigen::VectorXd& centre, const Differences& quadratic,
+  ReducedModel(const Space& space, const Eigen::VectorXd& centre, const Quadratic& quadratic,
                bool leaves_bounds)
       : space_(space),
         centre_(centre),

@@ -286,7 +286,7 @@ class CmaEs : public SearchDefaults {
   /// Of equal points the latest counts, so that a search that drifts over a plateau is seen to.
   void note_best(const Situation& situation, const Matrix& points, std::span<const Outcome> outcomes) {
     for (Eigen::Index j = 0; const Outcome& outcome : outcomes) {
-      const Standing standing = Standing::of(outcome, situation.options.equality_tolerance);
+      const Standing standing = situation.standing(outcome);
       if (standing.violation == 0 && standing.value <= run_best_.value)
         run_best_ = {points.col(j), standing.value};
       ++j;

@@ -135,15 +135,16 @@ class CoordinateSearch {
     probes_.clear();
     const LineProfile::Precision precision{level(),
                                            std::max({k.rounding, error_, noise_ / (level() + tiny)})};
+    const bool inexact = inexact_ || noise_ > 0;
     bool rugged = false;
     for (Eigen::Index i = 0; LineProfile & line : lines_) {
       const std::optional<double> place = line.next(precision);
       if (place && std::isfinite(*place)) probes_.add(i, *place);
-      rugged = rugged || line.rugged(precision);
+      rugged = rugged || (inexact && line.rugged(precision));
       ++i;
     }
     ++sweeps_;
-    refuted_ = (inexact_ || noise_ > 0) && (probes_.done() || (!rugged && sweeps_ > k.inexact_sweeps));
+    refuted_ = inexact && (probes_.done() || (!rugged && sweeps_ > k.inexact_sweeps));
     done_ = probes_.done() && !refuted_;
   }
 

@@ -34,12 +34,8 @@ struct LocalRestartsConstants {
   /// that.
   double least_hop = 0.1;
   double hop_radius = 0.3;
-  /// An integer hops with this standard deviation, in its own units.
-  double integer_hop = 1;
-  /// New points get this many times the evaluations of hops that have won as often. With integers the next,
-  /// as only hops tune those.
+  /// New points get this many times the evaluations of hops that have won as often.
   double fresh_preference = 2;
-  double mixed_fresh_preference = 0.25;
   /// A descent is judged after stretches of this many evaluations for each variable and worker. It is given
   /// up when the next number of stretches like its last would not reach the best value.
   double stretch = 4;
@@ -93,8 +89,7 @@ class LocalRestarts : public SearchDefaults {
     if (won) ++wins_[kind_];
     share_.count_descent(won,
                          situation.lessons.minimum + situation.lessons.margin_at(to_beat_) < least_minimum_);
-    if (method_ == Method::outputs && outputs_->ended() &&
-        (situation.conditions.smooth || value() < infinity))
+    if (method_ == Method::outputs && outputs_->ended())
       share_.count_ending(outputs_->progress().finding == Finding::none);
     lessons_.add(descent_report().lessons);
     restart(situation, end(situation));
@@ -188,11 +183,9 @@ class LocalRestarts : public SearchDefaults {
 
   /// Takes where the last descent ended.
   void restart(const Situation& situation, const Sample& last) {
-    const std::optional<Origin> test =
-        situation.conditions.smooth ? confirmation_.after(situation, last) : std::nullopt;
+    const std::optional<Origin> test = confirmation_.after(situation, last);
     const auto cost = [&](std::size_t kind) { return (spent_[kind] + 1) / (1 + wins_[kind]); };
-    const double preference = situation.conditions.smooth ? k.fresh_preference : k.mixed_fresh_preference;
-    kind_ = preference * cost(hop) < cost(fresh) ? hop : fresh;
+    kind_ = k.fresh_preference * cost(hop) < cost(fresh) ? hop : fresh;
     method_ = next_method(situation);
     const Stencil stencil =
         test ? Stencil(situation.space(), test->x, k.hop_radius * test->step, situation.batch())
@@ -218,21 +211,8 @@ class LocalRestarts : public SearchDefaults {
     }
     draws_.normal(centre);
     const double distance = reach * std::pow(k.least_hop, u);
-    const Eigen::VectorXd best = situation.best().x;
-    for (Eigen::Index i = 0; i < centre.size(); ++i) {
-      const double gap = situation.space().gap(i, best[i]);
-      centre[i] *= gap > 0 ? gap * k.integer_hop : distance;
-    }
-    // About one category changes, to any of its choices.
-    const Space& space = situation.space();
-    for (const Eigen::Index i : space.categories) {
-      const double draw =
-          binary_fraction(derive_seed(derive_seed(derive_seed(situation.options.seed, 9), i), restarts_)) *
-          static_cast<double>(space.categories.size());
-      const double choice = std::floor(draw * static_cast<double>(space.choices(i)));
-      centre[i] = draw < 1 ? space.lower[i] + space.grid[i] * choice - best[i] : 0;
-    }
-    return {situation.space(), best + centre, k.hop_radius * distance, situation.batch()};
+    return {situation.space(), situation.best().x + distance * centre, k.hop_radius * distance,
+            situation.batch()};
   }
 
   Sobol draws_;

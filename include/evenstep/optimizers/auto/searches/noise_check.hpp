@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include <evenstep/optimizers/auto/models/median.hpp>
 #include <evenstep/optimizers/auto/search.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -104,7 +105,7 @@ class NoiseCheck : public SearchDefaults {
     const double of_value =
         std::max(k.large_value_share * std::abs(centre_.value), k.negligible_share * range);
     const bool large = deviation > std::max(rounding, std::min(k.large_share * range, of_value));
-    noise_ = {deviation, median(values), large};
+    noise_ = {deviation, upper_median(values), large};
   }
 
   [[nodiscard]] SearchReport progress() const {
@@ -131,12 +132,6 @@ class NoiseCheck : public SearchDefaults {
 
   enum class Stage { one, line, done };
 
-  static double median(std::vector<double> values) {
-    const auto middle = values.begin() + std::ssize(values) / 2;
-    std::nth_element(values.begin(), middle, values.end());
-    return *middle;
-  }
-
   /// From the second differences, as the height of each value over the chord of its neighbours. Their median
   /// passes over a jump or an outlier. Those of a curve all have one sign.
   static double deviation_of(const std::vector<double>& places, const std::vector<double>& values) {
@@ -150,7 +145,7 @@ class NoiseCheck : public SearchDefaults {
       up = up || height > 0;
       down = down || height < 0;
     }
-    return up && down && sizes.size() > 1 ? median(sizes) / normal_median : 0;
+    return up && down && sizes.size() > 1 ? upper_median(sizes) / normal_median : 0;
   }
 
   /// The median over the opening. Later points would not do: a descent may be at the minimum by then.
@@ -161,7 +156,7 @@ class NoiseCheck : public SearchDefaults {
     for (Eigen::Index place = 0; place < record.size() && std::ssize(values) < most; ++place) {
       if (!record[place].standing.failed()) values.push_back(record[place].standing.value);
     }
-    return values.empty() ? record.best().value : median(values);
+    return values.empty() ? record.best().value : upper_median(values);
   }
 
   Sample centre_;

@@ -23,7 +23,7 @@ struct SliceConstants {
   /// An integer is wide if a first step spans this many of its values.
   double wide_step = 3;
   /// A descent on wide integers ends when its radius is this many gaps.
-  double least_radius = 1;
+  double least_radius = 3;
   /// Its claims are those of its search, times its variables over the others, within this factor of 1.
   double most_factor = 4;
 };
@@ -39,10 +39,14 @@ enum class Slicing {
   following,  ///< It holds those of the best point, and begins anew when they change.
 };
 
+inline bool is_free(const Space& space, Eigen::Index i, Slicing kind) {
+  return space.grid[i] == 0 || (kind == Slicing::relaxed && is_wide(space, i));
+}
+
 inline std::vector<Eigen::Index> free_axes(const Space& space, Slicing kind) {
   std::vector<Eigen::Index> axes;
   for (Eigen::Index i = 0; i < space.dimension(); ++i) {
-    if (space.grid[i] == 0 || (kind == Slicing::relaxed && is_wide(space, i))) axes.push_back(i);
+    if (is_free(space, i, kind)) axes.push_back(i);
   }
   return axes;
 }
@@ -113,8 +117,7 @@ class Slice : public SearchDefaults {
     if (report.advice != StopReason::diverged && !(report.advice == StopReason::local_minimum && is_all_))
       report.advice.reset();
     if (kind_ == Slicing::relaxed) {
-      report.ended =
-          report.ended || search_->snapshot().sigma < k.least_radius * mapping_.space().grid.maxCoeff();
+      report.ended = report.ended || search_->snapshot().sigma < k.least_radius * widest_gap();
       report.finding = Finding::none;
       report.lessons = {};
     }
@@ -170,6 +173,16 @@ class Slice : public SearchDefaults {
       if (!std::binary_search(free_.begin(), free_.end(), axis)) held.push_back(mapping.variable(axis));
     }
     return mapping.holding(held, x);
+  }
+
+  /// Of the integers that pass for real, where its search is.
+  [[nodiscard]] double widest_gap() const {
+    const Space& space = mapping_.space();
+    Eigen::VectorXd x = search_->snapshot().mean;
+    space.fold(x);
+    double widest = 0;
+    for (Eigen::Index i = 0; i < x.size(); ++i) widest = std::max(widest, space.gap(i, x[i]));
+    return widest;
   }
 
   /// Calls an action with the situation as it is within the slice.

@@ -69,33 +69,43 @@ struct SqpConstants {
 /// derivative-free Gauss-Newton method of Cartis and Roberts (2019), and with constraints it is akin to
 /// Ragonneau and Zhang's COBYQA (2022). Most steps take one evaluation. The worse the last one was predicted,
 /// the better the slopes must be known for the next, and probes supply what is missing. It leaves integers as
-/// they are; restarts change them.
+/// they are.
 template <Deferred = void>
 class Sqp : public SearchDefaults {
  public:
   explicit Sqp(const Situation& situation)
       : stops_(situation.options.stop_at_minimum),
-        region_(situation.space(), {situation.record.sizes(), situation.options.equality_tolerance}),
+        region_(situation.space(), situation.outputs()),
         n_(region_.dimension()),
         aim_(outputs().constraints()),
         step_(n_, outputs()),
         proposals_(situation.origin.x) {}
 
-  /// Begins at the record's best point, with those around it.
+  /// Begins at the record's best point.
   void start(const Situation& situation) {
-    reset(situation, situation.origin.step);
-    for (const Eigen::Index at : situation.nearest_places(situation.best().x, region_.points.capacity())) {
-      const Eigen::VectorXd z = situation.place(situation.mapping.to_space(situation.record.point(at)));
-      if (!has_centre() || situation.same_integers(z, region_.points.centre()))
-        region_.add(z, outputs().of(situation.record[at].outcome));
-    }
-    has_centre() ? plan(situation) : open(situation, situation.opening);
+    if (!recall(situation, situation.best().x, situation.origin.step)) open(situation, situation.opening);
   }
 
-  /// Begins at a stencil's centre, with its radius.
+  /// Begins with the record's points around a proposal that have its integers, and says whether there are
+  /// any.
+  bool recall(const Situation& situation, const Eigen::VectorXd& proposal, double radius) {
+    reset(situation, radius);
+    const Eigen::VectorXd centre = situation.place(proposal);
+    for (const Eigen::Index at : situation.nearest_places(proposal, region_.points.capacity())) {
+      const Eigen::VectorXd z = situation.place(situation.mapping.to_space(situation.record.point(at)));
+      if (situation.same_integers(z, centre)) region_.add(z, outputs().of(situation.record[at].outcome));
+    }
+    if (has_centre()) plan(situation);
+    return has_centre();
+  }
+
+  /// Begins at a proposal, with no other points.
+  void open(const Situation& situation, const Eigen::VectorXd& proposal, double radius) {
+    region_.radius = radius;
+    ask_around(situation, situation.place(proposal));
+  }
   void open(const Situation& situation, const Stencil& stencil) {
-    region_.radius = stencil.radius();
-    ask_around(situation, situation.place(stencil.centre()));
+    open(situation, stencil.centre(), stencil.radius());
   }
 
   void propose(Matrix& points) const { points = proposals_; }
@@ -164,6 +174,18 @@ class Sqp : public SearchDefaults {
     return outputs().objective(y) + step_.multipliers.cwiseAbs().dot(outputs().violations(y));
   }
 
+  [[nodiscard]] Eigen::Index variables() const { return n_; }
+  /// Whether it is about to take a step. If so: that value, or the violation at its centre while that is far,
+  /// and the gain that the models promise for the step.
+  [[nodiscard]] bool stepping() const { return stepping_ && has_centre() && !ended(); }
+  [[nodiscard]] Standing prospect() const {
+    if (!step_.relaxed) return {0, value()};
+    return {outputs().violations(region_.points.y()).sum(), outputs().objective(region_.points.y())};
+  }
+  [[nodiscard]] double promise() const {
+    return step_.merit(outputs(), region_.points.y()) - step_.merit(outputs(), step_.predicted);
+  }
+
   /// Its centre, as a proposal, with that value.
   [[nodiscard]] Sample best(const Space& space) const {
     if (!has_centre()) return {proposals_.col(0)};
@@ -199,7 +221,7 @@ class Sqp : public SearchDefaults {
   /// How the last step went. It is `critical` when the models see nothing to gain, and are to be made sure
   /// of.
   enum class Trust { good, fair, failed, critical };
-  /// A minimum is proven if the models alone show it, in every variable, and it is the run's best point.
+  /// A minimum is proven if the models alone show it, and it is the run's best point.
   enum class Ending { none, stall, minimum, proven_minimum, divergence };
 
   [[nodiscard]] const Outputs& outputs() const { return region_.points.outputs(); }
@@ -216,7 +238,7 @@ class Sqp : public SearchDefaults {
     const Eigen::VectorXd old = region_.points.y();
     const double length = region_.radius * step_.s.norm();
     const double gain = y.size() > 0 ? merit(outputs(), old) - merit(outputs(), y) : -infinity;
-    const double ratio = gain / (merit(outputs(), old) - merit(outputs(), step_.predicted));
+    const double ratio = gain / promise();
     if (y.size() == 0 || (!(ratio > 0) && region_.points.is_outlier(z, y))) {
       if (!region_.clearance.blame(space, region_.points.centre(), z)) region_.radius = k.retreat * length;
       return;
@@ -251,8 +273,8 @@ class Sqp : public SearchDefaults {
   void end(const Situation& situation, Ending ending) {
     if (has_vanished(region_.points)) ending = Ending::proven_minimum;
     ending_ = outputs().feasible(region_.points.y()) ? ending : Ending::stall;
-    const bool is_all = n_ == situation.dimension() && Confirmation::is_best(situation, value());
-    if (ending_ == Ending::proven_minimum && !is_all) ending_ = Ending::minimum;
+    if (ending_ == Ending::proven_minimum && !Confirmation::is_best(situation, value()))
+      ending_ = Ending::minimum;
   }
 
   /// Says whether it has asked for points.
