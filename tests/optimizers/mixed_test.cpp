@@ -3,7 +3,9 @@
 #include <cmath>
 #include <cstdint>
 #include <random>
+#include <set>
 #include <sstream>
+#include <utility>
 #include <vector>
 
 #include <evenstep/catalogue.hpp>
@@ -135,17 +137,19 @@ TEST_CASE("Choices are searched on workers that answer in any order, and through
   CHECK(run(17).x == unbroken.x);
 }
 
-TEST_CASE("A choice is found under a constraint that binds") {
-  const std::vector<double> price{4, 1.5, 6, 1, 3, 5};
-  const std::vector<double> strength{2, 1, 4, 0.25, 3, 2};
-  const auto design = [&](const VectorXd& x) {
-    const auto material = static_cast<std::size_t>(x[0]);
-    return Outcome{.value = price[material] * (x[1] + x[2]),
-                   .constraints = {12 - strength[material] * x[1] * x[2]}};
+TEST_CASE("Failures by chance hide no point of a grid") {
+  const Domain domain = Domain::box({0, 0}, {9, 9}).with_integers({0, 1});
+  std::mt19937_64 random(1);
+  std::set<std::pair<double, double>> seen;
+  const auto f = [&](const VectorXd& x) {
+    if (random() % 4 == 0) return detail::not_a_number;
+    seen.emplace(x[0], x[1]);
+    return std::sin(7 * x[0] + x[1] * x[1]);
   };
-  const Domain domain = Domain::box({0, 0.1, 0.1}, {5, 9, 9}).with_categories({0}).starting_at({4, 5, 5});
-  const double least = 2 * 1.5 * std::sqrt(12.0);  // The least price over the root of the strength.
-  CHECK(minimize(design, domain, {.max_evaluations = 1000}).value == Approx(least).epsilon(1e-6));
+  for (std::uint64_t seed = 0; seed < 3; ++seed, seen.clear()) {
+    CHECK(minimize(f, domain, {}, {.seed = seed}).reason == StopReason::exhausted);
+    CHECK(seen.size() == 100);  // Two tries would miss 6 of them.
+  }
 }
 
 TEST_CASE("Categories are refused by other optimizers, and are part of a checkpoint's identity") {

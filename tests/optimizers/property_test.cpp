@@ -8,6 +8,7 @@
 #include <map>
 #include <mutex>
 #include <sstream>
+#include <type_traits>
 #include <vector>
 
 #include <evenstep/evenstep.hpp>
@@ -61,6 +62,7 @@ void reload(O& optimizer, const O& fresh) {
   load(file, optimizer);
 }
 
+template <typename O>
 void check_answer(const Witness& f, const Result& result, bool may_run_out = false) {
   const RandomCase& problem = f.problem;
   const double error = problem.true_value(result.x) - problem.least;
@@ -70,8 +72,12 @@ void check_answer(const Witness& f, const Result& result, bool may_run_out = fal
   if (result.usable() && !problem.noisy) CHECK(problem.feasible(result.x));
 
   if (may_run_out && result.reason == StopReason::max_evaluations) return;
-  // A known limit: along a wall, an integer can change only together with other variables.
-  if (problem.has_active_wall() && !problem.integers.empty()) return;
+  // A known limit: along an edge or a wall, an integer can change only together with other variables. That
+  // takes a model of the wall.
+  const bool models_walls = std::is_same_v<O, Auto> && !problem.noisy;
+  if (!problem.integers.empty() &&
+      (problem.has_active_edge() || (problem.has_active_wall() && !models_walls)))
+    return;
   CHECK((result.usable() && error <= (problem.noisy ? 5 * RandomCase::noise : 1.001e-6)));
 }
 
@@ -107,7 +113,7 @@ void check(const RandomCase& problem, const O& fresh, std::int64_t budget_per_va
   }
   const Result result = run(f, optimizer, budget, target, log);
   if (!log.empty()) check_log(log, f, result);
-  check_answer(f, result, may_run_out);
+  check_answer<O>(f, result, may_run_out);
   CHECK((f.count <= budget && result.evaluations <= f.count));
   if (problem.threads == 1) CHECK(result.evaluations == f.count);
   if (problem.threads == 1 && !problem.noisy && result.usable()) CHECK(result.value == f.least_feasible);
@@ -152,7 +158,7 @@ TEST_CASE("So it does on workers that answer in any order", "[property]") {
     if (!problem.noisy && result.usable()) CHECK(result.value == f.least_feasible);
     Witness again{problem};
     if (problem.cut > 0) CHECK(run_on_workers(again, 0).x == result.x);
-    check_answer(f, result);
+    check_answer<Auto>(f, result);
   }
 }
 

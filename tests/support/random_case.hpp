@@ -102,10 +102,10 @@ class RandomCase {
     return true_value(x) + noise * (static_cast<double>(bits >> 11U) * 0x1p-52 - 1);
   }
 
-  /// Whether a constraint, or the edge of the region of NaN, passes through the optimum.
+  /// Whether the edge of the region of NaN passes through the optimum, and whether a constraint does.
+  [[nodiscard]] bool has_active_edge() const { return failing_ && failing_->room == 0; }
   [[nodiscard]] bool has_active_wall() const {
-    return (failing_ && failing_->room == 0) ||
-           std::any_of(walls_.begin(), walls_.end(), [](const Wall& wall) { return wall.room == 0; });
+    return std::any_of(walls_.begin(), walls_.end(), [](const Wall& wall) { return wall.room == 0; });
   }
 
   [[nodiscard]] bool constrained() const { return !walls_.empty() || equality_; }

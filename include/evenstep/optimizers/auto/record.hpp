@@ -71,11 +71,9 @@ class Record {
   [[nodiscard]] std::int64_t best_age() const { return evaluations_ - best_at_; }
   /// Whether most failures that were tried again then gave a value.
   [[nodiscard]] bool fails_by_chance() const { return recoveries_ > relapses_; }
-  /// Whether enough of them did, or too few were tried to tell. The first few may relapse by chance, so a
-  /// long run tries again now and then.
+  /// Whether enough of them did, or too few were tried to tell.
   [[nodiscard]] bool retries_pay() const {
-    return relapses_ <
-           first_retries + retries_per_recovery * recoveries_ + evaluations_ / evaluations_per_retry;
+    return relapses_ < first_retries + retries_per_recovery * recoveries_;
   }
   /// Whether it has seen two different values.
   [[nodiscard]] bool varied() const { return best_.value < worst_value_; }
@@ -145,9 +143,8 @@ class Record {
 
  private:
   static constexpr Eigen::Index least_points = 8;
-  static constexpr std::int64_t first_retries = 2;
+  static constexpr std::int64_t first_retries = 4;
   static constexpr std::int64_t retries_per_recovery = 4;
-  static constexpr std::int64_t evaluations_per_retry = 50;
 
   Entry& entry_for(const double* x) {
     if (const std::optional<Eigen::Index> place = find(x)) return entries_[static_cast<std::size_t>(*place)];
