@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <fstream>
+#include <random>
 #include <set>
 #include <vector>
 
@@ -153,6 +154,34 @@ TEST_CASE("A stored file with trials out, of every kind of variable, loads and g
     optimizer.tell_one(trial.id, f(trial.x));
   }
   CHECK(minimize(f, optimizer, {.max_evaluations = 3000, .target = 1e-8}).value <= 1e-8);
+}
+
+TEST_CASE("Under noise, many workers do not hold the mean on the bound at which it starts") {
+  const Domain domain = Domain::box({0}, {4}).starting_at({0});
+  for (std::uint64_t seed = 0; seed < 10; ++seed) {
+    std::mt19937_64 random(seed);
+    const auto f = [&](const VectorXd& x) {
+      return Outcome{std::pow(x[0] - 1.5, 2) + 0.01 * static_cast<double>(random() >> 11U) * 0x1p-53};
+    };
+    Auto optimizer(domain, {.seed = seed, .noisy = true});
+    support::Workers workers(12, seed);
+    while (optimizer.evaluations() < 2000) workers.step(optimizer, f);
+    CAPTURE(seed);
+    CHECK(optimizer.result().x[0] == Approx(1.5).margin(0.1));
+  }
+}
+
+TEST_CASE("Under noise, a restart that passes through a good point does not take the result away with it") {
+  detail::Incumbent best(VectorXd::Zero(1), 0);
+  const auto estimate = [&](double x, double value, std::int64_t restart) {
+    best.estimate(&x, std::vector<Outcome>{{value}, {value}}, restart);
+    return best.x()[0];
+  };
+  CHECK(estimate(1, 0.4, 0) == 1);
+  CHECK(estimate(2, 0.5, 0) == 2);  // Within one search, the latest counts.
+  CHECK(estimate(3, 0.3, 1) == 3);
+  CHECK(estimate(4, 9.0, 1) == 2);
+  CHECK(estimate(5, 0.2, 1) == 5);
 }
 
 }  // namespace trials_test

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include <evenstep/core/archive.hpp>
@@ -11,6 +12,21 @@
 #include <evenstep/shell/outcomes.hpp>
 
 namespace evenstep::detail {
+
+/// What a search under noise has made of one point.
+struct NoisyEstimate {
+  Eigen::VectorXd x{};
+  Outcome outcome{};
+  double value = 0;
+  double error = 0;
+  std::int64_t restart = 0;
+
+  void state(Archive& archive) {
+    archive.resizable(x);
+    outcome_state(archive, outcome);
+    archive(value, error, restart);
+  }
+};
 
 /// The point that a run would give as its result now.
 class Incumbent {
@@ -57,7 +73,8 @@ class Incumbent {
   }
 
   /// Takes the latest estimate of the optimum on a noisy objective, from repeated evaluations of one point.
-  /// From then on no single draw counts. An estimate from an earlier restart gives way only to a better one.
+  /// From then on no single draw counts. An estimate from an earlier restart gives way only while the latest
+  /// is better: a young search can pass through a good point and leave it again.
   void estimate(const double* point, std::span<const Outcome> repeats, std::int64_t restart) {
     double count = 0;
     double mean = 0;
@@ -73,11 +90,10 @@ class Incumbent {
     if (count == 0 || violation(average_, equality_tolerance_) > 0) return;
     squares_ = noise_memory * squares_ + squares;
     freedom_ = noise_memory * freedom_ + count - 1;
-    if (estimated_ && restart != restart_ && !(mean < value_)) return;
-    take(point, average_, mean, 0);
-    error_ = freedom_ >= least_freedom ? std::sqrt(squares_ / freedom_ / count) : infinity;
-    restart_ = restart;
-    estimated_ = true;
+    if (estimated_ && restart != restart_) earlier_ = NoisyEstimate{x_, outcome_, value_, error_, restart_};
+    if (earlier_ && !(mean < earlier_->value)) return take(*earlier_);
+    const double error = freedom_ >= least_freedom ? std::sqrt(squares_ / freedom_ / count) : infinity;
+    take({ConstVectorMap(point, x_.size()), average_, mean, error, restart});
   }
 
   /// Takes another's estimate if that is better, and says whether it was.
@@ -92,6 +108,8 @@ class Incumbent {
 
   void state(Archive& archive) {
     archive(x_, value_, violation_, seen_, estimated_, error_, squares_, freedom_, restart_);
+    archive.since(4, earlier_);
+    archive.check(!earlier_ || earlier_->x.size() == x_.size());
     if (archive.version() >= 2) return outcome_state(archive, outcome_);
     outcome_ = {value_};
     archive.resizable(outcome_.constraints);
@@ -109,6 +127,13 @@ class Incumbent {
     value_ = value;
     violation_ = broken;
     seen_ = true;
+  }
+
+  void take(const NoisyEstimate& estimate) {
+    take(estimate.x.data(), estimate.outcome, estimate.value, 0);
+    error_ = estimate.error;
+    restart_ = estimate.restart;
+    estimated_ = true;
   }
 
   /// Moves the average toward an outcome by this share.
@@ -134,7 +159,8 @@ class Incumbent {
   double squares_ = 0;
   double freedom_ = 0;
   std::int64_t restart_ = 0;
-  Outcome average_;  // Scratch.
+  std::optional<NoisyEstimate> earlier_;  // The result as the latest restart began.
+  Outcome average_;                       // Scratch.
 };
 
 }  // namespace evenstep::detail

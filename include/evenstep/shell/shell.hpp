@@ -518,8 +518,8 @@ class Shell {
         archive.counters(evaluations_, iterations_);
         archive(bookmarks_);
       });
-      archive.section("result", 3, [&] { archive(best_, activity_); });
-      archive.section("pending", 3, [&] {
+      archive.section("result", 4, [&] { archive(best_, activity_); });
+      archive.section("pending", 4, [&] {
         archive(batch_, source_, injections_);
         archive.since(3, trials_);
       });

@@ -39,7 +39,7 @@ class NoiseControl {
     const double margin =
         first_margin * std::pow(static_cast<double>(first_population_) / population, margin_exponent);
     win_rate_ += smoothing * (wins / (population * static_cast<double>(repeats)) - win_rate_);
-    return gain * std::max(0.0, win_rate_ - (0.5 - margin));
+    return win_rate_ > poor_mean_rate ? 0 : gain * std::max(0.0, win_rate_ - (0.5 - margin));
   }
 
   /// Whether a window of generations has just ended whose later half is not clearly better than its first.
@@ -70,6 +70,9 @@ class NoiseControl {
   /// How far below one half the offspring's win rate is held. Wider keeps σ larger and the ranking surer.
   static constexpr double first_margin = 0.35;
   static constexpr double margin_exponent = 0.1;
+  /// Above this win rate it is not noise that lets the offspring win, but a poor mean. A longer step would
+  /// keep it so where the mean lies on a bound, between two mirror images of the optimum.
+  static constexpr double poor_mean_rate = 0.55;
   /// The weight of the latest generation in the win rate.
   static constexpr double smoothing = 0.2;
   /// The change of ln σ for each unit by which the win rate is too high.
