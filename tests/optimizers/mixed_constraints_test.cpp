@@ -9,6 +9,7 @@
 
 #include <evenstep/catalogue.hpp>
 #include <evenstep/evenstep.hpp>
+#include <evenstep/optimizers/auto/models/outcome_differences.hpp>
 
 #include "support/catch.hpp"
 #include "support/workers.hpp"
@@ -90,6 +91,55 @@ TEST_CASE("A sweep under constraints goes on from a checkpoint, on workers that 
   const Result unbroken = run(1000);
   CHECK(unbroken.value == Approx(f.least(false)).margin(1e-6));
   CHECK(run(7).x == unbroken.x);
+}
+
+TEST_CASE("A checkpoint loads although the sweep was made before any outcome had shown its constraints") {
+  const Domain domain =
+      Domain::box({0, 0, 0}, {9, 9, 9}).with_integers({0}).with_linear({{0, 1, 1}}, {0}, {12});
+  const auto design = [](const VectorXd& x) {
+    if (std::abs(x[0] - 4) < 2) return Outcome{detail::not_a_number};
+    return Outcome{(x.array() - 7).square().sum(), {x[0] + x[1] - 12}};
+  };
+  const Auto fresh(domain);
+  Auto optimizer = fresh;
+  while (optimizer.evaluations() < 100) {
+    optimizer.tell(design(optimizer.ask().col(0)));
+    std::stringstream file;
+    save(file, optimizer);
+    Auto loaded = fresh;
+    REQUIRE_NOTHROW(load(file, loaded));
+  }
+}
+
+TEST_CASE("A constraint that says only yes or no confirms no integer") {
+  for (std::uint64_t seed = 0; seed < 5; ++seed) {
+    const Valley f(seed);
+    const auto design = [&](const VectorXd& x) { return Outcome{f(x), {f.excess(x) > 0 ? 1.0 : 0.0}}; };
+    const Result result = minimize(design, f.domain, {.max_evaluations = 1000}, {.stop_at_minimum = true});
+    CHECK(result.reason == StopReason::max_evaluations);
+  }
+}
+
+TEST_CASE("Differences leave out the pairs of axes just where every output is a sum of their terms") {
+  const double coupling = GENERATE(0.0, 0.5);
+  const auto design = [&](const VectorXd& x) {
+    return Outcome{x.squaredNorm(), {x.sum() + coupling * x[0] * x[3]}};
+  };
+  const detail::Mapping mapping(Domain::around(VectorXd::Zero(6), 1), {});
+  detail::Sizes sizes;
+  sizes.admit(design(VectorXd::Zero(6)));
+  detail::OutcomeDifferences<> model(mapping.space(), {sizes, 0}, VectorXd::Ones(6));
+  Eigen::Index count = 0;
+  for (detail::Matrix points; !model.done(); count += points.cols()) {
+    model.propose(points);
+    std::vector<Outcome> outcomes;
+    for (Eigen::Index j = 0; j < points.cols(); ++j) outcomes.push_back(design(points.col(j)));
+    model.take(mapping.space(), outcomes);
+  }
+  CHECK((count == 2 * 6 + 2) == (coupling == 0));
+  CHECK(model.objective().hessian(2, 2) == Approx(2));
+  CHECK(model.constraint(0).gradient[3] == Approx(1 + coupling));
+  CHECK(model.constraint(0).hessian(0, 3) == Approx(coupling));
 }
 
 TEST_CASE("Counts alone share a budget, from a start that breaks it") {

@@ -40,11 +40,15 @@ struct Lessons {
   double minimum = infinity;
   /// The best point at which no other integers near it have gained, if any.
   Sample searched{};
+  /// Whether that shows them to be worse.
+  bool conclusive = false;
 
   void add(const Lessons& other) {
     if (other.noise) noise = other.noise;
     minimum = std::min(minimum, other.minimum);
-    if (other.searched.value < searched.value) searched = other.searched;
+    if (!(other.searched.value < searched.value)) return;
+    searched = other.searched;
+    conclusive = other.conclusive;
   }
 
   [[nodiscard]] double noise_at(double value) const { return noise ? noise->at(value) : 0; }
@@ -60,7 +64,7 @@ struct Lessons {
   }
 
   void state(Archive& archive) {
-    archive(noise, minimum, searched.value);
+    archive(noise, minimum, searched.value, conclusive);
     archive.resizable(searched.x);
   }
 };

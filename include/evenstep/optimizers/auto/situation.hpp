@@ -102,6 +102,8 @@ struct Situation {
   /// point lies far outside the region. It is less at every other `turn` if the best point is still very near
   /// to the start: by turns, since a good guess looks the same as a step that is too long.
   [[nodiscard]] double reach(std::int64_t turn) const {
+    // Fewer points than a stencil has say nothing of where the optimum is.
+    if (record.evaluations() < 2 * dimension() + 2) return 1;
     if (record.best().failed() || record.best().violation > 0) return 1;
     const Eigen::VectorXd x = place(mapping.to_space(record.best_point()));
     const auto steps_to = [&](const Eigen::VectorXd& from) {

@@ -39,8 +39,10 @@ class NoiseControl {
     const double margin =
         first_margin * std::pow(static_cast<double>(first_population_) / population, margin_exponent);
     win_rate_ += smoothing * (wins / (population * static_cast<double>(repeats)) - win_rate_);
-    return win_rate_ > poor_mean_rate ? 0 : gain * std::max(0.0, win_rate_ - (0.5 - margin));
+    return mean_is_poor() ? 0 : gain * std::max(0.0, win_rate_ - (0.5 - margin));
   }
+
+  [[nodiscard]] bool mean_is_poor() const { return win_rate_ > poor_mean_rate; }
 
   /// Whether a window of generations has just ended whose later half is not clearly better than its first.
   bool stalled() {

@@ -15,6 +15,7 @@
 #include <evenstep/optimizers/cma/categorical.hpp>
 #include <evenstep/optimizers/cma/constants.hpp>
 #include <evenstep/optimizers/cma/covariance_update.hpp>
+#include <evenstep/optimizers/cma/mirror_images.hpp>
 #include <evenstep/optimizers/cma/noise_control.hpp>
 #include <evenstep/optimizers/cma/normal_supply.hpp>
 #include <evenstep/optimizers/cma/options.hpp>
@@ -90,6 +91,7 @@ class CmaStrategy : public AlgorithmDefaults {
         termination_(C::name, options.tolerances, space, k_.lambda) {
     if (selection_.pairwise()) resize(k_.lambda);  // For its rates: only the sampler can say if it mirrors.
     if (options.noisy) noise_.emplace(mean_.size(), k_.lambda);
+    if (options.noisy && space.bounded) images_.emplace(space);
     if (space.wall_offsets.size() > 0) walls_.emplace(space);
     if (walls_ && !space.guessed) mean_ = walls_->inside(space.start);
     // Whole generations can land on walls, where objectives often fail. The start is then the only refuge.
@@ -115,8 +117,7 @@ class CmaStrategy : public AlgorithmDefaults {
     renew_scales();
     if (selection_.best() < infinity || !refuge_.allFinite()) {
       if (selection_.best() < infinity) {
-        refuge_ =
-            mean_ + scales_.cwiseProduct(steps_.y.col(steps_.column(selection_[0])).template cast<double>());
+        refuge_ = ranked(0);
         categories_.write(selection_[0], refuge_);
       }
       if (wary_for_ > 0) --wary_for_;
@@ -327,6 +328,17 @@ class CmaStrategy : public AlgorithmDefaults {
                                 steps_.y.data(), steps_.mean_y.data());
   }
 
+  [[nodiscard]] Mean ranked(Eigen::Index rank) const {
+    return mean_ +
+           scales_.cwiseProduct(steps_.y.col(steps_.column(selection_[rank])).template cast<double>());
+  }
+
+  [[nodiscard]] Matrix parents() const {
+    Matrix points(mean_.size(), k_.mu);
+    for (Eigen::Index rank = 0; rank < k_.mu; ++rank) points.col(rank) = ranked(rank);
+    return points;
+  }
+
   /// (42). A settled integer takes the value that the best offspring has: a weighted mean would rarely get
   /// there.
   void move_mean() {
@@ -336,7 +348,10 @@ class CmaStrategy : public AlgorithmDefaults {
       mean_[i] = limits_.nearest_integer(i, mean_[i] + scales_[i] * best_step);
       steps_.mean_y[i] = 0;
     }
+    const bool torn = images_ && noise_->mean_is_poor();
+    const Matrix points = torn ? parents() : Matrix();
     mean_ += scales_.cwiseProduct(steps_.mean_y.template cast<double>());
+    if (torn) images_->unite(points, k_.weights, mean_);
     if (categories_.empty()) return;
     categories_.learn(k_, selection_, mean_.size());
     categories_.write_mode(mean_);
@@ -467,6 +482,7 @@ class CmaStrategy : public AlgorithmDefaults {
   Categorical categories_;
   Termination termination_;
   std::optional<NoiseControl> noise_;
+  std::optional<MirrorImages> images_;  // Under noise, within bounds.
   std::optional<WallPenalty> walls_;
   Proposals proposals_;
 };

@@ -20,6 +20,8 @@ struct DifferencesConstants {
   /// Until then an offset grows by this factor, up to the next number of first steps.
   double lengthening = 6;
   double longest = 0.25;
+  /// Rises add up if their sum is right to this share of their sizes.
+  double additive_error = 1e-9;
 };
 
 struct Quadratic {
@@ -38,8 +40,10 @@ class Differences : public Quadratic {
         rises_(gradient),
         row_(n) {}
 
-  void begin(const Space& space, const Eigen::VectorXd& centre) {
+  /// Unless the variables are `coupled`, the Hessian is taken to be diagonal.
+  void begin(const Space& space, const Eigen::VectorXd& centre, bool coupled = true) {
     *this = Differences(centre.size());
+    coupled_ = coupled;
     for (Eigen::Index i = 0; i < centre.size(); ++i) set_offsets(space, centre, i, k.spacing);
     row_ = -1;
     next_row();
@@ -48,17 +52,17 @@ class Differences : public Quadratic {
   [[nodiscard]] bool done() const { return row_ == gradient.size(); }
 
   [[nodiscard]] bool asks_as(const Differences& other) const {
-    return row_ == other.row_ && first_ == other.first_;
+    return row_ == other.row_ && first_ == other.first_ && coupled_ == other.coupled_;
   }
 
   /// Two points on the row's axis, and the first of those together with each axis before it.
   void propose(const Eigen::VectorXd& centre, Matrix& points) const {
-    points.resize(centre.size(), 2 + (first_.head(row_).array() != 0).count());
+    points.resize(centre.size(), 2 + (first_.head(partners()).array() != 0).count());
     for (Eigen::Index j = 0; j < points.cols(); ++j) {
       points.col(j) = centre;
       points(row_, j) += j == 1 ? second_[row_] : first_[row_];
     }
-    for (Eigen::Index i = 0, j = 2; i < row_; ++i) {
+    for (Eigen::Index i = 0, j = 2; i < partners(); ++i) {
       if (first_[i] != 0) points(i, j++) += first_[i];
     }
   }
@@ -86,15 +90,21 @@ class Differences : public Quadratic {
     hessian(row_, row_) = finite(2 * (rises[0] / a - rises[1] / b) / (a - b));
     gradient[row_] =
         finite(std::isfinite(rises[0]) ? rises[0] / a - hessian(row_, row_) * a / 2 : rises[1] / b);
-    for (Eigen::Index i = 0, j = 2; i < row_; ++i) {
+    for (Eigen::Index i = 0, j = 2; i < partners(); ++i) {
       if (first_[i] != 0)
         hessian(i, row_) = hessian(row_, i) = finite((rises[j++] - rises[0] - rises_[i]) / (a * first_[i]));
     }
     next_row();
   }
 
+  /// Once it is done: a step on all axes at once, and whether a rise over that is the sum of theirs.
+  [[nodiscard]] const Eigen::VectorXd& corner() const { return first_; }
+  [[nodiscard]] bool adds_up(double rise) const {
+    return std::abs(rise - rises_.sum()) <= k.additive_error * rises_.cwiseAbs().sum();
+  }
+
   void state(Archive& archive) {
-    archive(gradient, hessian, first_, second_, rises_);
+    archive(gradient, hessian, first_, second_, rises_, coupled_);
     archive.within(row_, 0, gradient.size());
   }
 
@@ -102,6 +112,8 @@ class Differences : public Quadratic {
   static constexpr DifferencesConstants k{};
 
   static double finite(double value) { return std::isfinite(value) ? value : 0; }
+
+  [[nodiscard]] Eigen::Index partners() const { return coupled_ ? row_ : 0; }
 
   void set_offsets(const Space& space, const Eigen::VectorXd& centre, Eigen::Index i, double spacing) {
     const double gap = space.gap(i, centre[i]);
@@ -128,6 +140,7 @@ class Differences : public Quadratic {
   Eigen::VectorXd second_;
   Eigen::VectorXd rises_;  // At the first.
   Eigen::Index row_;
+  bool coupled_ = true;
 };
 
 }  // namespace evenstep::detail

@@ -12,7 +12,8 @@
 
 namespace evenstep::detail {
 
-/// A quadratic of the objective and one of each constraint, by differences on the same points.
+/// A quadratic of the objective and one of each constraint, by differences on the same points. It begins
+/// with the axes alone, and goes on to their pairs only if some output is not a sum of terms in one variable.
 template <Deferred = void>
 class OutcomeDifferences {
  public:
@@ -31,7 +32,7 @@ class OutcomeDifferences {
     const bool fits = outputs.constraints() <= most_numbers / (x.size() * x.size());
     y.setZero(1 + (fits ? outputs.constraints() : 0));
     quadratics_.assign(static_cast<std::size_t>(y.size()), Differences(x.size()));
-    for (Differences& each : quadratics_) each.begin(space, centre);
+    for (Differences& each : quadratics_) each.begin(space, centre, false);
   }
 
   [[nodiscard]] const Quadratic& objective() const { return quadratics_[0]; }
@@ -40,36 +41,53 @@ class OutcomeDifferences {
     return quadratics_[static_cast<std::size_t>(1 + j)];
   }
 
-  [[nodiscard]] bool done() const { return has_centre_ && quadratics_[0].done(); }
+  [[nodiscard]] bool done() const { return stage_ == Stage::done; }
 
   void propose(Matrix& points) const {
-    if (has_centre_) return quadratics_[0].propose(centre, points);
+    if (asks_rows()) return quadratics_[0].propose(centre, points);
     points = centre;
+    if (stage_ == Stage::corner) points += quadratics_[0].corner();
   }
 
-  void take(std::span<const Outcome> outcomes) {
-    if (!std::exchange(has_centre_, true)) {
+  void take(const Space& space, std::span<const Outcome> outcomes) {
+    if (stage_ == Stage::middle) {
       y = modelled(outcomes[0]);
+      stage_ = quadratics_[0].done() ? Stage::done : Stage::axes;
       return;
     }
     Matrix rises(y.size(), std::ssize(outcomes));
     for (Eigen::Index j = 0; const Outcome& outcome : outcomes) rises.col(j++) = modelled(outcome) - y;
+    if (stage_ == Stage::corner) {
+      bool separable = true;
+      for (Eigen::Index i = 0; const Differences& each : quadratics_)
+        separable = separable && each.adds_up(rises(i++, 0));
+      stage_ = separable ? Stage::done : Stage::pairs;
+      for (std::size_t i = 0; !separable && i < quadratics_.size(); ++i) quadratics_[i].begin(space, centre);
+      return;
+    }
     for (Eigen::Index i = 0; Differences & each : quadratics_) each.update(rises.row(i++).transpose());
+    if (quadratics_[0].done()) stage_ = stage_ == Stage::axes ? Stage::corner : Stage::done;
   }
 
   void state(Archive& archive) {
-    archive(centre, y, has_centre_);
+    archive(centre, y, stage_);
+    archive.check(stage_ >= Stage::middle && stage_ <= Stage::done);
     for (Differences& each : quadratics_) {
       archive(each);
       archive.check(each.asks_as(quadratics_[0]));
     }
+    archive.check(!asks_rows() || !quadratics_[0].done());
   }
 
  private:
+  enum class Stage { middle, axes, corner, pairs, done };
+
   /// In spacings of the differences, which reach two of them from the centre.
   static constexpr double wall_room = 3;
   /// The constraints get quadratics only if those take no more numbers than this.
   static constexpr Eigen::Index most_numbers = 1 << 20;
+
+  [[nodiscard]] bool asks_rows() const { return stage_ == Stage::axes || stage_ == Stage::pairs; }
 
   [[nodiscard]] Eigen::VectorXd modelled(const Outcome& outcome) const {
     Eigen::VectorXd all = outputs.of(outcome);
@@ -79,7 +97,7 @@ class OutcomeDifferences {
   }
 
   std::vector<Differences> quadratics_;  // In the order of y.
-  bool has_centre_ = false;
+  Stage stage_ = Stage::middle;
 };
 
 }  // namespace evenstep::detail

@@ -131,7 +131,8 @@ class CmaEs : public SearchDefaults {
     if (confirmation_.wanted()) note_best(situation, proposal, {&outcome, 1});
     if (screening_)
       screening_->learn(proposal, comparable(total(outcome)), situation.record.fails_by_chance());
-    arrivals_.add(proposal, outcome, 2 * population());
+    // Under noise many arrive while the repeats are out, and old ones would make the mean overshoot.
+    arrivals_.add(proposal, outcome, noisy_ ? population() : 2 * population());
     return select_arrivals(situation);
   }
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <set>
 #include <span>
 #include <utility>
 #include <vector>
@@ -38,7 +39,7 @@ class ConstrainedGuide {
   void survey(const Situation& situation, const Candidate& centre) {
     survey_ = {situation.space(), situation.outputs(), centre.x};
     tuned_ = centre;
-    tunes_ = false;
+    task_ = Task::survey;
   }
 
   [[nodiscard]] std::vector<Eigen::VectorXd> moves(const Space& space) const {
@@ -50,8 +51,8 @@ class ConstrainedGuide {
   }
 
   void tune(const Situation& situation, const Eigen::VectorXd& x, const std::optional<Standing>& rival) {
-    tunes_ = true;
-    done_ = false;
+    task_ = Task::tuning;
+    done_ = rechecked_ = false;
     tuned_ = {x};
     rival_ = rival;
     prospect_ = {};
@@ -63,14 +64,14 @@ class ConstrainedGuide {
   }
 
   void propose(const Space& space, Matrix& points) const {
-    if (tunes_ && descends()) return sqp_->propose(points);
+    if (task_ == Task::tuning && descends()) return sqp_->propose(points);
     points = tuned_.x;
-    if (!tunes_) survey_.propose(points);
+    if (task_ == Task::survey) survey_.propose(points);
     space.unfold(points);
   }
 
   void take(const Situation& situation, std::span<const Outcome> outcomes) {
-    if (!tunes_) return survey_.take(outcomes);
+    if (task_ == Task::survey) return survey_.take(situation.space(), outcomes);
     Matrix points;
     propose(situation.space(), points);
     for (Eigen::Index j = 0; const Outcome& outcome : outcomes) {
@@ -78,41 +79,73 @@ class ConstrainedGuide {
       if (candidate.standing < tuned_.standing) tuned_ = candidate;
     }
     if (descends()) sqp_->take(situation, outcomes);
-    done_ = !descends() || (rival_ && sqp_->stepping() && is_decided(*rival_));
+    if (rival_ && descends() && sqp_->stepping()) judge(situation, *rival_);
+    done_ = done_ || !descends();
+    if (!done_ || rival_) return;
+    conclusive_ =
+        !sqp_ || (sqp_->progress().finding == Finding::minimum && !says_yes_or_no(situation.record));
   }
 
-  [[nodiscard]] bool done() const { return tunes_ ? done_ : survey_.done(); }
+  [[nodiscard]] bool done() const { return task_ == Task::survey ? survey_.done() : done_; }
   [[nodiscard]] Candidate tuned() const { return tuned_; }
+  /// SQP cannot judge a neighbour where it stalls on the centre, or where a constraint has no slope to
+  /// follow.
+  [[nodiscard]] bool conclusive() const { return conclusive_; }
 
+  /// Before its first task it may have been made without the sizes of the outcomes.
   void state(Archive& archive) {
-    archive(tunes_, tuned_, rival_, prospect_, done_);
-    if (!tunes_) archive(survey_);
-    if (tunes_ && sqp_) sqp_->state(archive);
+    archive(task_, tuned_, rival_, prospect_, rechecked_, done_, conclusive_);
+    if (task_ == Task::survey) archive(survey_);
+    if (task_ == Task::tuning && sqp_) sqp_->state(archive);
   }
 
  private:
   static constexpr ConstrainedGuideConstants k{};
+  enum class Task { none, survey, tuning };
 
   [[nodiscard]] bool descends() const { return sqp_ && !sqp_->ended(); }
 
-  bool is_decided(const Standing& rival) {
+  /// Whether some constraint has had just one value where it holds, and one where it does not.
+  static bool says_yes_or_no(const Record& record) {
+    for (Eigen::Index j = 0; j < record.sizes().constraints(); ++j) {
+      std::set<double> values;
+      for (Eigen::Index place = 0; place < record.size() && values.size() <= 2; ++place) {
+        const Values& constraints = record[place].outcome.constraints;
+        if (j < constraints.size() && !std::isnan(constraints[j])) values.insert(constraints[j]);
+      }
+      if (values.size() == 2 && *values.begin() <= 0 && *values.rbegin() > 0) return true;
+    }
+    return false;
+  }
+
+  /// Ends the tuning if what is left to gain makes no difference against the rival.
+  void judge(const Situation& situation, const Standing& rival) {
     const Standing now = sqp_->prospect();
     const Standing last = std::exchange(prospect_, now);
-    if (now.violation > 0)
-      return now.violation - k.steps_left * std::abs(last.violation - now.violation) > rival.violation;
-    if (last.violation > 0) return false;
-    const double left = k.steps_left * std::max(std::abs(last.value - now.value), sqp_->promise());
-    const Standing& best = tuned_.standing;
-    return Standing{best.violation, best.value + left} < rival || rival < Standing{0, now.value - left};
+    const double violation_left = k.steps_left * std::abs(last.violation - now.violation);
+    const double last_gain = last.violation > 0 ? infinity : std::abs(last.value - now.value);
+    const double left = k.steps_left * std::max(last_gain, sqp_->promise());
+
+    const bool stays_infeasible = now.violation - violation_left > rival.violation;
+    const bool won =
+        now.violation == 0 && Standing{tuned_.standing.violation, tuned_.standing.value + left} < rival;
+    const bool lost = now.violation == 0 && rival < Standing{0, now.value - left};
+    // Short steps that go as predicted leave old slopes untested.
+    const bool doubts = lost && !rechecked_;
+    if (doubts) sqp_->recheck(situation);
+    rechecked_ = doubts;
+    done_ = stays_infeasible || won || (lost && !doubts);
   }
 
   OutcomeDifferences<> survey_;
   std::optional<Sqp<>> sqp_;  // If there are real variables.
-  Candidate tuned_;           // The best point of this tuning, or the centre of the survey.
+  Task task_ = Task::none;
+  Candidate tuned_;  // The best point of this tuning, or the centre of the survey.
   std::optional<Standing> rival_;
-  Standing prospect_;  // That of SQP before its last step.
-  bool tunes_ = false;
+  Standing prospect_;       // That of SQP before its last step.
+  bool rechecked_ = false;  // It has taken no step since it renewed its slopes.
   bool done_ = false;
+  bool conclusive_ = false;
 };
 
 }  // namespace evenstep::detail

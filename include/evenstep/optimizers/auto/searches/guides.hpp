@@ -24,7 +24,8 @@ struct Candidate {
 
 /// What a sweep over neighbours goes by. It has two tasks, and each asks for points until it is `done`. It
 /// *surveys* the centre for the moves that are worth a try. And it *tunes* the real
-/// variables of a point: to the end, or until it knows whether that beats a rival.
+/// variables of a point: to the end, or until it knows whether that beats a rival. It is `conclusive` if a
+/// sweep without a gain shows that no neighbour is better.
 template <typename G>
 concept Guide = std::copyable<G> && Stateful<G> &&
     requires(G& guide, const G& fixed, const Situation& situation, const Candidate& centre, Matrix& points,
@@ -35,7 +36,7 @@ concept Guide = std::copyable<G> && Stateful<G> &&
   { fixed.tuned() } -> std::same_as<Candidate>;
   fixed.propose(situation.space(), points);
   guide.take(situation, outcomes);
-  { fixed.done() && G::retunes } -> std::same_as<bool>;
+  { fixed.done() && fixed.conclusive() && G::retunes } -> std::same_as<bool>;
 };
 
 /// Steps up and down on each integer, and moves no real variable. That is cheap, and spares a descent the
@@ -77,6 +78,7 @@ class AxisGuide {
 
   [[nodiscard]] bool done() const { return done_; }
   [[nodiscard]] Candidate tuned() const { return point_; }
+  [[nodiscard]] static bool conclusive() { return false; }
 
   void state(Archive& archive) { archive(point_, done_); }
 
@@ -132,6 +134,7 @@ class QuadraticGuide {
 
   [[nodiscard]] bool done() const { return tunes_ ? retune_.done() : differences_.done(); }
   [[nodiscard]] Candidate tuned() const { return {retune_.best().x, {0, retune_.best().value}}; }
+  [[nodiscard]] static bool conclusive() { return true; }
 
   void state(Archive& archive) {
     archive(centre_, differences_, retune_, noise_, tunes_);

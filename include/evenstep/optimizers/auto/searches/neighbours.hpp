@@ -24,6 +24,11 @@ struct NeighboursConstants {
   double least_age = 10;
   /// It rests for this many times the evaluations that it has spent since its last gain.
   double rest = 6;
+  /// Under constraints CMA-ES seldom finds better integers, so it rests less.
+  double constrained_rest = 1;
+  /// A hop changes about this many of the integers, but no more than the next share of them.
+  double hop_changes = 2;
+  double most_hop_share = 0.5;
   double trailing_share = 0.5;
 };
 
@@ -31,7 +36,8 @@ struct NeighboursConstants {
 /// category. A move that gains is kept, and tried again at twice the length.
 ///
 /// There is a single sweep unless the guide retunes. Then they go on until one has no gain. After a rest they
-/// start again: from the best point if that is new, and else from a new point of the start region.
+/// start again from the best point if that is new. Else they *roam*, by turns from a *hop* to other integers
+/// near the best, where only Newton's step is tried, and from a new point of the start region.
 template <Guide G>
 class Neighbours : public SearchDefaults {
  public:
@@ -45,9 +51,11 @@ class Neighbours : public SearchDefaults {
     const Record& record = situation.record;
     const double age = static_cast<double>(record.best_age()) / static_cast<double>(space_.dimension());
     if (!retunes || record.best().failed() || age <= k.least_age) return false;
-    if (situation.neighbours_searched())
-      return situation.options.local_restarts && record.evaluations() >= rests_until_;
-    return (roams_ && record.best().violation == 0) || record.evaluations() >= rests_until_;
+    const bool rested = record.evaluations() >= rests_until_;
+    // With nothing new to search it would roam, which is a kind of restart.
+    if (situation.neighbours_searched()) return situation.options.local_restarts && rested;
+    // A rest that roaming has earned does not keep a new best point waiting.
+    return rested || (roams_ && record.best().violation == 0);
   }
 
   void start(const Situation& situation) {
@@ -55,12 +63,9 @@ class Neighbours : public SearchDefaults {
     // A sweep that has found no feasible point would find none again from the same place.
     const bool in_vain = phase_ == Phase::ended && situation.record.best().violation > 0;
     roams_ = retunes && (situation.neighbours_searched() || in_vain);
-    Eigen::VectorXd x = retunes ? situation.best().x : situation.opening.centre();
-    if (roams_) {
-      draws_.uniform(x);
-      space_.spread_over_region(x);
-    }
-    begin_at(situation.place(x));
+    if (roams_) ++roamed_;
+    const Eigen::VectorXd x = situation.place(retunes ? situation.best().x : situation.opening.centre());
+    begin_at(roams_ ? roaming_point(situation, x) : x);
   }
 
   void propose(Matrix& points) const {
@@ -90,7 +95,7 @@ class Neighbours : public SearchDefaults {
                         .holds_run_open = !roams_,
                         .ended = phase_ == Phase::ended};
     if (retunes && report.ended && centre_.standing.violation == 0)
-      report.lessons.searched = {unfolded(), centre_.standing.value};
+      report.lessons = {.searched = {unfolded(), centre_.standing.value}, .conclusive = guide_.conclusive()};
     if (diverged()) report.advice = StopReason::diverged;
     return report;
   }
@@ -103,7 +108,7 @@ class Neighbours : public SearchDefaults {
 
   void state(Archive& archive) {
     archive(draws_, roams_, centre_, guide_, phase_, gained_, knows_noise_);
-    archive.counters(next_, evaluations_, gained_at_, rests_until_);
+    archive.counters(roamed_, next_, evaluations_, gained_at_, rests_until_);
     archive.resizable(moves_);
     archive.check(phase_ >= Phase::centre && phase_ <= Phase::ended);
     archive.check(phase_ != Phase::survey || !guide_.done());
@@ -130,6 +135,29 @@ class Neighbours : public SearchDefaults {
                        [](double u) { return std::abs(u) >= Termination::horizon; });
   }
 
+  [[nodiscard]] bool hops() const { return roams_ && roamed_ % 2 == 1; }
+
+  Eigen::VectorXd roaming_point(const Situation& situation, Eigen::VectorXd best) {
+    Eigen::VectorXd unit(best.size());
+    draws_.uniform(unit);
+    if (!hops()) return situation.place(situation.in_region(unit, 1));
+    const auto integers = static_cast<double>((space_.grid.array() > 0).count());
+    const double share = std::min(k.most_hop_share, k.hop_changes / integers);
+    for (Eigen::Index i = 0; i < best.size(); ++i) {
+      if (space_.grid[i] > 0 && unit[i] < share) best[i] = hop(i, best[i], unit[i] / share);
+    }
+    return best;
+  }
+
+  /// Any choice of a category, or the next value up or down, by a draw from 0 to 1.
+  [[nodiscard]] double hop(Eigen::Index i, double from, double draw) const {
+    const double to =
+        space_.is_category(i)
+            ? space_.lower[i] + space_.grid[i] * std::floor(draw * static_cast<double>(space_.choices(i)))
+            : from + std::copysign(space_.gap(i, from), draw - 0.5);
+    return space_.whole(i, space_.fold(i, to));
+  }
+
   void begin_at(const Eigen::VectorXd& x) {
     centre_ = {x};
     phase_ = Phase::centre;
@@ -148,6 +176,7 @@ class Neighbours : public SearchDefaults {
 
   /// The moves come first, and then the choices of each category.
   [[nodiscard]] std::optional<Eigen::VectorXd> neighbour(std::int64_t number) const {
+    if (hops() && number > 0) return std::nullopt;
     if (number < moves_.cols()) return centre_.x + moves_.col(static_cast<Eigen::Index>(number));
     number -= moves_.cols();
     for (const Eigen::Index i : space_.categories) {
@@ -181,7 +210,9 @@ class Neighbours : public SearchDefaults {
       if (!roams_) gained_at_ = evaluations_;
       if (next_ <= moves_.cols() && try_out(situation, centre_.x + 2 * (centre_.x - old.x))) return;
     }
-    while (const std::optional<Eigen::VectorXd> x = neighbour(next_++)) {
+    // Once Newton's step has gained, the other moves are from a model of another place.
+    const bool outdated = retunes && gained_ && next_ == 1 && moves_.cols() > 0;
+    while (const std::optional<Eigen::VectorXd> x = outdated ? std::nullopt : neighbour(next_++)) {
       if (try_out(situation, *x)) return;
     }
     // A sweep that has not allowed for the noise shows nothing.
@@ -192,13 +223,15 @@ class Neighbours : public SearchDefaults {
 
   void end(const Situation& situation) {
     phase_ = Phase::ended;
+    const double rest = situation.conditions.constrained ? k.constrained_rest : k.rest;
     rests_until_ = situation.record.evaluations() +
-                   static_cast<std::int64_t>(k.rest * static_cast<double>(evaluations_ - gained_at_));
+                   static_cast<std::int64_t>(rest * static_cast<double>(evaluations_ - gained_at_));
   }
 
   Space space_;
   Sobol draws_;
-  bool roams_ = false;  // It has begun at a new point.
+  bool roams_ = false;
+  std::int64_t roamed_ = 0;  // How often.
   Candidate centre_;
   G guide_;
   Matrix moves_;

@@ -207,7 +207,8 @@ class Slice : public SearchDefaults {
   bool follow(const Situation& situation) {
     if (kind_ != Slicing::following || situation.record.best().failed()) return false;
     const bool left = !holds(situation.best().x);
-    is_all_ = !left && situation.options.stop_at_minimum && situation.neighbours_searched();
+    is_all_ = !left && situation.options.stop_at_minimum && situation.neighbours_searched() &&
+              situation.lessons.conclusive;
     if (!left) return false;
     past_restarts_ += search_->progress().restarts + 1;
     search_ = seen(situation, make_);

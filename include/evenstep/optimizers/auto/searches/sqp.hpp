@@ -174,16 +174,23 @@ class Sqp : public SearchDefaults {
     return outputs().objective(y) + step_.multipliers.cwiseAbs().dot(outputs().violations(y));
   }
 
-  [[nodiscard]] Eigen::Index variables() const { return n_; }
-  /// Whether it is about to take a step. If so: that value, or the violation at its centre while that is far,
-  /// and the gain that the models promise for the step.
   [[nodiscard]] bool stepping() const { return stepping_ && has_centre() && !ended(); }
+
+  /// While it is stepping: `value`, or the standing of its centre where that is infinite.
   [[nodiscard]] Standing prospect() const {
     if (!step_.relaxed) return {0, value()};
     return {outputs().violations(region_.points.y()).sum(), outputs().objective(region_.points.y())};
   }
+
+  /// The gain in merit that the models predict for its step.
   [[nodiscard]] double promise() const {
     return step_.merit(outputs(), region_.points.y()) - step_.merit(outputs(), step_.predicted);
+  }
+
+  /// Drops its step, to make sure of the slopes first.
+  void recheck(const Situation& situation) {
+    trust_ = Trust::critical;
+    plan(situation);
   }
 
   /// Its centre, as a proposal, with that value.
