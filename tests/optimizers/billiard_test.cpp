@@ -44,7 +44,7 @@ Polytope triangle() {
   return polytope;
 }
 
-TEST_CASE("Breda keeps the contract with every sampler") {
+TEST_CASE("Breda keeps the contract with every sampler", "[slow]") {
   const Kind kind = GENERATE(from_range(support::all_kinds));
   CAPTURE(kind);
   support::check_contract<Breda<AnySampler>>({.sampler = {kind}}, promises);

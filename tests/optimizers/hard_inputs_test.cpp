@@ -39,8 +39,8 @@ TEMPLATE_TEST_CASE("A minimum on the edge of a region of NaN is reached", "", Cm
   CHECK(costs[3] < 1800);
 }
 
-TEMPLATE_TEST_CASE("Bounds that only mean no limit cost no precision", "", Cma<>, Auto, ElitistCma<>, Es<>,
-                   Iemna<>, HookeJeeves) {
+TEMPLATE_TEST_CASE("Bounds that only mean no limit cost no precision", "[slow]", Cma<>, Auto, ElitistCma<>,
+                   Es<>, Iemna<>, HookeJeeves) {
   for (const double upper : {1e9, 1e12, 1e38, DBL_MAX}) {
     CAPTURE(upper);
     TestType optimizer(Domain::box({1e-12}, {upper}).starting_at({1500}));

@@ -96,7 +96,7 @@ TEMPLATE_TEST_CASE("Shares reach an optimum on a face", "", Cma<>, SeparableCma<
   CHECK(problem.solve<TestType>().value == Approx(problem.f(VectorXd{{0.6, 0, 0.3, 0.1, 0}})).epsilon(1e-7));
 }
 
-TEMPLATE_TEST_CASE("Every vertex of a simplex is found", "", Cma<>, Auto) {
+TEMPLATE_TEST_CASE("Every vertex of a simplex is found", "[slow]", Cma<>, Auto) {
   constexpr Eigen::Index n = 16;
   for (Eigen::Index best = 0; best < n; ++best) {
     VectorXd prices = VectorXd::LinSpaced(n, 1.1, 4);
@@ -159,8 +159,8 @@ TEST_CASE("The space has an axis for each freedom that the rows leave, and its w
     CHECK(mapping.contains(mapping.to_domain(VectorXd{{far, -far, far / 3}})));
 }
 
-TEMPLATE_TEST_CASE("Rows hold among variables of any size, also in a box that means no limit", "", Cma<>,
-                   Auto) {
+TEMPLATE_TEST_CASE("Rows hold among variables of any size, also in a box that means no limit", "[slow]",
+                   Cma<>, Auto) {
   const VectorXd units{{1e-6, 10, 2e9}};
   const Problem scaled{Domain::box(all(3, 0), units), units.cwiseInverse().transpose(), all(1, 0), all(1, 1),
                        [&](const VectorXd& x) { return (x.cwiseQuotient(units) - all(3, 1)).squaredNorm(); }};

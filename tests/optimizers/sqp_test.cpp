@@ -33,7 +33,7 @@ Simulation convex(Eigen::Index n, Eigen::Index active, int seed) {
   };
 }
 
-TEST_CASE("Constrained test problems take tens of evaluations for each variable") {
+TEST_CASE("Constrained test problems take tens of evaluations for each variable", "[slow]") {
   const std::string name =
       GENERATE("cec2006/g04", "cec2006/g05", "cec2006/g06", "cec2006/g07", "cec2006/g09", "cec2006/g10",
                "cec2006/g11", "cec2006/g14", "cec2006/g15", "design/spring", "design/welded-beam");
@@ -128,7 +128,7 @@ TEST_CASE("With integers, the real variables are still searched on models") {
         StopReason::target_reached);
 }
 
-TEST_CASE("With very many variables no model is built, which would need 160 GB") {
+TEST_CASE("With very many variables no model is built, which would need 160 GB", "[slow]") {
   const Auto optimizer(Domain::around(VectorXd::Ones(100'000), 1));
   CHECK(optimizer.result().x.size() == 100'000);
 }
