@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <fstream>
 #include <sstream>
 #include <vector>
 
@@ -91,6 +92,16 @@ TEST_CASE("A sweep under constraints goes on from a checkpoint, on workers that 
   const Result unbroken = run(1000);
   CHECK(unbroken.value == Approx(f.least(false)).margin(1e-6));
   CHECK(run(7).x == unbroken.x);
+}
+
+TEST_CASE("A stored checkpoint from the middle of a sweep opens, and goes on to the minimum") {
+  const Valley f(7);
+  const auto design = [&](const VectorXd& x) { return Outcome{f(x), {f.excess(x)}}; };
+  Auto optimizer(f.domain);
+  std::ifstream file(EVENSTEP_TESTS_DIR "/run/version-2/auto-mixed.ckpt", std::ios::binary);
+  load(file, optimizer);
+  CHECK((optimizer.evaluations() == 40 && optimizer.result().value == Approx(f(optimizer.result().x))));
+  CHECK(minimize(design, optimizer, {.max_evaluations = 500}).value == Approx(f.least(false)).margin(1e-6));
 }
 
 TEST_CASE("A checkpoint loads although the sweep was made before any outcome had shown its constraints") {

@@ -250,11 +250,11 @@ class Archive {
   [[gnu::noinline]] void field(Value& value) {
     std::uint64_t bits = 0;
     if constexpr (std::floating_point<Value>) {
-      bits = std::bit_cast<std::uint64_t>(static_cast<double>(value));
+      if (!loading_) bits = std::bit_cast<std::uint64_t>(static_cast<double>(value));
       word(bits);
       if (loading_) value = static_cast<Value>(std::bit_cast<double>(bits));
     } else {
-      bits = static_cast<std::uint64_t>(value);
+      if (!loading_) bits = static_cast<std::uint64_t>(value);
       word(bits);
       if constexpr (std::same_as<Value, StopReason>) check(bits < stop_texts.size());
       // A count or a size from a system with a wider type must not wrap into one that passes later checks.
