@@ -137,6 +137,22 @@ TEST_CASE("Choices are searched on workers that answer in any order, and through
   CHECK(run(17).x == unbroken.x);
 }
 
+TEST_CASE("A run does not stop while a choice gains at the far end of a curved valley") {
+  const std::vector<double> price{1.0, 0.6, 1.3, 0.2};
+  const std::vector<double> place{1.5, 0.2, 2.0, -1.6};
+  const auto f = [&](const VectorXd& x) {
+    const auto choice = static_cast<std::size_t>(x[0]);
+    return price[choice] + 10 * std::pow(x[1] - place[choice], 2) + 100 * std::pow(x[2] - x[1] * x[1], 2);
+  };
+  const Domain domain = Domain::box({0, -5, -5}, {3, 5, 5}).with_categories({0});
+  for (const std::size_t first : {0U, 1U, 2U}) {
+    const Domain started =
+        domain.starting_at({static_cast<double>(first), place[first], std::pow(place[first], 2)});
+    const Result result = minimize(f, started, {.max_evaluations = 3000}, {.stop_at_minimum = true});
+    CHECK((result.reason == StopReason::local_minimum && result.value == Approx(0.2)));
+  }
+}
+
 TEST_CASE("Failures by chance hide no point of a grid") {
   const Domain domain = Domain::box({0, 0}, {9, 9}).with_integers({0, 1});
   std::mt19937_64 random(1);

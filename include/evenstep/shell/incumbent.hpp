@@ -99,7 +99,9 @@ class Incumbent {
   /// Takes another's estimate if that is better, and says whether it was.
   bool adopt(const Incumbent& other) {
     if (!other.estimated_ || (estimated_ && !(other.value_ < value_))) return false;
-    *this = other;
+    take({other.x_, other.outcome_, other.value_, other.error_, other.restart_});
+    squares_ = other.squares_;
+    freedom_ = other.freedom_;
     return true;
   }
 

@@ -182,7 +182,7 @@ class AutoAlgorithm : public AlgorithmDefaults {
  private:
   /// Any change to the state of a search raises it. The searches of an older checkpoint then start again from
   /// its record.
-  static constexpr std::uint64_t searches_version = 12;
+  static constexpr std::uint64_t searches_version = 13;
   /// A log of up to this size is replayed exactly.
   static constexpr Record::Limits known_limits{.points = 1 << 20, .numbers = 1 << 24};
 

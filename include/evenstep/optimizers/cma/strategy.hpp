@@ -117,7 +117,7 @@ class CmaStrategy : public AlgorithmDefaults {
     renew_scales();
     if (selection_.best() < infinity || !refuge_.allFinite()) {
       if (selection_.best() < infinity) {
-        refuge_ = ranked(0);
+        write_offspring(0, refuge_);
         categories_.write(selection_[0], refuge_);
       }
       if (wary_for_ > 0) --wary_for_;
@@ -328,14 +328,14 @@ class CmaStrategy : public AlgorithmDefaults {
                                 steps_.y.data(), steps_.mean_y.data());
   }
 
-  [[nodiscard]] Mean ranked(Eigen::Index rank) const {
-    return mean_ +
-           scales_.cwiseProduct(steps_.y.col(steps_.column(selection_[rank])).template cast<double>());
+  void write_offspring(Eigen::Index rank, Eigen::Ref<Eigen::VectorXd> point) const {
+    point =
+        mean_ + scales_.cwiseProduct(steps_.y.col(steps_.column(selection_[rank])).template cast<double>());
   }
 
   [[nodiscard]] Matrix parents() const {
     Matrix points(mean_.size(), k_.mu);
-    for (Eigen::Index rank = 0; rank < k_.mu; ++rank) points.col(rank) = ranked(rank);
+    for (Eigen::Index rank = 0; rank < k_.mu; ++rank) write_offspring(rank, points.col(rank));
     return points;
   }
 

@@ -41,8 +41,9 @@ struct RetuneConstants {
   /// It has converged when the predicted gain is below this share of the value, or the step below the next.
   double least_gain = 1e-11;
   double least_step = 1e-7;
-  /// The most steps, beyond one for each variable.
+  /// The most steps, beyond one for each variable: with a value to beat, and without.
   std::int64_t most_steps = 10;
+  std::int64_t most_steps_alone = 200;
 };
 
 /// Tunes the real variables again after an integer has changed: BFGS within the bounds, from the curvature
@@ -127,7 +128,8 @@ class Retune {
     const bool hopeless = best_.value - (steps_ > 0 ? k.hope : k.untested_hope) * predicted_gain() > to_beat_;
     const bool converged =
         !(predicted_gain() > k.least_gain * std::abs(best_.value) + noise_) || length < k.least_step;
-    done_ = hopeless || converged || !(length < infinity) || steps_ >= k.most_steps + size();
+    const std::int64_t most_steps = size() + (to_beat_ < infinity ? k.most_steps : k.most_steps_alone);
+    done_ = hopeless || converged || !(length < infinity) || steps_ >= most_steps;
     stepping_ = !done_;
   }
 

@@ -91,6 +91,7 @@ class ConstrainedGuide {
   /// SQP cannot judge a neighbour where it stalls on the centre, or where a constraint has no slope to
   /// follow.
   [[nodiscard]] bool conclusive() const { return conclusive_; }
+  static bool insist() { return false; }
 
   /// Before its first task it may have been made without the sizes of the outcomes.
   void state(Archive& archive) {

@@ -4,6 +4,7 @@
 #include <concepts>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include <evenstep/optimizers/auto/models/differences.hpp>
@@ -25,7 +26,8 @@ struct Candidate {
 /// What a sweep over neighbours goes by. It has two tasks, and each asks for points until it is `done`. It
 /// *surveys* the centre for the moves that are worth a try. And it *tunes* the real
 /// variables of a point: to the end, or until it knows whether that beats a rival. It is `conclusive` if a
-/// sweep without a gain shows that no neighbour is better.
+/// sweep without a gain shows that no neighbour is better. `insist` makes it so until the next survey, at
+/// more cost, and says whether that is a change.
 template <typename G>
 concept Guide = std::copyable<G> && Stateful<G> &&
     requires(G& guide, const G& fixed, const Situation& situation, const Candidate& centre, Matrix& points,
@@ -36,7 +38,7 @@ concept Guide = std::copyable<G> && Stateful<G> &&
   { fixed.tuned() } -> std::same_as<Candidate>;
   fixed.propose(situation.space(), points);
   guide.take(situation, outcomes);
-  { fixed.done() && fixed.conclusive() && G::retunes } -> std::same_as<bool>;
+  { fixed.done() && fixed.conclusive() && guide.insist() && G::retunes } -> std::same_as<bool>;
 };
 
 /// Steps up and down on each integer, and moves no real variable. That is cheap, and spares a descent the
@@ -79,6 +81,7 @@ class AxisGuide {
   [[nodiscard]] bool done() const { return done_; }
   [[nodiscard]] Candidate tuned() const { return point_; }
   [[nodiscard]] static bool conclusive() { return false; }
+  static bool insist() { return false; }
 
   void state(Archive& archive) { archive(point_, done_); }
 
@@ -102,7 +105,7 @@ class QuadraticGuide {
     centre_ = {centre.x, centre.standing.value};
     noise_ = situation.lessons.noise_at(centre_.value);
     differences_.begin(situation.space(), centre.x);
-    tunes_ = false;
+    tunes_ = insists_ = false;
   }
 
   std::vector<Eigen::VectorXd> moves(const Space& space) {
@@ -115,7 +118,8 @@ class QuadraticGuide {
   }
 
   void tune(const Situation& /*situation*/, const Eigen::VectorXd& x, const std::optional<Standing>& rival) {
-    retune_.begin(x, rival ? rival->value : centre_.value, hessian_, noise_);
+    retune_.begin(x, insists_ ? infinity : rival.value_or(Standing{0, centre_.value}).value, hessian_,
+                  noise_);
     tunes_ = true;
   }
 
@@ -134,10 +138,12 @@ class QuadraticGuide {
 
   [[nodiscard]] bool done() const { return tunes_ ? retune_.done() : differences_.done(); }
   [[nodiscard]] Candidate tuned() const { return {retune_.best().x, {0, retune_.best().value}}; }
-  [[nodiscard]] static bool conclusive() { return true; }
+  /// In a curved valley the first steps promise too little, so only tuning to the end shows a loss.
+  [[nodiscard]] bool conclusive() const { return insists_; }
+  bool insist() { return !std::exchange(insists_, true); }
 
   void state(Archive& archive) {
-    archive(centre_, differences_, retune_, noise_, tunes_);
+    archive(centre_, differences_, retune_, noise_, tunes_, insists_);
     archive.resizable(hessian_);
     archive.check(!tunes_ || retune_.fits(hessian_));
   }
@@ -149,6 +155,7 @@ class QuadraticGuide {
   Matrix hessian_;    // Of the real variables.
   double noise_ = 0;  // Its deviation at the centre.
   bool tunes_ = false;
+  bool insists_ = false;
 };
 
 }  // namespace evenstep::detail

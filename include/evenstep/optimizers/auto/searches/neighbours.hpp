@@ -94,7 +94,7 @@ class Neighbours : public SearchDefaults {
                         .local = true,
                         .holds_run_open = !roams_,
                         .ended = phase_ == Phase::ended};
-    if (retunes && report.ended && centre_.standing.violation == 0)
+    if (retunes && report.ended && !hops() && centre_.standing.violation == 0)
       report.lessons = {.searched = {unfolded(), centre_.standing.value}, .conclusive = guide_.conclusive()};
     if (diverged()) report.advice = StopReason::diverged;
     return report;
@@ -111,7 +111,7 @@ class Neighbours : public SearchDefaults {
     archive.counters(roamed_, next_, evaluations_, gained_at_, rests_until_);
     archive.resizable(moves_);
     archive.check(phase_ >= Phase::centre && phase_ <= Phase::ended);
-    archive.check(phase_ != Phase::survey || !guide_.done());
+    archive.check(phase_ == Phase::centre || phase_ == Phase::ended || !guide_.done());
     archive.check(phase_ != Phase::moves || moves_.rows() == centre_.x.size());
   }
 
@@ -217,8 +217,11 @@ class Neighbours : public SearchDefaults {
     }
     // A sweep that has not allowed for the noise shows nothing.
     const bool misjudged = !knows_noise_ && is_noisy(situation);
-    if (!retunes || !(gained_ || misjudged)) return end(situation);
-    begin_at(roams_ ? centre_.x : situation.place(situation.best().x));
+    if (retunes && (gained_ || misjudged))
+      return begin_at(roams_ ? centre_.x : situation.place(situation.best().x));
+    const bool is_best = !roams_ || situation.same_integers(centre_.x, situation.place(situation.best().x));
+    const bool may_stop_run = situation.options.stop_at_minimum && is_best && !hops();
+    may_stop_run&& guide_.insist() ? begin_sweep(situation) : end(situation);
   }
 
   void end(const Situation& situation) {
