@@ -54,8 +54,8 @@ run_part() {
   else
     files "tests/$1/*_test.cpp" | sed 's|^tests/\(.*\)|#include "\1"|' >"$out/$1.cpp"
   fi
-  # Only the optimizers run long enough to repay it. Without it, MinGW has no room for the names in the program.
-  if [[ $1 == optimizers || $system:$1 == windows:portability ]]; then level=-O1; fi
+  # Only the optimizers run long enough to repay it. Without it, MinGW has no room for the names in the default call.
+  if [[ $1 == optimizers || $system:$1 =~ ^windows:(portability|run)$ ]]; then level=-O1; fi
   compile_for_system "$out/$1.cpp" $level &&
     "${compiler[@]}" "$out/$1.o" "${objects[@]}" "${link[@]}" -o "$out/$1.exe" &&
     (cd "$out" && "${runner[@]}" "./$1.exe" "${spec[@]}") >"$out/$1.log" 2>&1

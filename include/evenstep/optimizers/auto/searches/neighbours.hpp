@@ -221,7 +221,8 @@ class Neighbours : public SearchDefaults {
       return begin_at(roams_ ? centre_.x : situation.place(situation.best().x));
     const bool is_best = !roams_ || situation.same_integers(centre_.x, situation.place(situation.best().x));
     const bool may_stop_run = situation.options.stop_at_minimum && is_best && !hops();
-    may_stop_run&& guide_.insist() ? begin_sweep(situation) : end(situation);
+    if (may_stop_run && guide_.insist()) return begin_sweep(situation);
+    end(situation);
   }
 
   void end(const Situation& situation) {
