@@ -243,7 +243,8 @@ TEST_CASE("each slow evaluation is saved once its worker is busy again, and pend
     Points out;
     first.before_collect = [&] {
       if (first.f.points.size() != 12) return;
-      fs::copy_file(folder.file, copy, fs::copy_options::overwrite_existing);
+      fs::remove(copy);  // MinGW does not overwrite.
+      fs::copy_file(folder.file, copy);
       for (const es::detail::Job& job : first.running) out.emplace_back(job.x[0], job.x[1]);
     };
     first.run(fresh, {.max_evaluations = 20, .checkpoint = folder.file, .asynchronous = true});
