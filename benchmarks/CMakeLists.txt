@@ -4,6 +4,7 @@ find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(NLopt QUIET)
 find_package(pagmo QUIET)
+include(../src/optimizers.cmake)
 
 # Adds the sources of each folder as one translation unit, so that its templates are instantiated once.
 # A lean build makes one unit of all.
@@ -34,7 +35,7 @@ endif()
 add_library(evenstep_bench_internals INTERFACE)
 target_include_directories(evenstep_bench_internals INTERFACE . include)
 target_compile_definitions(evenstep_bench_internals INTERFACE EVENSTEP_VERSION="${evenstep_VERSION}")
-target_link_libraries(evenstep_bench_internals INTERFACE evenstep::compiled CLI11::CLI11 fmt::fmt)
+target_link_libraries(evenstep_bench_internals INTERFACE evenstep_optimizers CLI11::CLI11 fmt::fmt)
 
 add_library(evenstep_bench STATIC)
 add_library(evenstep::bench ALIAS evenstep_bench)
@@ -42,14 +43,10 @@ evenstep_add_folders(evenstep_bench text statistics results report registry stud
 evenstep_optimize(evenstep_bench ${level})
 if(PROJECT_IS_TOP_LEVEL AND PROJECT_NAME STREQUAL "evenstep")
   evenstep_optimize(evenstep_compiled ${level})
+  evenstep_optimize(evenstep_optimizers ${level})
 endif()
 target_include_directories(evenstep_bench PUBLIC include)
-target_link_libraries(evenstep_bench PUBLIC evenstep::evenstep PRIVATE evenstep_bench_internals)
-
-if(EVENSTEP_SANITIZE STREQUAL "thread")
-  # The threaded tests name only these, and the others are most of the compile time.
-  target_compile_definitions(evenstep_bench PRIVATE EVENSTEP_ONLY_AUTO_AND_CMA)
-endif()
+target_link_libraries(evenstep_bench PUBLIC evenstep::compiled PRIVATE evenstep_bench_internals)
 
 if(NLopt_FOUND)
   target_sources(evenstep_bench PRIVATE rivals/nlopt.cpp)

@@ -15,7 +15,7 @@ set(EVENSTEP_LOCAL_MPI OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   # The levels at which compiling and running together take the least time.
-  add_compile_options($<$<CONFIG:Release>:-O$<IF:$<BOOL:${EVENSTEP_LEAN}>,1,2>>)
+  add_compile_options($<$<CONFIG:Release>:-O1>)
 endif()
 
 add_library(test_runner STATIC support/main.cpp)
@@ -27,7 +27,7 @@ target_link_libraries(test_runner PUBLIC evenstep::evenstep Catch2::Catch2)
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 list(FILTER support_sources EXCLUDE REGEX "/main\\.cpp$")
 add_library(test_support OBJECT ${support_sources})
-target_link_libraries(test_support PUBLIC test_runner evenstep::compiled)
+target_link_libraries(test_support PUBLIC test_runner evenstep_optimizers)
 set_target_properties(test_support PROPERTIES UNITY_BUILD ON)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   # Optimizing Catch2's runner takes far longer than it saves.

@@ -3,9 +3,6 @@
 #include <array>
 #include <map>
 
-#include <evenstep/optimizers/elitist_cma.hpp>
-#include <evenstep/optimizers/es.hpp>
-
 #include "papers/drive.hpp"
 #include "papers/sheet.hpp"
 

@@ -5,8 +5,8 @@
 #include <cstdint>
 
 #include <evenstep/catalogue.hpp>
-#include <evenstep/optimizers/cma.hpp>
 
+#include "optimizers.hpp"
 #include "registry/samplers.hpp"
 #include "study/parallel.hpp"
 

@@ -1,11 +1,6 @@
 #include <fmt/format.h>
 #include <algorithm>
 
-#include <evenstep/optimizers/billiard.hpp>
-#include <evenstep/optimizers/es.hpp>
-#include <evenstep/optimizers/hooke_jeeves.hpp>
-#include <evenstep/optimizers/random_search.hpp>
-
 #include "papers/drive.hpp"
 #include "papers/gelly_figures.hpp"
 #include "papers/lbfgs.hpp"

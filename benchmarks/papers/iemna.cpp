@@ -1,7 +1,5 @@
 #include <fmt/format.h>
 
-#include <evenstep/optimizers/emna.hpp>
-
 #include "papers/drive.hpp"
 #include "papers/iemna_figures.hpp"
 #include "papers/sheet.hpp"

@@ -4,7 +4,6 @@
 #include <memory>
 #include <span>
 
-#include <evenstep/optimizers/mgg.hpp>
 #include <evenstep/samplers/box_muller.hpp>
 
 #include "papers/drive.hpp"

@@ -2,8 +2,9 @@
 
 #include <Eigen/Core>
 
-#include <evenstep/evenstep.hpp>
+#include <evenstep/shell/outcomes.hpp>
 
+#include "optimizers.hpp"
 #include "registry/samplers.hpp"
 #include "registry/solver.hpp"
 
@@ -19,26 +20,25 @@ void allow_for_equalities(Options& options) {
   }
 }
 
-template <Optimizer O>
-class Erased final : public AnyOptimizer {
- public:
-  explicit Erased(O& optimizer) : optimizer_(optimizer) {}
-
-  bool stopped() const override { return optimizer_.stop_reason().has_value(); }
-  Eigen::MatrixXd ask() override { return optimizer_.ask(); }
-  void tell(const Outcome& outcome) override { optimizer_.tell(outcome); }
-  std::optional<Point> ask_one() override {
-    std::optional<evenstep::Trial> trial = optimizer_.ask_one();
-    if (!trial) return std::nullopt;
-    return Point{trial->id, std::move(trial->x)};
-  }
-  void tell_one(std::int64_t id, const Outcome& outcome) override { optimizer_.tell_one(id, outcome); }
-
- private:
-  O& optimizer_;
-};
-
 /// Asks and tells until the task is finished or the optimizer stops.
+void search(const Task& task, AnyOptimizer& optimizer) {
+  if (task.drive) return task.drive(task, optimizer);
+  Eigen::VectorXd values;
+  while (!task.finished() && !optimizer.stop_reason()) {
+    const Points points = optimizer.ask();
+    if (task.parts.constraints || task.parts.residuals) {
+      optimizer.tell(task.outcome(points.col(0)));
+      continue;
+    }
+    values.resize(points.cols());
+    for (Eigen::Index i = 0; i < points.cols(); ++i) {
+      if (task.finished()) return;
+      values[i] = detail::total(task.outcome(points.col(i)));
+    }
+    optimizer.tell(values);
+  }
+}
+
 template <Optimizer O>
 Search search_with(const typename O::Options& options) {
   return [options](const Task& task) {
@@ -49,28 +49,11 @@ Search search_with(const typename O::Options& options) {
       if (task.drive && !seeded.batch) seeded.batch = task.workers;
     }
     O optimizer(task.domain, seeded);
-    detail::require(O::Algorithm::traits.constraints || !task.parts.constraints,
-                    "it cannot honour constraints");
-    if (task.drive) {
-      Erased<O> erased(optimizer);
-      return task.drive(task, erased);
+    if constexpr (!std::same_as<O, Auto>) {
+      detail::require(O::Algorithm::traits.constraints || !task.parts.constraints,
+                      "it cannot honour constraints");
     }
-    if constexpr (O::Algorithm::traits.constraints) {
-      while ((task.parts.constraints || task.parts.residuals) && !task.finished() &&
-             !optimizer.stop_reason()) {
-        optimizer.tell(task.outcome(optimizer.ask().col(0)));
-      }
-    }
-    Eigen::VectorXd values;
-    while (!task.finished() && !optimizer.stop_reason()) {
-      const auto points = optimizer.ask();
-      values.resize(points.cols());
-      for (Eigen::Index i = 0; i < points.cols(); ++i) {
-        if (task.finished()) return;
-        values[i] = detail::total(task.outcome(points.col(i)));
-      }
-      optimizer.tell(values);
-    }
+    search(task, optimizer);
   };
 }
 
@@ -145,7 +128,7 @@ void read_mgg(Settings& settings, MggOptions<C, AnySampler>& options) {
   if constexpr (!std::same_as<C, Spx>) settings.read("beta", options.crossover.beta);
 }
 
-[[maybe_unused]] void read_es(Settings& settings, EsOptions<AnySampler>& options) {
+void read_es(Settings& settings, EsOptions<AnySampler>& options) {
   read_sampler(settings, options.sampler, "sobol");
   settings.read("population", options.population);
   settings.read("plus", options.plus);
@@ -153,22 +136,22 @@ void read_mgg(Settings& settings, MggOptions<C, AnySampler>& options) {
   settings.read("growth", options.growth);
 }
 
-[[maybe_unused]] void read_elitist_cma(Settings& settings, ElitistCmaOptions<AnySampler>& options) {
+void read_elitist_cma(Settings& settings, ElitistCmaOptions<AnySampler>& options) {
   read_sampler(settings, options.sampler, "sobol");
 }
 
-[[maybe_unused]] void read_billiard(Settings& settings, BilliardOptions<AnySampler>& options) {
+void read_billiard(Settings& settings, BilliardOptions<AnySampler>& options) {
   read_sampler(settings, options.sampler, "sobol");
   settings.read("population", options.population);
   settings.read("bounces", options.bounces);
   settings.read("walk", options.walk, {"billiard", "analytic-centre", "first-feasible"});
 }
 
-[[maybe_unused]] void read_hooke_jeeves(Settings& settings, HookeJeevesOptions& options) {
+void read_hooke_jeeves(Settings& settings, HookeJeevesOptions& options) {
   settings.read("shrink", options.shrink);
 }
 
-[[maybe_unused]] void read_random_search(Settings& settings, RandomSearchOptions<AnySampler>& options) {
+void read_random_search(Settings& settings, RandomSearchOptions<AnySampler>& options) {
   read_sampler(settings, options.sampler, "sobol");
   settings.read("population", options.population);
 }
@@ -185,7 +168,6 @@ std::vector<OptimizerEntry> library_optimizers() {
       entry<Restarts<AnyCma>>("bipop-cma|bipop|bipop-cma-es",
                               "CMA-ES, restarted with large and small populations",
                               read_restarted_cma<RestartStrategy::bipop>),
-#ifndef EVENSTEP_ONLY_AUTO_AND_CMA
       entry<SeparableCma<AnySampler>>("separable-cma|sep-cma|sep-cma-es", "CMA-ES with a diagonal covariance",
                                       read_cma),
       entry<LimitedMemoryCma<AnySampler>>("limited-memory-cma|lm-cma|lm-ma-es",
@@ -218,7 +200,6 @@ std::vector<OptimizerEntry> library_optimizers() {
                          read_hooke_jeeves),
       entry<RandomSearch<AnySampler>>("random-search|random", "The sampler's points over the start region",
                                       read_random_search),
-#endif
   };
 }
 

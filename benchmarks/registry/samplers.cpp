@@ -53,12 +53,6 @@ std::vector<Adaptor> adaptors() {
 
 }  // namespace
 
-AnySampler::AnySampler(Eigen::Index dimension, std::uint64_t seed) : AnySampler(dimension, seed, {}) {}
-
-AnySampler::AnySampler(Eigen::Index dimension, std::uint64_t seed, const Options& options)
-    : SamplerBase("AnySampler", dimension),
-      held_(options.make ? options.make(dimension, seed) : holding<Sobol>().make(dimension, seed)) {}
-
 NamedSampler find_sampler(std::string_view what, std::string_view name) {
   // Every chain is spelled out, so that a slip in any part of a name finds its suggestion.
   std::vector<Sequence> chains = sequences();

@@ -4,11 +4,14 @@
 #include <string_view>
 #include <vector>
 
-#include "registry/any_sampler.hpp"
+#include <evenstep/samplers/any_sampler.hpp>
+
 #include "report/page.hpp"
 #include "text/table.hpp"
 
 namespace evenstep::bench {
+
+using detail::AnySampler;
 
 struct NamedSampler {
   std::string name;

@@ -3,10 +3,10 @@
 #include <Eigen/Core>
 #include <cstdint>
 #include <functional>
-#include <optional>
 
 #include <evenstep/core/domain.hpp>
 #include <evenstep/core/outcome.hpp>
+#include <evenstep/shell/any_optimizer.hpp>
 
 namespace evenstep::bench {
 
@@ -19,22 +19,7 @@ struct Parts {
   bool residuals = false;
 };
 
-/// An optimizer of the library, whichever it is.
-class AnyOptimizer {
- public:
-  struct Point {
-    std::int64_t id;
-    Eigen::VectorXd x;
-  };
-
-  virtual ~AnyOptimizer() = default;
-  virtual bool stopped() const = 0;
-  virtual Eigen::MatrixXd ask() = 0;
-  /// Takes the outcome of the first point of `ask()`.
-  virtual void tell(const Outcome& outcome) = 0;
-  virtual std::optional<Point> ask_one() = 0;
-  virtual void tell_one(std::int64_t id, const Outcome& outcome) = 0;
-};
+using detail::AnyOptimizer;
 
 /// What one search is given. It must look at `finished` before each evaluation.
 struct Task {

@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include <evenstep/samplers/mersenne_twister.hpp>
-#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/any_optimizer.hpp>
 
 #include "speed/probes.hpp"
 #include "speed/stopwatch.hpp"

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include <evenstep/core/domain_access.hpp>
 #include <evenstep/core/integers.hpp>
 #include <evenstep/samplers/mersenne_twister.hpp>
 #include <evenstep/shell/outcomes.hpp>

@@ -25,8 +25,8 @@ Timeline SimulatedWorkers::timeline(const Trial& trial) const {
 // An optimizer that has stopped is asked no more, but is told what is still out.
 void SimulatedWorkers::run_asynchronously(const Task& task, AnyOptimizer& optimizer) {
   while (!task.finished()) {
-    while (has_free_worker() && !optimizer.stopped()) {
-      std::optional<AnyOptimizer::Point> point = optimizer.ask_one();
+    while (has_free_worker() && !optimizer.stop_reason()) {
+      std::optional<evenstep::Trial> point = optimizer.ask_one();
       if (!point) break;
       start(std::move(*point));
     }
@@ -38,7 +38,7 @@ void SimulatedWorkers::run_asynchronously(const Task& task, AnyOptimizer& optimi
 
 // As on threads, each worker that falls free takes the next point of the batch.
 void SimulatedWorkers::run_in_batches(const Task& task, AnyOptimizer& optimizer) {
-  while (!task.finished() && !optimizer.stopped()) {
+  while (!task.finished() && !optimizer.stop_reason()) {
     const Eigen::MatrixXd points = optimizer.ask();
     std::vector<Outcome> outcomes(static_cast<std::size_t>(points.cols()));
     for (Eigen::Index next = 0; next < points.cols() || !running_.empty();) {
@@ -51,13 +51,13 @@ void SimulatedWorkers::run_in_batches(const Task& task, AnyOptimizer& optimizer)
   }
 }
 
-void SimulatedWorkers::start(AnyOptimizer::Point point) {
+void SimulatedWorkers::start(evenstep::Trial point) {
   Eigen::Matrix<double, 1, 1> z;
   normals_.normal(z);
   running_.emplace(now_ + std::exp(options_.sigma * z[0]), std::move(point));
 }
 
-AnyOptimizer::Point SimulatedWorkers::await() {
+evenstep::Trial SimulatedWorkers::await() {
   const double end = running_.begin()->first;
   busy_ += static_cast<double>(running_.size()) * (end - now_);
   now_ = end;

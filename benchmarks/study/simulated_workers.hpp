@@ -39,13 +39,13 @@ class SimulatedWorkers {
   void run_in_batches(const Task& task, AnyOptimizer& optimizer);
 
   bool has_free_worker() const { return std::ssize(running_) < options_.count; }
-  void start(AnyOptimizer::Point point);
+  void start(evenstep::Trial point);
   /// Moves the clock to the next end of an evaluation, and gives its point.
-  AnyOptimizer::Point await();
+  evenstep::Trial await();
 
   Options options_;
   MersenneTwister normals_{1};
-  std::multimap<double, AnyOptimizer::Point> running_;  // By the time at which they end.
+  std::multimap<double, evenstep::Trial> running_;  // By the time at which they end.
   Sample arrivals_;
   double now_ = 0;
   double busy_ = 0;  // Summed over the workers.

@@ -4,6 +4,7 @@
 
 #include <evenstep/fit/least_squares.hpp>
 #include <evenstep/fit/uncertainty.hpp>
+#include <evenstep/minimize.hpp>
 #include <evenstep/optimizers/auto.hpp>
 #include <evenstep/optimizers/billiard.hpp>
 #include <evenstep/optimizers/cma.hpp>
@@ -17,7 +18,6 @@
 #include <evenstep/optimizers/restarts.hpp>
 #include <evenstep/optimizers/separable_cma.hpp>
 #include <evenstep/run/minimize.hpp>
-#include <evenstep/run/minimize_auto.hpp>
 #include <evenstep/run/progress.hpp>
 #include <evenstep/run/trace.hpp>
 #include <evenstep/samplers/box_muller.hpp>

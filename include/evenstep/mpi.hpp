@@ -15,6 +15,8 @@
 #include <string>
 #include <vector>
 
+#include <evenstep/run/complete.hpp>
+#include <evenstep/run/default_batch.hpp>
 #include <evenstep/run/minimize_auto.hpp>
 #include <evenstep/run/mpi/ranks.hpp>
 
@@ -32,20 +34,18 @@ class MpiRun {
   }
 
   /// Runs Auto. Where its `batch` is left empty, rank 0 chooses it.
-  template <std::same_as<Auto> O>
   Result complete(const Domain& domain, AutoOptions auto_options) {
     std::int64_t batch = 0;
     on_all([&] {
       if (channel_.rank() > 0) return;
       batch = auto_options.batch ? std::int64_t{*auto_options.batch}
-                                 : default_batch<O>(domain, options_, auto_options, workers());
+                                 : default_batch(domain, options_, auto_options, workers());
     });
     batch = std::stoll(channel_.broadcast(std::to_string(batch)));
     if (!auto_options.batch) auto_options.batch = batch;
-    std::optional<O> optimizer;
+    std::optional<Auto> optimizer;
     on_all([&] { optimizer.emplace(domain, auto_options); });
-    RunnableShell<typename O::Algorithm> runnable(*optimizer);
-    return complete(runnable);
+    return complete(state_of(*optimizer));
   }
 
   Result complete(Runnable& optimizer) {
@@ -120,12 +120,12 @@ class MpiRun {
   /// Gives every rank the optimizer of rank 0, which also shows that they were made alike.
   void share_state(Runnable& optimizer) {
     std::string payload;
-    if (channel_.rank() == 0) guard([&] { payload = optimizer.payload(""); });
+    if (channel_.rank() == 0) guard([&] { payload = payload_of(optimizer, ""); });
     payload = channel_.broadcast(std::move(payload));
     if (channel_.rank() == 0 || payload.empty()) return;
     guard([&] {
       try {
-        optimizer.restore(std::move(payload), "", 0);
+        restore(optimizer, std::move(payload), "");
       } catch (const OtherRun& difference) {
         refuse("mpi::minimize: the ", difference.name(), " on rank ", channel_.rank(), " must be ",
                difference.stored(), ", as on rank 0");
@@ -184,17 +184,16 @@ namespace mpi {
 template <detail::PointProblem P, Optimizer O>
 Result minimize(MPI_Comm communicator, P&& problem, O& optimizer, const RunOptions& options = {}) {
   const detail::Task task = detail::task_of(problem);
-  detail::RunnableShell<typename O::Algorithm> runnable(optimizer);
-  return detail::MpiRun(communicator, task, options).complete(runnable);
+  return detail::MpiRun(communicator, task, options).complete(detail::state_of(optimizer));
 }
 
 /// The same with Auto, whose `batch` is by default the number of workers: the threads of all ranks that
 /// evaluate.
-template <detail::PointProblem P, std::same_as<Auto> O = Auto>
+template <detail::PointProblem P>
 Result minimize(MPI_Comm communicator, P&& problem, const Domain& domain, const RunOptions& options = {},
                 AutoOptions auto_options = {}) {
   const detail::Task task = detail::task_of(problem);
-  return detail::MpiRun(communicator, task, options).complete<O>(domain, auto_options);
+  return detail::MpiRun(communicator, task, options).complete(domain, auto_options);
 }
 
 }  // namespace mpi

@@ -6,6 +6,7 @@
 #include <sstream>
 #include <vector>
 
+#include <evenstep/fit/student.hpp>
 #include <evenstep/fit/uncertainty.hpp>
 #include <evenstep/samplers/mersenne_twister.hpp>
 

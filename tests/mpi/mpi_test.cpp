@@ -6,9 +6,9 @@
 #include <thread>
 
 #include <evenstep/mpi.hpp>
-#include <evenstep/optimizers/cma.hpp>
 
 #include "support/catch.hpp"
+#include "support/optimizers.hpp"
 
 // Every rank runs every test. They use CHECK, never REQUIRE, so that a failure leaves no rank waiting.
 namespace mpi_test {

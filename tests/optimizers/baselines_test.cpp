@@ -1,10 +1,8 @@
 #include <set>
 
-#include <evenstep/optimizers/hooke_jeeves.hpp>
-#include <evenstep/optimizers/random_search.hpp>
-
 #include "support/catch.hpp"
 #include "support/contract.hpp"
+#include "support/optimizers.hpp"
 #include "support/problems.hpp"
 
 namespace baselines_test {
@@ -23,7 +21,7 @@ TEST_CASE("RandomSearch keeps the contract with every sampler") {
   const Kind kind = GENERATE(from_range(support::all_kinds));
   CAPTURE(kind);
   support::check_contract<RandomSearch<AnySampler>>(
-      {.sampler = {kind}}, {.converges_within = 0, .diverges = false, .endurance = 100});
+      {.sampler = holding(kind)}, {.converges_within = 0, .diverges = false, .endurance = 100});
 }
 
 TEST_CASE("HookeJeeves explores, follows the pattern and halves its step") {

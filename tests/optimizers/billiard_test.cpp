@@ -1,10 +1,9 @@
 #include <cmath>
 #include <random>
 
-#include <evenstep/optimizers/billiard.hpp>
-
 #include "support/catch.hpp"
 #include "support/contract.hpp"
+#include "support/optimizers.hpp"
 #include "support/problems.hpp"
 
 namespace billiard_test {
@@ -47,7 +46,7 @@ Polytope triangle() {
 TEST_CASE("Breda keeps the contract with every sampler", "[slow]") {
   const Kind kind = GENERATE(from_range(support::all_kinds));
   CAPTURE(kind);
-  support::check_contract<Breda<AnySampler>>({.sampler = {kind}}, promises);
+  support::check_contract<Breda<AnySampler>>({.sampler = holding(kind)}, promises);
 }
 
 TEST_CASE("Beda keeps the contract with a population") {
@@ -145,7 +144,7 @@ TEST_CASE("Breda's state does not grow with the run, even on pure noise") {
   const auto size_after = [&](int evaluations) {
     while (breda.evaluations() < evaluations) support::step(breda, noise);
     detail::Archive archive;
-    detail::Access::state(breda, archive);
+    state_of(breda).state(archive, "");
     return archive.bytes().size();
   };
   const std::size_t early = size_after(50);

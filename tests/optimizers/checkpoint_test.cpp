@@ -5,6 +5,8 @@
 #include <iterator>
 #include <random>
 
+#include <evenstep/storage/checkpoint_format.hpp>
+
 #include "support/catch.hpp"
 #include "support/stored_phases.hpp"
 #include "support/stored_runs.hpp"
@@ -172,7 +174,7 @@ TEST_CASE("saving does not disturb the optimizer that is saved", "[slow]") {
     const double value = stored_runs::bowl(saved.ask().col(0));
     saved.tell({value});
     untouched.tell({value});
-    es::detail::payload_of(saved, "");
+    es::detail::payload_of(state_of(saved), "");
   }
 }
 

@@ -3,11 +3,10 @@
 #include <cmath>
 #include <random>
 
-#include <evenstep/evenstep.hpp>
-
 #include "support/allocations.hpp"
 #include "support/catch.hpp"
 #include "support/contract.hpp"
+#include "support/optimizers.hpp"
 #include "support/problems.hpp"
 
 namespace cma_test {
@@ -52,11 +51,11 @@ double drift(AnyCma::Options options, int runs) {
 TEST_CASE("Cma keeps the contract with every sampler") {
   const Kind kind = GENERATE(from_range(support::all_kinds));
   CAPTURE(kind);
-  support::check_contract<AnyCma>({.sampler = {kind}}, {.endurance = 1000});
+  support::check_contract<AnyCma>({.sampler = holding(kind)}, {.endurance = 1000});
 }
 
 TEST_CASE("Cma keeps the contract with sequential selection") {
-  support::check_contract<AnyCma>({.population = 4, .sequential = true, .sampler = {Kind::mirrored}});
+  support::check_contract<AnyCma>({.population = 4, .sequential = true, .sampler = holding(Kind::mirrored)});
 }
 
 TEST_CASE("Cma keeps the contract with the early update and the bias correction") {
@@ -81,7 +80,8 @@ TEST_CASE("Cma stays finite for 100,000 generations", "[slow]") {
 
 TEST_CASE("Sobol points save a fifth of the evaluations on the sphere", "[slow]") {
   const double sobol = mean_cost(sphere, 10, {.textbook = true}, 40);
-  const double twister = mean_cost(sphere, 10, {.sampler = {Kind::mersenne_twister}, .textbook = true}, 40);
+  const double twister =
+      mean_cost(sphere, 10, {.sampler = holding(Kind::mersenne_twister), .textbook = true}, 40);
   CHECK((sobol >= 1080 && sobol <= 1220));
   CHECK((twister >= 1400 && twister <= 1530));  // pycma needs 1,460.
   CHECK(sobol <= 0.85 * twister);
@@ -185,7 +185,7 @@ TEST_CASE("Extreme populations have valid learning rates and converge") {
       CHECK((k.c_1 > 0 && k.c_mu >= 0 && k.c_1 + k.c_mu <= 1 && k.c_sigma < 1 && k.c_c <= 1));
     }
     for (const Kind kind : {Kind::sobol, Kind::mersenne_twister}) {
-      AnyCma cma(support::random_start(2, 1), {.population = population, .sampler = {kind}});
+      AnyCma cma(support::random_start(2, 1), {.population = population, .sampler = holding(kind)});
       CHECK(minimize(sphere, cma, {.max_evaluations = 100'000, .target = 1e-8}).value <= 1e-8);
     }
   }
@@ -221,13 +221,13 @@ TEST_CASE("Convergence is told from a plateau") {
 }
 
 TEST_CASE("The step size drifts only where points cancel, and the remedies hold it", "[slow]") {
-  CHECK(drift({.sampler = {Kind::mersenne_twister}}, 200) == Approx(0).margin(0.003));
+  CHECK(drift({.sampler = holding(Kind::mersenne_twister)}, 200) == Approx(0).margin(0.003));
   CHECK(drift({.textbook = true}, 200) == Approx(-0.0265).margin(0.0035));
   CHECK(drift({.bias_correction = true}, 200) == Approx(0).margin(0.003));
-  CHECK(drift({.pairwise = false, .sampler = {Kind::mirrored}, .textbook = true}, 200) ==
+  CHECK(drift({.pairwise = false, .sampler = holding(Kind::mirrored), .textbook = true}, 200) ==
         Approx(-0.0335).margin(0.0065));
-  CHECK(drift({.sampler = {Kind::mirrored}}, 200) == Approx(0).margin(0.003));
-  CHECK(drift({.population = 4, .sequential = true, .sampler = {Kind::mirrored}}, 200) ==
+  CHECK(drift({.sampler = holding(Kind::mirrored)}, 200) == Approx(0).margin(0.003));
+  CHECK(drift({.population = 4, .sequential = true, .sampler = holding(Kind::mirrored)}, 200) ==
         Approx(0).margin(0.003));
 }
 
@@ -247,7 +247,8 @@ TEST_CASE("The step size grows by at most e in a generation") {
 }
 
 TEST_CASE("Sequential selection ends a generation at the first improvement, and drops the mirror") {
-  AnyCma cma(Domain::around({0, 0}, 1), {.population = 4, .sequential = true, .sampler = {Kind::mirrored}});
+  AnyCma cma(Domain::around({0, 0}, 1),
+             {.population = 4, .sequential = true, .sampler = holding(Kind::mirrored)});
   const auto offer = [&](double value) {
     const VectorXd step = cma.ask().col(0) - cma.mean();
     cma.tell({value});

@@ -4,8 +4,8 @@
 
 #include <evenstep/optimizers/cma.hpp>
 
-#include "support/any_sampler.hpp"
 #include "support/catch.hpp"
+#include "support/optimizers.hpp"
 #include "support/problems.hpp"
 #include "support/slow_cma.hpp"
 

@@ -10,10 +10,10 @@
 #include <vector>
 
 #include <evenstep/catalogue.hpp>
-#include <evenstep/evenstep.hpp>
 
 #include "support/catch.hpp"
 #include "support/contract.hpp"
+#include "support/optimizers.hpp"
 #include "support/problems.hpp"
 #include "support/workers.hpp"
 

@@ -3,10 +3,9 @@
 #include <numeric>
 #include <vector>
 
-#include <evenstep/optimizers/emna.hpp>
-
 #include "support/catch.hpp"
 #include "support/contract.hpp"
+#include "support/optimizers.hpp"
 #include "support/problems.hpp"
 
 namespace emna_test {
@@ -39,7 +38,7 @@ double median_rate(Eigen::Index n, double step, AnyIemna::Options options) {
 TEST_CASE("Emna and Iemna keep the contract with every sampler") {
   const Kind kind = GENERATE(from_range(support::all_kinds));
   CAPTURE(kind);
-  support::check_contract<AnyIemna>({.population = 120, .sampler = {kind}}, promises);
+  support::check_contract<AnyIemna>({.population = 120, .sampler = holding(kind)}, promises);
 }
 
 TEST_CASE("Emna keeps the contract with each covariance") {
@@ -66,10 +65,11 @@ TEST_CASE("One generation of Iemna is the weighted fit of its parents") {
 
 TEST_CASE("The four variants converge at the rates of IEMNA's Table 1") {
   const auto off = EmnaShrink::off;
-  CHECK(median_rate(
-            3, 1,
-            {.population = 300, .reweighting = false, .shrink = off, .sampler = {Kind::mersenne_twister}}) ==
-        Approx(-2.340).margin(0.1));
+  CHECK(median_rate(3, 1,
+                    {.population = 300,
+                     .reweighting = false,
+                     .shrink = off,
+                     .sampler = holding(Kind::mersenne_twister)}) == Approx(-2.340).margin(0.1));
   CHECK(median_rate(3, 1, {.population = 300, .reweighting = false, .shrink = off}) ==
         Approx(-2.404).margin(0.1));
   CHECK(median_rate(3, 1, {.population = 300, .shrink = off}) == Approx(-2.293).margin(0.1));
@@ -110,7 +110,7 @@ TEST_CASE("Iemna finds the corner of a box in ten variables") {
 
 TEST_CASE("Emna finds the corner of a box in ten variables", "[slow]") {
   AnyEmna emna(Domain::box(VectorXd::Zero(10), VectorXd::Constant(10, 4)),
-               {.seed = GENERATE(range(0, 8)), .sampler = {Kind::mersenne_twister}});
+               {.seed = GENERATE(range(0, 8)), .sampler = holding(Kind::mersenne_twister)});
   const Function sphere = [](const VectorXd& x) { return x.squaredNorm(); };
   CHECK(minimize(sphere, emna, {.max_evaluations = 400'000, .target = 1e-8}).value <= 1e-8);
 }

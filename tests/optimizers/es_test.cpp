@@ -1,12 +1,9 @@
 #include <cmath>
 #include <random>
 
-#include <evenstep/optimizers/elitist_cma.hpp>
-#include <evenstep/optimizers/es.hpp>
-#include <evenstep/optimizers/restarts.hpp>
-
 #include "support/catch.hpp"
 #include "support/contract.hpp"
+#include "support/optimizers.hpp"
 #include "support/problems.hpp"
 
 namespace es_test {
@@ -25,7 +22,7 @@ const Domain origin = Domain::around({0, 0, 0}, 1);
 TEST_CASE("Es keeps the contract with every sampler") {
   const Kind kind = GENERATE(from_range(support::all_kinds));
   CAPTURE(kind);
-  support::check_contract<AnyEs>({.sampler = {kind}});
+  support::check_contract<AnyEs>({.sampler = holding(kind)});
 }
 
 TEST_CASE("Es keeps the contract under each kind of selection") {
@@ -33,17 +30,17 @@ TEST_CASE("Es keeps the contract under each kind of selection") {
       GENERATE(std::pair(true, false), std::pair(false, true), std::pair(true, true));
   CAPTURE(plus, sequential);
   support::check_contract<AnyEs>(
-      {.population = 3, .plus = plus, .sequential = sequential, .sampler = {Kind::mirrored}});
+      {.population = 3, .plus = plus, .sequential = sequential, .sampler = holding(Kind::mirrored)});
 }
 
 TEST_CASE("ElitistCma keeps the contract with every sampler") {
   const Kind kind = GENERATE(from_range(support::all_kinds));
   CAPTURE(kind);
-  support::check_contract<AnyElitist>({.sampler = {kind}});
+  support::check_contract<AnyElitist>({.sampler = holding(kind)});
 }
 
 TEST_CASE("Sequential selection ends at the first success, and drops its mirror") {
-  AnyEs es(origin, {.sequential = true, .sampler = {Kind::mirrored}});
+  AnyEs es(origin, {.sequential = true, .sampler = holding(Kind::mirrored)});
   const auto next = [&](double value) {
     VectorXd step = (es.ask().col(0) - es.mean()) / es.sigma();
     REQUIRE(es.ask().cols() == 1);
@@ -65,7 +62,7 @@ TEST_CASE("Sequential selection ends at the first success, and drops its mirror"
 }
 
 TEST_CASE("Es carries a mirror over an odd population") {
-  AnyEs es(origin, {.population = 3, .sampler = {Kind::mirrored}});
+  AnyEs es(origin, {.population = 3, .sampler = holding(Kind::mirrored)});
   const VectorXd last = es.ask().col(2);
   es.tell({1, 2, 3});
   CHECK(((es.ask().col(0) - es.mean()) / es.sigma()).isApprox(-last));
@@ -89,7 +86,8 @@ TEST_CASE("The step size of the (1,4ms)-ES does not drift under random selection
   const Function noise = [&](const VectorXd&) { return static_cast<double>(random()); };
   double drift = 0;
   for (int run = 0; run < 100; ++run) {
-    AnyEs es(support::random_start(10, run), {.seed = run, .sequential = true, .sampler = {Kind::mirrored}});
+    AnyEs es(support::random_start(10, run),
+             {.seed = run, .sequential = true, .sampler = holding(Kind::mirrored)});
     while (es.iterations() < 300) support::step(es, noise);
     drift += std::log(es.sigma() / 2) / (100 * 300);
   }

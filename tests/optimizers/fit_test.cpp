@@ -6,10 +6,10 @@
 #include <vector>
 
 #include <evenstep/catalogue/outcomes.hpp>
-#include <evenstep/evenstep.hpp>
 
 #include "support/catch.hpp"
 #include "support/contract.hpp"
+#include "support/optimizers.hpp"
 #include "support/problems.hpp"
 
 namespace fit_test {

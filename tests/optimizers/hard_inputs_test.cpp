@@ -9,10 +9,9 @@
 #include <functional>
 #include <vector>
 
-#include <evenstep/evenstep.hpp>
-
 #include "support/catch.hpp"
 #include "support/contract.hpp"
+#include "support/optimizers.hpp"
 #include "support/problems.hpp"
 #include "support/stored_phases.hpp"
 
@@ -39,8 +38,9 @@ TEMPLATE_TEST_CASE("A minimum on the edge of a region of NaN is reached", "", Cm
   CHECK(costs[3] < 1800);
 }
 
-TEMPLATE_TEST_CASE("Bounds that only mean no limit cost no precision", "[slow]", Cma<>, Auto, ElitistCma<>,
-                   Es<>, Iemna<>, HookeJeeves) {
+TEMPLATE_TEST_CASE("Bounds that only mean no limit cost no precision", "[slow]", Cma<>, Auto,
+                   ElitistCma<support::AnySampler>, Es<support::AnySampler>, Iemna<support::AnySampler>,
+                   HookeJeeves) {
   for (const double upper : {1e9, 1e12, 1e38, DBL_MAX}) {
     CAPTURE(upper);
     TestType optimizer(Domain::box({1e-12}, {upper}).starting_at({1500}));
@@ -139,8 +139,8 @@ TEST_CASE("A start on the bounds costs about as much as one just inside") {
   CHECK(cost(0) <= 2 * 666);
 }
 
-TEMPLATE_TEST_CASE("The result is never worse than the start", "", Cma<>, SeparableCma<>, Restarts<Cma<>>,
-                   Auto, RandomSearch<>) {
+TEMPLATE_TEST_CASE("The result is never worse than the start", "", Cma<>, SeparableCma<support::AnySampler>,
+                   Restarts<Cma<>>, Auto, RandomSearch<support::AnySampler>) {
   const Function f = [](const VectorXd& x) { return (x - VectorXd::Unit(8, 2)).squaredNorm(); };
   const Constraint g = [](const VectorXd& x) { return VectorXd{{x.squaredNorm() - 1.5}}; };
   const Domain box = Domain::box(all(8, -50), all(8, 50));
@@ -154,7 +154,8 @@ TEMPLATE_TEST_CASE("The result is never worse than the start", "", Cma<>, Separa
 }
 
 TEMPLATE_TEST_CASE("A search that has converged opens up again for an injected point", "", Cma<>,
-                   SeparableCma<>, LimitedMemoryCma<>, Restarts<Cma<>>, Auto) {
+                   SeparableCma<support::AnySampler>, LimitedMemoryCma<support::AnySampler>, Restarts<Cma<>>,
+                   Auto) {
   const Function f = [](const VectorXd& x) {
     return std::min(x.squaredNorm(), (x.array() - 50).square().sum() - 100);
   };

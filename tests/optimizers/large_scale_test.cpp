@@ -1,10 +1,9 @@
 #include <Eigen/Core>
 #include <cmath>
 
-#include <evenstep/evenstep.hpp>
-
 #include "support/catch.hpp"
 #include "support/contract.hpp"
+#include "support/optimizers.hpp"
 #include "support/problems.hpp"
 
 namespace large_scale_test {
@@ -16,13 +15,13 @@ using support::Function;
 TEST_CASE("SeparableCma keeps the contract with every sampler") {
   const support::Kind kind = GENERATE(from_range(support::all_kinds));
   CAPTURE(kind);
-  support::check_contract<SeparableCma<AnySampler>>({.sampler = {kind}}, {.endurance = 1000});
+  support::check_contract<SeparableCma<AnySampler>>({.sampler = holding(kind)}, {.endurance = 1000});
 }
 
 TEST_CASE("LimitedMemoryCma keeps the contract with every sampler") {
   const support::Kind kind = GENERATE(from_range(support::all_kinds));
   CAPTURE(kind);
-  support::check_contract<LimitedMemoryCma<AnySampler>>({.sampler = {kind}}, {.endurance = 1000});
+  support::check_contract<LimitedMemoryCma<AnySampler>>({.sampler = holding(kind)}, {.endurance = 1000});
 }
 
 TEST_CASE("SeparableCma learns the scale of each variable") {

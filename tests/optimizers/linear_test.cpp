@@ -7,10 +7,11 @@
 #include <utility>
 #include <vector>
 
-#include <evenstep/evenstep.hpp>
+#include <evenstep/shell/mapping.hpp>
 
 #include "support/catch.hpp"
 #include "support/contract.hpp"
+#include "support/optimizers.hpp"
 #include "support/problems.hpp"
 
 namespace linear_test {
@@ -85,12 +86,12 @@ TEST_CASE("A bad linear row is named") {
   CHECK_THROWS_WITH(one.bounded({0.5, 0.5}, {1, 1}).with_linear({{1, 0}}, {0.6}, {1}),
                     ContainsSubstring("no point meets linear row 1"));
   CHECK_THROWS_WITH(one.with_integers({1}), ContainsSubstring("linear row 0 has the integer variable 1"));
-  CHECK_THROWS_WITH(ElitistCma(one), ContainsSubstring("cannot honour the rows"));
+  CHECK_THROWS_WITH(ElitistCma<support::AnySampler>(one), ContainsSubstring("cannot honour the rows"));
   CHECK_THROWS_WITH(Cma(one, {.sequential = true}), ContainsSubstring("sequential = true"));
 }
 
-TEMPLATE_TEST_CASE("Shares reach an optimum on a face", "", Cma<>, SeparableCma<>, LimitedMemoryCma<>,
-                   Restarts<Cma<>>, Auto) {
+TEMPLATE_TEST_CASE("Shares reach an optimum on a face", "", Cma<>, SeparableCma<support::AnySampler>,
+                   LimitedMemoryCma<support::AnySampler>, Restarts<Cma<>>, Auto) {
   const Problem problem{unit_box(5), MatrixXd::Ones(1, 5), all(1, 1), all(1, 1),
                         distance_to(VectorXd{{0.7, -0.3, 0.4, 0.2, -1}})};
   CHECK(problem.solve<TestType>().value == Approx(problem.f(VectorXd{{0.6, 0, 0.3, 0.1, 0}})).epsilon(1e-7));
@@ -205,7 +206,7 @@ TEST_CASE("The spread of a variable that depends on others is shown too") {
   const Cma cma(domain);
   CHECK(
       (cma.sigma() * cma.sigma() * cma.covariance()).isApprox(MatrixXd{{1, 0, -1}, {0, 4, -4}, {-1, -4, 5}}));
-  CHECK(SeparableCma(domain).deviations().isApprox(Eigen::Vector3d(1, 2, std::sqrt(5))));
+  CHECK(SeparableCma<support::AnySampler>(domain).deviations().isApprox(Eigen::Vector3d(1, 2, std::sqrt(5))));
 }
 
 TEST_CASE("Shares are found where the objective fails on every face") {

@@ -4,9 +4,10 @@
 #include <limits>
 #include <set>
 
-#include <evenstep/evenstep.hpp>
+#include <evenstep/shell/mapping.hpp>
 
 #include "support/catch.hpp"
+#include "support/optimizers.hpp"
 
 namespace logarithmic_test {
 using namespace evenstep;
@@ -68,7 +69,7 @@ TEST_CASE("What cannot be logarithmic is refused") {
 }
 
 TEMPLATE_TEST_CASE("An optimizer asks for the points that it does with the logarithm taken by hand", "",
-                   Cma<>, Emna<>, ElitistCma<>) {
+                   Cma<>, Emna<>, ElitistCma<support::AnySampler>) {
   const Vector3d lower(1e-9, 1e-2, -3);
   const Vector3d upper(1, 1e6, 3);
   const bool boxed = GENERATE(false, true);

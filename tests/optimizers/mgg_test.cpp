@@ -1,10 +1,8 @@
 #include <cmath>
 
-#include <evenstep/optimizers/mgg.hpp>
-#include <evenstep/optimizers/restarts.hpp>
-
 #include "support/catch.hpp"
 #include "support/contract.hpp"
+#include "support/optimizers.hpp"
 #include "support/problems.hpp"
 
 namespace mgg_test {
@@ -21,8 +19,9 @@ const Function sphere = [](const VectorXd& x) { return x.squaredNorm(); };
 
 template <typename C>
 void check_contract(Kind kind) {
-  support::check_contract<AnyMgg<C>>({.children = 12, .sampler = {kind}, .init_sampler = {kind}},
-                                     {.converges_within = 60'000, .endurance = 1000});
+  support::check_contract<AnyMgg<C>>(
+      {.children = 12, .sampler = holding(kind), .init_sampler = holding(kind)},
+      {.converges_within = 60'000, .endurance = 1000});
 }
 
 /// The first parents and their children, in a population that is no larger than one crossover needs.
@@ -120,7 +119,8 @@ TEST_CASE("The crossover's stream goes on from one generation to the next") {
 TEST_CASE("The first population has its own sampler, and takes a start that was given") {
   const Domain domain = Domain::box({0, 0}, {1, 1});
   const auto first = [](const Domain& where, Kind crossover, Kind init) {
-    return MatrixXd(AnyMgg<Undx>(where, {.sampler = {crossover}, .init_sampler = {init}}).ask());
+    return MatrixXd(
+        AnyMgg<Undx>(where, {.sampler = holding(crossover), .init_sampler = holding(init)}).ask());
   };
   CHECK(first(domain, Kind::sobol, Kind::halton) == first(domain, Kind::mersenne_twister, Kind::halton));
   CHECK(first(domain, Kind::sobol, Kind::halton) != first(domain, Kind::sobol, Kind::sobol));
@@ -131,8 +131,9 @@ TEST_CASE("The first population has its own sampler, and takes a start that was 
 TEST_CASE("Undx needs the evaluations of Kimura's Table 3 on the sphere", "[slow]") {
   double sum = 0;
   for (int seed = 0; seed < 30; ++seed) {
-    AnyMgg<Undx> mgg(Domain::around(VectorXd::Zero(10), 2.56),
-                     {.seed = seed, .sampler = {Kind::box_muller}, .init_sampler = {Kind::halton}});
+    AnyMgg<Undx> mgg(
+        Domain::around(VectorXd::Zero(10), 2.56),
+        {.seed = seed, .sampler = holding(Kind::box_muller), .init_sampler = holding(Kind::halton)});
     sum += static_cast<double>(
         minimize(sphere, mgg, {.max_evaluations = 1'000'000, .target = 1e-6}).evaluations);
   }

@@ -9,10 +9,9 @@
 #include <vector>
 
 #include <evenstep/catalogue.hpp>
-#include <evenstep/evenstep.hpp>
-#include <evenstep/optimizers/auto/models/outcome_differences.hpp>
 
 #include "support/catch.hpp"
+#include "support/optimizers.hpp"
 #include "support/workers.hpp"
 
 namespace mixed_constraints_test {
@@ -129,28 +128,6 @@ TEST_CASE("A constraint that says only yes or no confirms no integer") {
     const Result result = minimize(design, f.domain, {.max_evaluations = 1000}, {.stop_at_minimum = true});
     CHECK(result.reason == StopReason::max_evaluations);
   }
-}
-
-TEST_CASE("Differences leave out the pairs of axes just where every output is a sum of their terms") {
-  const double coupling = GENERATE(0.0, 0.5);
-  const auto design = [&](const VectorXd& x) {
-    return Outcome{x.squaredNorm(), {x.sum() + coupling * x[0] * x[3]}};
-  };
-  const detail::Mapping mapping(Domain::around(VectorXd::Zero(6), 1), {});
-  detail::Sizes sizes;
-  sizes.admit(design(VectorXd::Zero(6)));
-  detail::OutcomeDifferences<> model(mapping.space(), {sizes, 0}, VectorXd::Ones(6));
-  Eigen::Index count = 0;
-  for (detail::Matrix points; !model.done(); count += points.cols()) {
-    model.propose(points);
-    std::vector<Outcome> outcomes;
-    for (Eigen::Index j = 0; j < points.cols(); ++j) outcomes.push_back(design(points.col(j)));
-    model.take(mapping.space(), outcomes);
-  }
-  CHECK((count == 2 * 6 + 2) == (coupling == 0));
-  CHECK(model.objective().hessian(2, 2) == Approx(2));
-  CHECK(model.constraint(0).gradient[3] == Approx(1 + coupling));
-  CHECK(model.constraint(0).hessian(0, 3) == Approx(coupling));
 }
 
 TEST_CASE("Counts alone share a budget, from a start that breaks it") {

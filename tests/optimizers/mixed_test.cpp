@@ -13,8 +13,8 @@
 #include <evenstep/linalg/box_program.hpp>
 #include <evenstep/linalg/lattice.hpp>
 
-#include "support/any_sampler.hpp"
 #include "support/catch.hpp"
+#include "support/optimizers.hpp"
 #include "support/workers.hpp"
 
 namespace mixed_test {
@@ -183,7 +183,7 @@ TEST_CASE("Categories are refused by other optimizers, and are part of a checkpo
 TEST_CASE("The reduced lattice has the short vector of a narrow valley, and finds a whole point again") {
   Matrix lower(2, 2);  // The length is that of (1000·(z₀ - 3/7·z₁), z₁).
   lower << 1000, 0, -3000.0 / 7, 1;
-  const detail::Lattice<> lattice(lower);
+  const detail::Lattice lattice(lower);
   CHECK(lattice.basis().col(0).cwiseAbs() == Eigen::Vector2d(3, 7));
   const Eigen::Vector2d z(-11, 40);
   CHECK(lattice.nearest(lower.transpose() * z + Eigen::Vector2d(2, -2)) == z);

@@ -11,10 +11,9 @@
 #include <type_traits>
 #include <vector>
 
-#include <evenstep/evenstep.hpp>
-
 #include "support/catch.hpp"
 #include "support/folder.hpp"
+#include "support/optimizers.hpp"
 #include "support/random_case.hpp"
 #include "support/workers.hpp"
 
@@ -186,11 +185,12 @@ TEST_CASE("Emna, Iemna and ElitistCma find the minimum within any bounds", "[pro
       }
       {
         INFO("Iemna");
-        check(problem, Iemna(domain, {.seed = seed, .covariance = covariance}), 100'000, slow);
+        check(problem, Iemna<support::AnySampler>(domain, {.seed = seed, .covariance = covariance}), 100'000,
+              slow);
       }
     }
     INFO("ElitistCma");
-    check(problem, ElitistCma(domain, {.seed = seed}), 4000);
+    check(problem, ElitistCma<support::AnySampler>(domain, {.seed = seed}), 4000);
   }
 }
 

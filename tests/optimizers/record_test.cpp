@@ -9,11 +9,13 @@
 #include <sstream>
 #include <vector>
 
-#include <evenstep/evenstep.hpp>
+#include <evenstep/optimizers/auto/record.hpp>
+#include <evenstep/storage/checkpoint_format.hpp>
 
 #include "support/catch.hpp"
 #include "support/contract.hpp"
 #include "support/folder.hpp"
+#include "support/optimizers.hpp"
 #include "support/problems.hpp"
 
 namespace record_test {
@@ -138,7 +140,7 @@ TEST_CASE("The evaluations of another run save at least half of their number") {
 TEST_CASE("A sheet of experiments feeds the model") {
   const Domain domain = support::random_start(5, 1);
   Keeping f{support::Ellipsoid(5, 1e3)};
-  RandomSearch design(Domain::around(VectorXd::Constant(5, 0.5), 1));
+  RandomSearch<support::AnySampler> design(Domain::around(VectorXd::Constant(5, 0.5), 1));
   minimize(f, design, {.max_evaluations = 40});
   const std::int64_t without = minimize(f.f, domain, {.target = 1e-8}).evaluations;
   CHECK(minimize(f.f, domain, {.target = 1e-8, .known = f.kept}).evaluations < without / 3);
@@ -199,7 +201,7 @@ TEST_CASE("Searches of an older version start again from the record") {
   Keeping f{support::rosenbrock};
   Auto optimizer(domain, {.batch = 3});
   const Result before = minimize(f, optimizer, {.max_evaluations = 200});
-  std::string payload = detail::payload_of(optimizer, "");
+  std::string payload = detail::payload_of(state_of(optimizer), "");
   const std::size_t version = payload.rfind("searches") + 8;
   payload.replace(version, 8, detail::stored_word(1));
   std::istringstream in(detail::sealed(payload));

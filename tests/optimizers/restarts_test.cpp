@@ -3,10 +3,9 @@
 #include <set>
 #include <vector>
 
-#include <evenstep/evenstep.hpp>
-
 #include "support/catch.hpp"
 #include "support/contract.hpp"
+#include "support/optimizers.hpp"
 #include "support/problems.hpp"
 
 namespace restarts_test {
@@ -79,11 +78,11 @@ TEST_CASE("Restarts find the optimum of Rastrigin's function", "[slow]") {
 
 TEST_CASE("A population that the optimizer would refuse does not end the run") {
   // Pairwise selection takes 3 parents of 5, but not 6 of 10.
-  const std::vector<Run> runs =
-      runs_of(Restarted(Domain::around({5, 5}, 1), {.population = 5,
-                                                    .parents = 3,
-                                                    .max_restarts = 1,
-                                                    .optimizer = {.sampler = {support::Kind::mirrored}}}));
+  const std::vector<Run> runs = runs_of(
+      Restarted(Domain::around({5, 5}, 1), {.population = 5,
+                                            .parents = 3,
+                                            .max_restarts = 1,
+                                            .optimizer = {.sampler = holding(support::Kind::mirrored)}}));
   CHECK(runs.size() == 2);
 }
 

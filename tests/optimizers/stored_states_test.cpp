@@ -4,10 +4,11 @@
 #include <string>
 #include <vector>
 
-#include <evenstep/evenstep.hpp>
 #include <evenstep/optimizers/auto/record.hpp>
+#include <evenstep/storage/checkpoint_format.hpp>
 
 #include "support/catch.hpp"
+#include "support/optimizers.hpp"
 #include "support/stored_states.hpp"
 
 namespace stored_states_test {

@@ -9,10 +9,10 @@
 #include <set>
 #include <vector>
 
-#include <evenstep/evenstep.hpp>
-#include <evenstep/optimizers/auto/models/arrivals.hpp>
+#include <evenstep/shell/incumbent.hpp>
 
 #include "support/catch.hpp"
+#include "support/optimizers.hpp"
 #include "support/problems.hpp"
 #include "support/workers.hpp"
 
@@ -116,22 +116,6 @@ TEST_CASE("An outcome of the wrong size leaves its trial out") {
   CHECK_THROWS_WITH(optimizer.tell_one(trial.id, Outcome{.residuals = {1}}), ContainsSubstring("it needs 2"));
   optimizer.tell_one(trial.id, Outcome{.residuals = {1, 1}});
   CHECK((optimizer.result().value == 2 && optimizer.evaluations() == 2));
-}
-
-TEST_CASE("Stored arrivals with more constraints than the run has are refused") {
-  const auto load_into_run_with_one = [](const Outcome& outcome, bool as_repeat) {
-    detail::Sizes sizes;
-    sizes.admit(Outcome{.constraints = {0.5}});
-    detail::Arrivals arrivals;
-    as_repeat ? arrivals.repeats.push_back(outcome) : arrivals.add(VectorXd::Zero(2), outcome, 4);
-    detail::Archive saved;
-    arrivals.state(saved, 2, sizes);
-    detail::Archive loaded(saved.bytes());
-    detail::Arrivals().state(loaded, 2, sizes);
-  };
-  const bool as_repeat = GENERATE(false, true);
-  CHECK_NOTHROW(load_into_run_with_one({.constraints = {0.5}}, as_repeat));
-  CHECK_THROWS(load_into_run_with_one({.constraints = {1, 2, 3}}, as_repeat));
 }
 
 TEST_CASE("A stored file with trials out, of every kind of variable, loads and goes on") {

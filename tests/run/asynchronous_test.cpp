@@ -17,12 +17,13 @@
 #include <thread>
 
 #include <evenstep/optimizers/cma.hpp>
+#include <evenstep/run/complete.hpp>
 #include <evenstep/run/minimize_auto.hpp>
 #include <evenstep/storage/read_log.hpp>
 
-#include "support/any_sampler.hpp"
 #include "support/catch.hpp"
 #include "support/folder.hpp"
+#include "support/optimizers.hpp"
 
 namespace asynchronous_test {
 
@@ -91,8 +92,7 @@ struct Script final : es::detail::Workers {
   template <es::Optimizer O>
   es::Result run(O optimizer, const es::RunOptions& options) {
     const es::detail::Task task = es::detail::task_of(f);
-    es::detail::RunnableShell<typename O::Algorithm> runnable(optimizer);
-    es::detail::Run call(task, runnable, options);
+    es::detail::Run call(task, state_of(optimizer), options);
     return es::detail::complete(call, this);
   }
 

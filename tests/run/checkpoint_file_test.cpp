@@ -17,10 +17,13 @@
 #include <evenstep/optimizers/cma.hpp>
 #include <evenstep/optimizers/hooke_jeeves.hpp>
 #include <evenstep/run/minimize.hpp>
+#include <evenstep/storage/checkpoint_format.hpp>
+#include <evenstep/storage/files.hpp>
 
-#include "support/any_sampler.hpp"
 #include "support/catch.hpp"
 #include "support/folder.hpp"
+#include "support/optimizers.hpp"
+#include "support/own_sampler.hpp"
 
 namespace checkpoint_file_test {
 

@@ -14,9 +14,9 @@
 #include <evenstep/run/minimize.hpp>
 #include <evenstep/storage/read_log.hpp>
 
-#include "support/any_sampler.hpp"
 #include "support/catch.hpp"
 #include "support/folder.hpp"
+#include "support/optimizers.hpp"
 
 namespace log_test {
 

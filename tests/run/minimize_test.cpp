@@ -10,8 +10,8 @@
 #include <evenstep/run/minimize.hpp>
 
 #include "support/allocations.hpp"
-#include "support/any_sampler.hpp"
 #include "support/catch.hpp"
+#include "support/optimizers.hpp"
 
 namespace minimize_test {
 

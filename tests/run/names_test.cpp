@@ -6,11 +6,12 @@
 #include <evenstep/optimizers/cma.hpp>
 #include <evenstep/run/minimize.hpp>
 #include <evenstep/run/trace.hpp>
+#include <evenstep/storage/parse_log.hpp>
 #include <evenstep/storage/read_log.hpp>
 
-#include "support/any_sampler.hpp"
 #include "support/catch.hpp"
 #include "support/folder.hpp"
+#include "support/optimizers.hpp"
 
 namespace names_test {
 

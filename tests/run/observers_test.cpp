@@ -3,9 +3,8 @@
 #include <fstream>
 #include <sstream>
 
-#include <evenstep/evenstep.hpp>
-
 #include "support/catch.hpp"
+#include "support/optimizers.hpp"
 
 namespace observers_test {
 

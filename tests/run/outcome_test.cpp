@@ -6,8 +6,8 @@
 #include <evenstep/optimizers/hooke_jeeves.hpp>
 #include <evenstep/run/minimize.hpp>
 
-#include "support/any_sampler.hpp"
 #include "support/catch.hpp"
+#include "support/optimizers.hpp"
 
 namespace outcome_test {
 

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include <evenstep/storage/parse_log.hpp>
 #include <evenstep/storage/read_log.hpp>
 
 #include "support/catch.hpp"

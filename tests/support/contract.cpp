@@ -17,6 +17,7 @@ namespace {
 
 using Eigen::VectorXd;
 using evenstep::Domain;
+using evenstep::minimize;
 using evenstep::Result;
 using evenstep::StopReason;
 using Trail = std::vector<VectorXd>;
@@ -36,7 +37,7 @@ Function recording(Trail& trail, const Function& f = sphere) {
 
 Trail trail_of(Subject& subject, std::int64_t budget, const Function& f = sphere) {
   Trail trail;
-  subject.minimize(recording(trail, f), {.max_evaluations = budget});
+  minimize(recording(trail, f), subject, {.max_evaluations = budget});
   return trail;
 }
 
@@ -60,9 +61,9 @@ void keeps_bounds_and_budget(const Factory& make) {
     if (trial == 3 || trial == 4) upper[n - 1] = lower[n - 1];
     const auto subject = make(Domain::around(start, 0.7).bounded(lower, upper), random());
     Trail trail;
-    subject->minimize(recording(trail), {.max_evaluations = 37});
+    minimize(recording(trail), *subject, {.max_evaluations = 37});
     CHECK(trail.size() <= 37);
-    const Result result = subject->minimize(recording(trail), {.max_evaluations = 211});
+    const Result result = minimize(recording(trail), *subject, {.max_evaluations = 211});
     CHECK(result.evaluations == std::ssize(trail));
     CHECK((trail.size() == 211) == (result.reason == StopReason::max_evaluations));
     CHECK(std::all_of(trail.begin(), trail.end(), [&](const VectorXd& x) {
@@ -78,35 +79,33 @@ void keeps_bounds_and_budget(const Factory& make) {
 void survives_values_that_are_not_finite(const Factory& make, const Promises& promises) {
   for (const double bad : {no_value, endless}) {
     Trail trail;
-    const Result none =
-        make(plain(), 1)
-            ->minimize(recording(trail, [&](const VectorXd&) { return bad; }), {.max_evaluations = 100});
+    const Result none = minimize(recording(trail, [&](const VectorXd&) { return bad; }), *make(plain(), 1),
+                                 {.max_evaluations = 100});
     CHECK(trail.size() <= 100);
     CHECK(!none.usable());
     CHECK(none.reason == StopReason::no_finite_value);
 
     const Result result =
-        make(plain(), 1)
-            ->minimize([&](const VectorXd& x) { return x[0] < 0 ? bad : sphere(x); },
-                       {.max_evaluations = promises.converges_within + 100, .target = 1e-8});
+        minimize([&](const VectorXd& x) { return x[0] < 0 ? bad : sphere(x); }, *make(plain(), 1),
+                 {.max_evaluations = promises.converges_within + 100, .target = 1e-8});
     CHECK(result.usable());
     if (promises.converges_within > 0) CHECK(result.reason == StopReason::target_reached);
   }
   const Result bottomless =
-      make(plain(), 1)->minimize([](const VectorXd&) { return -endless; }, {.max_evaluations = 100});
+      minimize([](const VectorXd&) { return -endless; }, *make(plain(), 1), {.max_evaluations = 100});
   CHECK(bottomless.reason == StopReason::diverged);
 }
 
 std::string bytes_of(Subject& subject) {
   evenstep::detail::Archive saved;
-  subject.state(saved);
+  state_of(subject).state(saved, "");
   return saved.bytes();
 }
 
 std::unique_ptr<Subject> reloaded(const Factory& make, Subject& subject) {
   evenstep::detail::Archive archive(bytes_of(subject));
   auto loaded = make(plain(), 2);
-  loaded->state(archive);
+  state_of(*loaded).state(archive, "");
   CHECK(archive.words_left() == 0);
   return loaded;
 }
@@ -185,7 +184,7 @@ void loses_nothing_when_cut(const Factory& make) {
     step(*subject, recording(parts), most);
     if (most < batch.cols()) CHECK(subject->ask() == batch.rightCols(batch.cols() - most));
     if (most % 2 == 0) {
-      subject = subject->copy();
+      subject = std::make_unique<Subject>(*subject);
     } else {
       subject = reloaded(make, *subject);
     }
@@ -202,12 +201,12 @@ void passes_exceptions_on(const Factory& make) {
     if (trail.size() == 16) throw std::domain_error("the 17th call");
     return recording(trail)(x);
   };
-  CHECK_THROWS_AS(subject->minimize(failing, {}), std::domain_error);
+  CHECK_THROWS_AS(minimize(failing, *subject, {}), std::domain_error);
   CHECK(subject->result().evaluations == 16);
   double least = endless;
   for (const VectorXd& x : trail) least = std::min(least, sphere(x));
   CHECK(subject->result().value == least);
-  subject->minimize(recording(trail), {.max_evaluations = 60});
+  minimize(recording(trail), *subject, {.max_evaluations = 60});
   CHECK(trail == whole);
 }
 
@@ -240,8 +239,8 @@ void respects_the_scale(const Factory& make, const Promises& promises) {
   if (promises.converges_within == 0) return;
   const auto cost = [&](const VectorXd& width) {
     const auto f = [&](const VectorXd& x) { return (x.array() / width.array() - 0.3).square().sum(); };
-    const Result result = make(Domain::box(VectorXd::Zero(3), width), 1)
-                              ->minimize(f, {.max_evaluations = promises.converges_within, .target = 1e-8});
+    const Result result = minimize(f, *make(Domain::box(VectorXd::Zero(3), width), 1),
+                                   {.max_evaluations = promises.converges_within, .target = 1e-8});
     CHECK(result.reason == StopReason::target_reached);
     return static_cast<double>(result.evaluations);
   };
@@ -251,23 +250,23 @@ void respects_the_scale(const Factory& make, const Promises& promises) {
 void reaches_a_bound(const Factory& make, const Promises& promises) {
   if (promises.converges_within == 0) return;
   const evenstep::RunOptions run{.max_evaluations = 2 * promises.converges_within, .target = 1e-8};
-  CHECK(make(Domain::box({0, 0, 0}, {4, 4, 4}), 1)
-            ->minimize([](const VectorXd& x) { return x.squaredNorm(); }, run)
+  CHECK(minimize([](const VectorXd& x) { return x.squaredNorm(); },
+                 *make(Domain::box({0, 0, 0}, {4, 4, 4}), 1), run)
             .value <= 1e-8);
-  CHECK(make(Domain::box({-1.5, -1.5}, {1.5, 1.5}), 1)
-            ->minimize([](const VectorXd& x) { return x[1] + 1.5; }, run)
+  CHECK(minimize([](const VectorXd& x) { return x[1] + 1.5; },
+                 *make(Domain::box({-1.5, -1.5}, {1.5, 1.5}), 1), run)
             .value <= 1e-8);
 }
 
 void tells_its_stops_apart(const Factory& make, const Promises& promises) {
   const evenstep::RunOptions run{.max_evaluations = 300'000};
-  CHECK(make(plain(), 1)->minimize([](const VectorXd&) { return 1; }, run).reason == StopReason::flat);
+  CHECK(minimize([](const VectorXd&) { return 1; }, *make(plain(), 1), run).reason == StopReason::flat);
   if (promises.diverges) {
-    const Result result = make(plain(), 1)->minimize([](const VectorXd& x) { return x[0]; }, run);
+    const Result result = minimize([](const VectorXd& x) { return x[0]; }, *make(plain(), 1), run);
     CHECK(result.reason == StopReason::diverged);
     CHECK((result.x.allFinite() && std::isfinite(result.value)));
   }
-  const Result fixed = make(Domain::box({1, 2}, {1, 2}), 1)->minimize(sphere, run);
+  const Result fixed = minimize(sphere, *make(Domain::box({1, 2}, {1, 2}), 1), run);
   CHECK((fixed.reason == StopReason::no_free_variable && fixed.value == 1));
 }
 
@@ -294,7 +293,7 @@ void refuses_a_wrong_tell(const Factory& make) {
   const Eigen::MatrixXd batch = subject->ask();
   CHECK_THROWS_AS(subject->tell(VectorXd()), std::invalid_argument);
   CHECK_THROWS_AS(subject->tell(VectorXd::Zero(batch.cols() + 1)), std::invalid_argument);
-  CHECK_THROWS_WITH(subject->minimize(sphere, {.max_evaluations = -1}),
+  CHECK_THROWS_WITH(minimize(sphere, *subject, {.max_evaluations = -1}),
                     ContainsSubstring("max_evaluations = -1"));
   CHECK((subject->ask() == batch && subject->result().evaluations == 0 && !subject->stop_reason()));
 }

@@ -4,61 +4,15 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <optional>
-#include <utility>
-#include <vector>
 
-#include <evenstep/run/minimize.hpp>
-
-#include "support/any_sampler.hpp"
+#include "support/optimizers.hpp"
 
 namespace support {
 
 using Function = std::function<double(const Eigen::VectorXd&)>;
 
 /// An optimizer without its type, so that the contract is compiled once.
-class Subject {
- public:
-  virtual ~Subject() = default;
-  [[nodiscard]] virtual std::unique_ptr<Subject> copy() const = 0;
-  virtual evenstep::Points ask() = 0;
-  virtual void tell(const evenstep::VectorArgument& values) = 0;
-  virtual std::optional<evenstep::Trial> ask_one() = 0;
-  virtual void tell_one(std::int64_t id, double value) = 0;
-  virtual void withdraw(std::int64_t id) = 0;
-  [[nodiscard]] virtual std::vector<evenstep::Trial> pending() const = 0;
-  [[nodiscard]] virtual std::optional<evenstep::StopReason> stop_reason() const = 0;
-  [[nodiscard]] virtual evenstep::Result result() const = 0;
-  virtual evenstep::Result minimize(const Function& f, const evenstep::RunOptions& options) = 0;
-  virtual void state(evenstep::detail::Archive& archive) = 0;
-};
-
-template <typename O>
-class SubjectOf : public Subject {
- public:
-  SubjectOf(const evenstep::Domain& domain, const typename O::Options& options)
-      : optimizer_(domain, options) {}
-  [[nodiscard]] std::unique_ptr<Subject> copy() const override { return std::make_unique<SubjectOf>(*this); }
-  evenstep::Points ask() override { return optimizer_.ask(); }
-  void tell(const evenstep::VectorArgument& values) override { optimizer_.tell(values); }
-  std::optional<evenstep::Trial> ask_one() override { return optimizer_.ask_one(); }
-  void tell_one(std::int64_t id, double value) override { optimizer_.tell_one(id, value); }
-  void withdraw(std::int64_t id) override { optimizer_.withdraw(id); }
-  [[nodiscard]] std::vector<evenstep::Trial> pending() const override { return optimizer_.pending(); }
-  [[nodiscard]] std::optional<evenstep::StopReason> stop_reason() const override {
-    return optimizer_.stop_reason();
-  }
-  [[nodiscard]] evenstep::Result result() const override { return optimizer_.result(); }
-  evenstep::Result minimize(const Function& f, const evenstep::RunOptions& options) override {
-    return evenstep::minimize(f, optimizer_, options);
-  }
-  void state(evenstep::detail::Archive& archive) override {
-    evenstep::detail::Access::state(optimizer_, archive);
-  }
-
- private:
-  O optimizer_;
-};
+using Subject = evenstep::detail::AnyOptimizer;
 
 using Factory = std::function<std::unique_ptr<Subject>(const evenstep::Domain&, std::uint64_t seed)>;
 
@@ -85,7 +39,7 @@ void check_contract(const typename O::Options& options = {}, const Promises& pro
       [options](const evenstep::Domain& domain, std::uint64_t seed) {
         typename O::Options seeded = options;
         seeded.seed = seed;
-        return std::make_unique<SubjectOf<O>>(domain, seeded);
+        return std::make_unique<Subject>(O(domain, seeded));
       },
       promises);
 }

@@ -6,7 +6,7 @@
 
 #include <evenstep/core/domain.hpp>
 #include <evenstep/samplers/mersenne_twister.hpp>
-#include <evenstep/shell/access.hpp>
+#include <evenstep/shell/any_optimizer.hpp>
 
 namespace support {
 
@@ -55,10 +55,10 @@ void step(O& optimizer, const F& f) {
 template <typename O>
 O reloaded(O& optimizer, const typename O::Options& options) {
   evenstep::detail::Archive saved;
-  evenstep::detail::Access::state(optimizer, saved);
+  state_of(optimizer).state(saved, "");
   evenstep::detail::Archive loaded(saved.bytes());
   O fresh(optimizer.domain(), options);
-  evenstep::detail::Access::state(fresh, loaded);
+  state_of(fresh).state(loaded, "");
   return fresh;
 }
 

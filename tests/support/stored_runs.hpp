@@ -10,8 +10,9 @@
 #include <vector>
 
 #include <evenstep/evenstep.hpp>
+#include <evenstep/storage/checkpoint_format.hpp>
 
-#include "support/any_sampler.hpp"
+#include "support/optimizers.hpp"
 
 /// One small run of each optimizer, for the fixtures and the fuzzer. The fixtures depend on every number
 /// here, so only add to the list.
@@ -62,16 +63,16 @@ inline std::vector<StoredRun> all() {
   using Cma = es::Cma<Sampler>;
   return {
       stored<Cma>("cma", 45, {}),
-      stored<Cma>("cma-constrained", 45, {.sampler = {Kind::halton}}, true),
-      stored<Cma>("cma-noisy", 45, {.noisy = true, .sampler = {Kind::own}}),
+      stored<Cma>("cma-constrained", 45, {.sampler = holding(Kind::halton)}, true),
+      stored<Cma>("cma-noisy", 45, {.noisy = true, .sampler = holding(Kind::own)}),
       stored<Cma>("cma-sequential", 45,
-                  {.population = 4, .parents = 1, .sequential = true, .sampler = {Kind::mirrored}}),
-      stored<es::SeparableCma<Sampler>>("separable-cma", 45, {.sampler = {Kind::orthogonal}}),
-      stored<es::LimitedMemoryCma<Sampler>>("limited-memory-cma", 45, {.sampler = {Kind::box_muller}}),
+                  {.population = 4, .parents = 1, .sequential = true, .sampler = holding(Kind::mirrored)}),
+      stored<es::SeparableCma<Sampler>>("separable-cma", 45, {.sampler = holding(Kind::orthogonal)}),
+      stored<es::LimitedMemoryCma<Sampler>>("limited-memory-cma", 45, {.sampler = holding(Kind::box_muller)}),
       stored<es::Restarts<Cma>>("restarts", 2001, {.strategy = es::RestartStrategy::bipop}),
       stored<es::ElitistCma<Sampler>>("elitist-cma", 45, {}),
       stored<es::Es<Sampler>>("es", 45, {}),
-      stored<es::Emna<Sampler>>("emna", 45, {.population = 20, .sampler = {Kind::mersenne_twister}}),
+      stored<es::Emna<Sampler>>("emna", 45, {.population = 20, .sampler = holding(Kind::mersenne_twister)}),
       stored<es::Iemna<Sampler>>("iemna", 45, {.population = 20}),
       stored<es::Mgg<es::Endx, Sampler>>("mgg", 45, {.population = 12, .children = 10}),
       stored<es::Breda<Sampler>>("breda", 9, {}),

@@ -7,8 +7,8 @@
 #include <map>
 #include <optional>
 
+#include <evenstep/core/points.hpp>
 #include <evenstep/samplers/mersenne_twister.hpp>
-#include <evenstep/shell/trials.hpp>
 
 namespace support {
 

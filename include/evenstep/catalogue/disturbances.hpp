@@ -15,6 +15,7 @@
 #include <evenstep/catalogue/draws.hpp>
 #include <evenstep/catalogue/function.hpp>
 #include <evenstep/catalogue/wrappers.hpp>
+#include <evenstep/core/domain_access.hpp>
 
 namespace evenstep::detail::catalogue {
 

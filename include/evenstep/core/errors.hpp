@@ -18,10 +18,6 @@ class CheckpointError : public std::runtime_error {
 
 namespace detail {
 
-/// The parameter of what is a template only so that it is not compiled until it is used.
-template <typename T>
-concept Deferred = std::same_as<T, void>;
-
 template <typename T>
 concept Number = std::is_arithmetic_v<T>;
 

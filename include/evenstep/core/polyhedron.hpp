@@ -8,6 +8,7 @@
 #include <vector>
 
 #include <evenstep/core/limits.hpp>
+#include <evenstep/core/linear_row.hpp>
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/linalg/projection.hpp>
 
@@ -15,20 +16,14 @@
 
 namespace evenstep::detail {
 
-/// lower <= coefficients·x <= upper.
-struct LinearRow {
-  Eigen::VectorXd coefficients;
-  double lower;
-  double upper;
-
-  /// Whether x meets it to within this share of its terms, for variables of these sizes.
-  [[nodiscard]] bool holds(const Eigen::VectorXd& x, const Eigen::VectorXd& sizes, double share) const {
-    double slack = 0;
-    for (Eigen::Index i = 0; i < x.size(); ++i) slack += share * std::abs(coefficients[i]) * sizes[i];
-    const double sum = coefficients.dot(x);
-    return std::isfinite(sum) && sum >= lower - slack && sum <= upper + slack;
-  }
-};
+/// Whether x meets a row to within this share of its terms, for variables of these sizes.
+inline bool meets(const LinearRow& row, const Eigen::VectorXd& x, const Eigen::VectorXd& sizes,
+                  double share) {
+  double slack = 0;
+  for (Eigen::Index i = 0; i < x.size(); ++i) slack += share * std::abs(row.coefficients[i]) * sizes[i];
+  const double sum = row.coefficients.dot(x);
+  return std::isfinite(sum) && sum >= row.lower - slack && sum <= row.upper + slack;
+}
 
 /// The points between bounds that meet linear rows.
 struct Polyhedron {
@@ -88,7 +83,7 @@ struct Polyhedron {
     Eigen::VectorXd sizes = x;
     for (Eigen::Index i = 0; i < x.size(); ++i) sizes[i] = std::abs(x[i]) + least_size * units[i];
     return std::all_of(rows.begin(), rows.end(),
-                       [&](const LinearRow& row) { return row.holds(x, sizes, rounding); });
+                       [&](const LinearRow& row) { return meets(row, x, sizes, rounding); });
   }
 
   [[nodiscard]] std::optional<Eigen::VectorXd> nearest_in(Eigen::VectorXd x,
@@ -112,7 +107,7 @@ struct Polyhedron {
     const Eigen::VectorXd high = upper.cwiseQuotient(units);
     const Eigen::VectorXd from = x.cwiseQuotient(units);
     Eigen::VectorXd z = from;
-    if (!Projection<>(normals, offsets, low, high).move_inside(z)) return std::nullopt;
+    if (!Projection(normals, offsets, low, high).move_inside(z)) return std::nullopt;
     for (Eigen::Index i = 0; i < x.size(); ++i) {
       if (z[i] == from[i]) continue;
       x[i] = z[i] <= low[i]    ? lower[i]

@@ -1,16 +1,13 @@
 #pragma once
 
 #include <Eigen/Core>
-#include <cstddef>
 #include <cstdint>
-#include <iomanip>
 #include <ostream>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include <evenstep/core/limits.hpp>
-#include <evenstep/core/names.hpp>
 
 namespace evenstep {
 
@@ -64,30 +61,10 @@ struct Uncertainty {
 };
 
 /// Prints a table, with the stream's precision.
-inline std::ostream& operator<<(std::ostream& out, const Uncertainty& u) {
-  const auto width = static_cast<int>(out.precision() < 6 ? 16 : out.precision() + 10);
-  const std::ios::fmtflags flags = out.flags();
-  detail::Names labels{"parameter"};
-  for (std::size_t i = 0; i < u.estimates.size(); ++i)
-    labels.push_back(i < u.names.size() ? u.names[i] : detail::text("x_", i));
-  labels = detail::padded(labels, 12);
-  out << std::left << labels.front() << std::setw(width) << "value" << std::setw(width) << "standard error"
-      << "95% interval\n";
-  for (Eigen::Index i = 0; const Estimate estimate : u.estimates) {
-    out << labels[static_cast<std::size_t>(i) + 1] << std::setw(width) << u.x[i];
-    if (estimate == Estimate::determined) {
-      out << std::setw(width) << u.standard_errors[i] << u.lower[i] << " to " << u.upper[i] << '\n';
-    } else {
-      out << describe(estimate) << '\n';
-    }
-    ++i;
-  }
-  out.flags(flags);
-  out << "residual deviation " << u.residual_deviation << ", with " << u.degrees_of_freedom
-      << " degrees of freedom\n";
-  if (!u.at_minimum) out << "Not at a minimum: the fit can still improve, so these numbers do not hold.\n";
-  if (u.rough) out << "The residuals are too rough to differentiate, so these errors may be far too small.\n";
-  return out;
-}
+std::ostream& operator<<(std::ostream& out, const Uncertainty& u);
 
 }  // namespace evenstep
+
+#ifndef EVENSTEP_COMPILED
+#include <evenstep/fit/error_table_inl.hpp>
+#endif

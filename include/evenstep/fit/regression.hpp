@@ -16,7 +16,6 @@ namespace evenstep::detail {
 /// pivoting picks those that are independent beyond their errors. A coefficient is determined if its column
 /// is among these, and makes up no part of one that is not. What is said of those does not depend on the
 /// pick.
-template <Deferred = void>
 class Regression {
  public:
   Eigen::Index rank = 0;

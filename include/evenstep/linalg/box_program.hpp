@@ -12,9 +12,8 @@ namespace evenstep::detail {
 
 /// The s with lower <= s <= upper that minimizes g·s + sᵀ·H·s/2, for a positive definite H and a box that
 /// holds 0. It is a primal active-set method, so where it is cut short it still has a descent.
-template <Deferred = void>
-Eigen::VectorXd least_in_box(const Matrix& hessian, const Eigen::VectorXd& gradient,
-                             const Eigen::VectorXd& lower, const Eigen::VectorXd& upper) {
+inline Eigen::VectorXd least_in_box(const Matrix& hessian, const Eigen::VectorXd& gradient,
+                                    const Eigen::VectorXd& lower, const Eigen::VectorXd& upper) {
   constexpr Eigen::Index most_rounds = 50;
   const Eigen::Index n = gradient.size();
   Eigen::VectorXd s = Eigen::VectorXd::Zero(n);

@@ -12,8 +12,7 @@
 // CMA-ES.
 namespace evenstep::detail {
 
-template <Deferred = void>
-[[gnu::noinline]] Matrix product(const Matrix& a, const Matrix& b) {
+[[gnu::noinline]] inline Matrix product(const Matrix& a, const Matrix& b) {
   Matrix result = Matrix::Zero(a.rows(), b.cols());
   if (result.size() == 0) return result;  // Its data are a null pointer, which must not be offset.
   kernels::add_product(a.rows(), a.cols(), b.cols(), a.data(), b.data(), b.rows(), result.data());
@@ -21,8 +20,7 @@ template <Deferred = void>
 }
 
 /// aᵀ·b.
-template <Deferred = void>
-[[gnu::noinline]] Matrix overlaps(const Matrix& a, const Matrix& b) {
+[[gnu::noinline]] inline Matrix overlaps(const Matrix& a, const Matrix& b) {
   Matrix result(a.cols(), b.cols());
   for (Eigen::Index j = 0; j < b.cols(); ++j) {
     for (Eigen::Index i = 0; i < a.cols(); ++i) result(i, j) = a.col(i).dot(b.col(j));
@@ -31,16 +29,14 @@ template <Deferred = void>
 }
 
 /// Of each column.
-template <Deferred = void>
-[[gnu::noinline]] Eigen::VectorXd squared_lengths(const Matrix& a) {
+[[gnu::noinline]] inline Eigen::VectorXd squared_lengths(const Matrix& a) {
   Eigen::VectorXd lengths(a.cols());
   for (Eigen::Index j = 0; j < a.cols(); ++j) lengths[j] = a.col(j).dot(a.col(j));
   return lengths;
 }
 
 /// L⁻¹·b, for a lower triangular L.
-template <Deferred = void>
-[[gnu::noinline]] Matrix solve_lower(const Matrix& lower, Matrix b) {
+[[gnu::noinline]] inline Matrix solve_lower(const Matrix& lower, Matrix b) {
   const Eigen::Index n = lower.rows();
   for (Eigen::Index j = 0; j < n; ++j) {
     for (Eigen::Index k = 0; k < b.cols(); ++k) {
@@ -51,8 +47,7 @@ template <Deferred = void>
 }
 
 /// L⁻ᵀ·b.
-template <Deferred = void>
-[[gnu::noinline]] Matrix solve_transposed(const Matrix& lower, Matrix b) {
+[[gnu::noinline]] inline Matrix solve_transposed(const Matrix& lower, Matrix b) {
   for (Eigen::Index k = 0; k < b.cols(); ++k) {
     for (Eigen::Index j = b.rows(), below = 0; j-- > 0; ++below) {
       b(j, k) = (b(j, k) - lower.col(j).tail(below).dot(b.col(k).tail(below))) / lower(j, j);
@@ -62,15 +57,13 @@ template <Deferred = void>
 }
 
 /// (L·Lᵀ)⁻¹·b.
-template <Deferred = void>
-Eigen::VectorXd solve_factored(const Matrix& lower, const Eigen::VectorXd& b) {
+inline Eigen::VectorXd solve_factored(const Matrix& lower, const Eigen::VectorXd& b) {
   return solve_transposed(lower, solve_lower(lower, b));
 }
 
 /// Takes out of v what lies in the span of the first `count` columns of q, which are orthonormal, and returns
 /// the coordinates of that. A second pass of Gram and Schmidt's method removes the rounding of the first.
-template <Deferred = void>
-[[gnu::noinline]] Eigen::VectorXd take_span(const Matrix& q, Eigen::Index count, Eigen::VectorXd& v) {
+[[gnu::noinline]] inline Eigen::VectorXd take_span(const Matrix& q, Eigen::Index count, Eigen::VectorXd& v) {
   Eigen::VectorXd coordinates = Eigen::VectorXd::Zero(count);
   for (int pass = 0; pass < 2; ++pass) {
     for (Eigen::Index k = 0; k < count; ++k) {

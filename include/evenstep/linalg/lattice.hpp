@@ -13,7 +13,6 @@ namespace evenstep::detail {
 
 /// The whole vectors z, with the length ‖Lᵀ·z‖, in a basis of short ones (Lenstra, Lenstra and Lovász 1982).
 /// In a narrow valley those lie along the valley, where no single coordinate does.
-template <Deferred = void>
 class Lattice {
  public:
   explicit Lattice(const Matrix& lower)

@@ -21,7 +21,6 @@ namespace evenstep::detail {
 ///
 /// A constraint is a column of any length. It may be zero, repeat others or oppose them, so an equality is
 /// two of them. An offset of +infinity means no limit.
-template <Deferred = void>
 class LeastDistance {
  public:
   Eigen::VectorXd point;

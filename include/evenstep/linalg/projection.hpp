@@ -15,7 +15,6 @@
 namespace evenstep::detail {
 
 /// Moves points to the nearest one that is between bounds and has normalsᵀ·z <= offsets.
-template <Deferred Void = void>
 class Projection {
  public:
   Projection(const Matrix& normals, const Eigen::VectorXd& offsets, const Eigen::VectorXd& lower,
@@ -49,8 +48,8 @@ class Projection {
     Eigen::VectorXd terms(offsets_.size());
     for (int pass = 0; pass < most_passes; ++pass) {
       if (measure(z, room, terms)) return true;
-      LeastDistance<Void> move(normals_, room);
-      if (move.conflict) move = LeastDistance<Void>(normals_, room += leeway * terms);
+      LeastDistance move(normals_, room);
+      if (move.conflict) move = LeastDistance(normals_, room += leeway * terms);
       if (move.conflict) return false;
       if (multipliers != nullptr) *multipliers += move.multipliers;
       for (Eigen::Index i = 0; i < z.size(); ++i)

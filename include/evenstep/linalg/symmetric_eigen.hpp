@@ -126,8 +126,7 @@ struct SymmetricEigen {
 
 /// The least point of g·s + sᵀH·s/2 in the unit ball: s = -(H + shift·I)⁻¹g (Moré and Sorensen 1983), with
 /// the shift found by bisection.
-template <Deferred = void>
-Eigen::VectorXd least_in_ball(const SymmetricEigen& hessian, const Eigen::VectorXd& gradient) {
+inline Eigen::VectorXd least_in_ball(const SymmetricEigen& hessian, const Eigen::VectorXd& gradient) {
   const Eigen::VectorXd slopes = product(hessian.vectors.transpose(), gradient);
   const double lowest = std::min(0.0, hessian.values[0]);
   Eigen::VectorXd s(slopes.size());

@@ -14,7 +14,7 @@
 #include <evenstep/samplers/source.hpp>
 #include <evenstep/shell/elitist_watch.hpp>
 #include <evenstep/shell/first_points.hpp>
-#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/ranking_optimizer.hpp>
 #include <evenstep/shell/termination.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -240,23 +240,23 @@ class BilliardAlgorithm : public AlgorithmDefaults {
 /// so far: S. Gelly, S. Ruette and O. Teytaud, "Comparison-based algorithms are robust and randomized
 /// algorithms are anytime" (2007).
 template <Sampler S = Sobol, Family F = Spheres>
-class Breda : public detail::Shell<detail::BilliardAlgorithm<S, F, true>> {
+class Breda : public detail::OptimizerOf<detail::BilliardAlgorithm<S, F, true>> {
  public:
   using Walk = BilliardWalk;
 
   explicit Breda(const Domain& domain, const BilliardOptions<S>& options = {})
-      : detail::Shell<detail::BilliardAlgorithm<S, F, true>>(domain, options) {}
+      : detail::OptimizerOf<detail::BilliardAlgorithm<S, F, true>>(domain, options) {}
 };
 
 /// Breda's greedy counterpart: it takes the mean of those members, or with a population their k-means
 /// centres.
 template <Sampler S = Sobol, Family F = Spheres>
-class Beda : public detail::Shell<detail::BilliardAlgorithm<S, F, false>> {
+class Beda : public detail::OptimizerOf<detail::BilliardAlgorithm<S, F, false>> {
  public:
   using Walk = BilliardWalk;
 
   explicit Beda(const Domain& domain, const BilliardOptions<S>& options = {})
-      : detail::Shell<detail::BilliardAlgorithm<S, F, false>>(domain, options) {}
+      : detail::OptimizerOf<detail::BilliardAlgorithm<S, F, false>>(domain, options) {}
 };
 
 }  // namespace evenstep

@@ -19,7 +19,7 @@ class Cma : public detail::GaussianOptimizer<S, detail::FullCovariance<Scalar, D
 
   /// Away from the bounds, points are drawn from N(mean, sigma²·covariance), in the user's units.
   [[nodiscard]] Eigen::MatrixXd covariance() const {
-    return this->mapping().covariance_in_domain(this->algorithm().covariance().matrix());
+    return this->covariance_in_domain(this->algorithm().covariance().matrix());
   }
 };
 

@@ -10,7 +10,7 @@
 #include <evenstep/samplers/sobol.hpp>
 #include <evenstep/samplers/source.hpp>
 #include <evenstep/shell/elitist_watch.hpp>
-#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/ranking_optimizer.hpp>
 #include <evenstep/shell/termination.hpp>
 
 namespace evenstep {
@@ -159,17 +159,17 @@ class ElitistCmaAlgorithm : public AlgorithmDefaults {
 
 /// The (1+1)-CMA-ES of Igel, Suttorp and Hansen (2006). It evaluates one point at a time.
 template <Sampler S = Sobol>
-class ElitistCma : public detail::Shell<detail::ElitistCmaAlgorithm<S>> {
+class ElitistCma : public detail::OptimizerOf<detail::ElitistCmaAlgorithm<S>> {
  public:
   explicit ElitistCma(const Domain& domain, const ElitistCmaOptions<S>& options = {})
-      : detail::Shell<detail::ElitistCmaAlgorithm<S>>(domain, options) {}
+      : detail::OptimizerOf<detail::ElitistCmaAlgorithm<S>>(domain, options) {}
 
   /// The parent.
-  [[nodiscard]] Eigen::VectorXd mean() const { return this->mapping().to_domain(this->algorithm().mean()); }
+  [[nodiscard]] Eigen::VectorXd mean() const { return this->mean_in_domain(this->algorithm().mean()); }
   /// The step size: an offspring has the covariance sigma()² · covariance().
-  [[nodiscard]] double sigma() const { return this->algorithm().sigma() * this->mapping().unit(); }
+  [[nodiscard]] double sigma() const { return this->algorithm().sigma() * this->unit(); }
   [[nodiscard]] Eigen::MatrixXd covariance() const {
-    return this->mapping().covariance_in_domain(this->algorithm().covariance());
+    return this->covariance_in_domain(this->algorithm().covariance());
   }
 };
 

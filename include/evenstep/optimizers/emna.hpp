@@ -11,7 +11,7 @@
 #include <evenstep/samplers/mersenne_twister.hpp>
 #include <evenstep/samplers/sobol.hpp>
 #include <evenstep/samplers/source.hpp>
-#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/ranking_optimizer.hpp>
 #include <evenstep/shell/termination.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -326,39 +326,39 @@ class EmnaAlgorithm : public AlgorithmDefaults {
 };
 
 template <Sampler S, bool Improved>
-class EmnaShell : public Shell<EmnaAlgorithm<S, Improved>> {
+class EmnaOptimizer : public OptimizerOf<EmnaAlgorithm<S, Improved>> {
  public:
   using Covariance = EmnaCovariance;
   using Shrink = EmnaShrink;
 
   /// The centre of the search distribution.
-  [[nodiscard]] Eigen::VectorXd mean() const { return this->mapping().to_domain(this->algorithm().mean()); }
+  [[nodiscard]] Eigen::VectorXd mean() const { return this->mean_in_domain(this->algorithm().mean()); }
   /// The standard deviation of each variable.
   [[nodiscard]] Eigen::VectorXd deviations() const {
-    return this->mapping().deviations_in_domain(this->algorithm().deviations());
+    return this->deviations_in_domain(this->algorithm().deviations());
   }
 
  protected:
-  using Shell<EmnaAlgorithm<S, Improved>>::Shell;
+  using OptimizerOf<EmnaAlgorithm<S, Improved>>::OptimizerOf;
 };
 
 }  // namespace detail
 
 /// The estimation of multivariate normal algorithm: each generation fits a Gaussian to the best quarter.
 template <Sampler S = MersenneTwister>
-class Emna : public detail::EmnaShell<S, false> {
+class Emna : public detail::EmnaOptimizer<S, false> {
  public:
   explicit Emna(const Domain& domain, const EmnaOptions<S>& options = {})
-      : detail::EmnaShell<S, false>(domain, options) {}
+      : detail::EmnaOptimizer<S, false>(domain, options) {}
 };
 
 /// EMNA for large populations, with quasi-random points, reweighting and a faster fall of the step size:
 /// F. Teytaud and O. Teytaud, "Bias and variance in continuous EDA" (2009).
 template <Sampler S = Sobol>
-class Iemna : public detail::EmnaShell<S, true> {
+class Iemna : public detail::EmnaOptimizer<S, true> {
  public:
   explicit Iemna(const Domain& domain, const IemnaOptions<S>& options = {})
-      : detail::EmnaShell<S, true>(domain, options) {}
+      : detail::EmnaOptimizer<S, true>(domain, options) {}
 };
 
 }  // namespace evenstep

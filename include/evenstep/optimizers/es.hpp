@@ -11,7 +11,7 @@
 #include <evenstep/optimizers/es/offspring.hpp>
 #include <evenstep/samplers/sobol.hpp>
 #include <evenstep/shell/elitist_watch.hpp>
-#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/ranking_optimizer.hpp>
 #include <evenstep/shell/termination.hpp>
 
 namespace evenstep {
@@ -152,15 +152,15 @@ class EsAlgorithm : public AlgorithmDefaults {
 /// Brockhoff, Auger, Hansen, Arnold and Hohm, "Mirrored sampling and sequential selection for evolution
 /// strategies" (2010).
 template <Sampler S = Sobol>
-class Es : public detail::Shell<detail::EsAlgorithm<S>> {
+class Es : public detail::OptimizerOf<detail::EsAlgorithm<S>> {
  public:
   explicit Es(const Domain& domain, const EsOptions<S>& options = {})
-      : detail::Shell<detail::EsAlgorithm<S>>(domain, options) {}
+      : detail::OptimizerOf<detail::EsAlgorithm<S>>(domain, options) {}
 
   /// The parent.
-  [[nodiscard]] Eigen::VectorXd mean() const { return this->mapping().to_domain(this->algorithm().mean()); }
+  [[nodiscard]] Eigen::VectorXd mean() const { return this->mean_in_domain(this->algorithm().mean()); }
   /// The step size, in the units of the variable that has the largest first step.
-  [[nodiscard]] double sigma() const { return this->algorithm().sigma() * this->mapping().unit(); }
+  [[nodiscard]] double sigma() const { return this->algorithm().sigma() * this->unit(); }
 };
 
 }  // namespace evenstep

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <optional>
 
-#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/ranking_optimizer.hpp>
 #include <evenstep/shell/termination.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -140,10 +140,9 @@ class HookeJeevesAlgorithm : public AlgorithmDefaults {
 }  // namespace detail
 
 /// The pattern search of Hooke and Jeeves (1961). It evaluates one point at a time.
-class HookeJeeves : public detail::Shell<detail::HookeJeevesAlgorithm> {
+class HookeJeeves : public detail::OptimizerOf<detail::HookeJeevesAlgorithm> {
  public:
-  explicit HookeJeeves(const Domain& domain, const HookeJeevesOptions& options = {})
-      : Shell(domain, options) {}
+  using OptimizerOf::OptimizerOf;
 };
 
 }  // namespace evenstep

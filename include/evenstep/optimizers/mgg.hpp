@@ -13,7 +13,7 @@
 #include <evenstep/samplers/halton.hpp>
 #include <evenstep/samplers/source.hpp>
 #include <evenstep/shell/first_points.hpp>
-#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/ranking_optimizer.hpp>
 #include <evenstep/shell/termination.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -192,17 +192,14 @@ class MggAlgorithm : public AlgorithmDefaults {
 /// S. Kimura and K. Matsumura, "Improvement of the performances of genetic algorithms by using
 /// low-discrepancy sequences" (2006). S feeds the crossover, and InitSampler the first population.
 template <Crossover C, Sampler S = Halton, Sampler InitSampler = S>
-class Mgg : public detail::Shell<detail::MggAlgorithm<C, S, InitSampler>> {
+class Mgg : public detail::OptimizerOf<detail::MggAlgorithm<C, S, InitSampler>> {
  public:
   explicit Mgg(const Domain& domain, const MggOptions<C, S, InitSampler>& options = {})
-      : detail::Shell<detail::MggAlgorithm<C, S, InitSampler>>(domain, options) {}
+      : detail::OptimizerOf<detail::MggAlgorithm<C, S, InitSampler>>(domain, options) {}
 
   /// The population, one individual in each column.
   [[nodiscard]] Eigen::MatrixXd individuals() const {
-    const detail::Matrix& proposals = this->algorithm().individuals();
-    detail::Matrix points(this->domain().dimension(), proposals.cols());
-    this->mapping().to_domain(proposals.data(), proposals.cols(), points.data());
-    return points;
+    return this->points_in_domain(this->algorithm().individuals());
   }
 };
 

@@ -7,7 +7,7 @@
 #include <evenstep/samplers/sobol.hpp>
 #include <evenstep/samplers/source.hpp>
 #include <evenstep/shell/first_points.hpp>
-#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/ranking_optimizer.hpp>
 #include <evenstep/shell/termination.hpp>
 
 namespace evenstep {
@@ -76,10 +76,10 @@ class RandomSearchAlgorithm : public AlgorithmDefaults {
 
 /// Evaluates the sampler's points, spread over the start region. It learns nothing and never converges.
 template <Sampler S = Sobol>
-class RandomSearch : public detail::Shell<detail::RandomSearchAlgorithm<S>> {
+class RandomSearch : public detail::OptimizerOf<detail::RandomSearchAlgorithm<S>> {
  public:
   explicit RandomSearch(const Domain& domain, const RandomSearchOptions<S>& options = {})
-      : detail::Shell<detail::RandomSearchAlgorithm<S>>(domain, options) {}
+      : detail::OptimizerOf<detail::RandomSearchAlgorithm<S>>(domain, options) {}
 };
 
 }  // namespace evenstep

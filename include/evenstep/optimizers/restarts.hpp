@@ -10,7 +10,7 @@
 #include <evenstep/optimizers/restarts/outlook.hpp>
 #include <evenstep/optimizers/restarts/schedule.hpp>
 #include <evenstep/samplers/sobol.hpp>
-#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/ranking_optimizer.hpp>
 
 namespace evenstep {
 
@@ -156,12 +156,12 @@ class RestartedSearch : public AlgorithmDefaults {
 /// Starts another optimizer again whenever it stops, with a fresh scramble and, where it has one, a larger
 /// population. It ends early if the objective diverges, or gives one value throughout three runs.
 template <Optimizer O>
-class Restarts : public detail::Shell<detail::RestartedSearch<O>> {
+class Restarts : public detail::OptimizerOf<detail::RestartedSearch<O>> {
  public:
   using Strategy = RestartStrategy;
 
   explicit Restarts(const Domain& domain, const RestartsOptions<O>& options = {})
-      : Restarts::Shell(domain, options) {}
+      : Restarts::OptimizerOf(domain, options) {}
 
   [[nodiscard]] std::int64_t restarts() const { return this->algorithm().restarts(); }
 };

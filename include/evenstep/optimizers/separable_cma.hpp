@@ -20,7 +20,7 @@ class SeparableCma : public detail::GaussianOptimizer<S, detail::DiagonalCovaria
   [[nodiscard]] Eigen::VectorXd deviations() const {
     Eigen::VectorX<Scalar> axes;
     this->algorithm().covariance().deviations(axes);
-    return this->mapping().deviations_in_domain(this->algorithm().sigma() * axes.template cast<double>());
+    return this->deviations_in_domain(this->algorithm().sigma() * axes.template cast<double>());
   }
 };
 

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include <evenstep/run/logger.hpp>
-#include <evenstep/run/runnable.hpp>
+#include <evenstep/shell/runnable.hpp>
 
 namespace evenstep::detail {
 

@@ -8,7 +8,8 @@
 
 #include <evenstep/core/stop_reason.hpp>
 #include <evenstep/run/options.hpp>
-#include <evenstep/run/runnable.hpp>
+#include <evenstep/shell/outcomes.hpp>
+#include <evenstep/shell/runnable.hpp>
 
 namespace evenstep::detail {
 

@@ -10,7 +10,9 @@
 #include <utility>
 #include <vector>
 
-#include <evenstep/run/runnable.hpp>
+#include <evenstep/shell/batch.hpp>
+#include <evenstep/shell/bookmarks.hpp>
+#include <evenstep/shell/runnable.hpp>
 #include <evenstep/storage/log_file.hpp>
 
 namespace evenstep::detail {
@@ -27,7 +29,7 @@ class Logger {
  public:
   Logger(Runnable& optimizer, const std::filesystem::path& path, bool resumed)
       : optimizer_(optimizer),
-        file_(path, {optimizer.facts().dimension, optimizer.names()}, optimizer.batch().sizes()) {
+        file_(path, {optimizer.facts().dimension, optimizer.domain().names()}, optimizer.batch().sizes()) {
     const Bookmarks& marks = optimizer.bookmarks();
     if (!resumed || !marks.log_bytes) return;
     for (LogLine& row : file_.rows_from(*marks.log_bytes)) {

@@ -1,22 +1,25 @@
 #pragma once
 
-// `minimize` with an optimizer of your choice. The form that takes a domain is in minimize_auto.hpp.
+// `minimize` with an optimizer of your choice. The form that takes a domain is in evenstep/minimize.hpp.
 
 #include <evenstep/core/result.hpp>
-#include <evenstep/run/complete.hpp>
 #include <evenstep/run/objective.hpp>
 #include <evenstep/run/options.hpp>
-#include <evenstep/shell/shell.hpp>
+#include <evenstep/run/task.hpp>
+#include <evenstep/shell/any_optimizer.hpp>
+#include <evenstep/storage/checkpoint.hpp>
 
 namespace evenstep {
+namespace detail {
+
+Result minimize_task(const Task& task, Runnable& optimizer, const RunOptions& options);
+
+}  // namespace detail
 
 /// Runs an optimizer until it stops or a limit is reached. A later call goes on from there.
 template <Problem P, Optimizer O>
 Result minimize(P&& problem, O& optimizer, const RunOptions& options = {}) {
-  const detail::Task task = detail::task_of(problem);
-  detail::RunnableShell<typename O::Algorithm> runnable(optimizer);
-  detail::Run run(task, runnable, options);
-  return detail::complete(run);
+  return detail::minimize_task(detail::task_of(problem), detail::state_of(optimizer), options);
 }
 
 // The compiler quotes the line, in place of pages on why no concept holds.
@@ -24,3 +27,7 @@ template <detail::NotAProblem F, Optimizer O>
 Result minimize(F&&, O&, const RunOptions& = {}) = delete;  // f must map const Eigen::VectorXd& to double
 
 }  // namespace evenstep
+
+#ifndef EVENSTEP_COMPILED
+#include <evenstep/run/minimize_inl.hpp>
+#endif

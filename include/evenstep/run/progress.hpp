@@ -1,10 +1,8 @@
 #pragma once
 
 #include <chrono>
-#include <iomanip>
 #include <iostream>
 #include <optional>
-#include <sstream>
 
 #include <evenstep/core/iteration.hpp>
 
@@ -15,26 +13,12 @@ namespace evenstep {
 class Progress : public detail::Occasional {
  public:
   explicit Progress(std::ostream& out = std::cerr,
-                    std::chrono::duration<double> interval = std::chrono::seconds(1))
-      : out_(&out), interval_(interval) {}
+                    std::chrono::duration<double> interval = std::chrono::seconds(1));
 
   /// Whether it would print now.
-  [[nodiscard]] bool due() const { return !last_ || Clock::now() - *last_ >= interval_; }
+  [[nodiscard]] bool due() const;
 
-  void operator()(const Iteration& iteration) {
-    if (!due()) return;
-    const Clock::time_point now = Clock::now();
-    std::ostringstream line;  // Leaves the format of the user's stream alone.
-    if (!last_)
-      line << "iteration  evaluations  restarts        best value      sigma  axis ratio   seconds\n";
-    line << std::setw(9) << iteration.iterations << std::setw(13) << iteration.evaluations << std::setw(10)
-         << iteration.restarts << std::scientific << std::setprecision(9) << std::setw(18)
-         << iteration.best_value << std::setprecision(2) << std::setw(11) << iteration.sigma << std::setw(12)
-         << iteration.axis_ratio << std::fixed << std::setprecision(1) << std::setw(10)
-         << std::chrono::duration<double>(now - began_).count() << '\n';
-    *out_ << line.str() << std::flush;
-    last_ = now;
-  }
+  void operator()(const Iteration& iteration);
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -46,3 +30,7 @@ class Progress : public detail::Occasional {
 };
 
 }  // namespace evenstep
+
+#ifndef EVENSTEP_COMPILED
+#include <evenstep/run/progress_inl.hpp>
+#endif

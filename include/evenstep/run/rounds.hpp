@@ -59,7 +59,8 @@ class Rounds {
     if (left <= 0) return StopReason::max_evaluations;
     if (const std::optional<StopReason> reason = limits_.interruption(); reason && !error_) return reason;
 
-    Batch& batch = optimizer_.ask();
+    optimizer_.ask();
+    Batch& batch = optimizer_.batch();
     const std::int64_t count =
         facts_.has_free_variable ? std::min<std::int64_t>(batch.rest().cols(), left) : 1;
     const Span span{batch, batch.told(), batch.told() + static_cast<Eigen::Index>(count)};
@@ -80,8 +81,9 @@ class Rounds {
     }
     // A stop has dropped a job before the one that threw, so there is nothing left to wait for.
     if (end == span.first && error_) std::rethrow_exception(error_);
-    const bool iterated = end > span.first && optimizer_.tell_held(end - span.first);
-    if (iterated && run_.observer_stops()) return StopReason::observer;
+    const std::int64_t iterations = optimizer_.iterations();
+    if (end > span.first) optimizer_.tell_held(end - span.first);
+    if (optimizer_.iterations() != iterations && run_.observer_stops()) return StopReason::observer;
     return std::nullopt;
   }
 

@@ -9,9 +9,9 @@
 #include <evenstep/run/catch_up.hpp>
 #include <evenstep/run/limits.hpp>
 #include <evenstep/run/logger.hpp>
-#include <evenstep/run/runnable.hpp>
 #include <evenstep/run/saver.hpp>
 #include <evenstep/run/task.hpp>
+#include <evenstep/shell/runnable.hpp>
 
 namespace evenstep::detail {
 

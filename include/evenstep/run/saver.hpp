@@ -10,7 +10,7 @@
 
 #include <evenstep/run/logger.hpp>
 #include <evenstep/run/options.hpp>
-#include <evenstep/run/runnable.hpp>
+#include <evenstep/shell/runnable.hpp>
 #include <evenstep/storage/checkpoint_file.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -45,7 +45,8 @@ class Saver {
     if (!payload) return;
     resumed_ = true;
     try {
-      optimizer.restore(std::move(*payload), label_, optimizer.evaluations() + (optimizer.evaluations() > 0));
+      restore(optimizer, std::move(*payload), label_,
+              optimizer.evaluations() + (optimizer.evaluations() > 0));
     } catch (const CheckpointError& refusal) {
       file_.fail(refusal.what());
     }
@@ -97,7 +98,7 @@ class Saver {
     double bytes = 0;
     if (logger_ != nullptr) logger_->flush();
     try {
-      const std::string payload = optimizer_.payload(label_);
+      const std::string payload = payload_of(optimizer_, label_);
       bytes = static_cast<double>(payload.size());
       file_.write(payload);
       error_.clear();

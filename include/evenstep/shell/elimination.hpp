@@ -209,7 +209,7 @@ class Elimination {
       for (Eigen::Index i = 0; i < normals.rows(); ++i) normals(i, k) = side.normal(i);
       ++k;
     }
-    const LeastDistance<> away(normals, Eigen::VectorXd::Constant(normals.cols(), -1));
+    const LeastDistance away(normals, Eigen::VectorXd::Constant(normals.cols(), -1));
     return away.conflict ? std::optional(tight[static_cast<std::size_t>(*away.conflict)]) : std::nullopt;
   }
 

@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include <evenstep/core/archive.hpp>
-#include <evenstep/core/domain.hpp>
+#include <evenstep/core/domain_access.hpp>
 
 namespace evenstep::detail {
 

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include <evenstep/core/domain.hpp>
+#include <evenstep/core/domain_access.hpp>
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/core/space.hpp>
 #include <evenstep/linalg/dense.hpp>
@@ -106,9 +106,8 @@ class Mapping {
 
   /// Writes the points of the domain that `count` proposals stand for. They are finite, within the bounds,
   /// and meet the rows.
-  template <int Dim = Eigen::Dynamic>
   void to_domain(const double* proposals, Eigen::Index count, double* points) const {
-    const Eigen::Index n = Dim == Eigen::Dynamic ? lower_.size() : Dim;
+    const Eigen::Index n = lower_.size();
     if (!only_scaled_ || !kernels::scale_within(n, count, proposals, scale_.data(), inner_lower_.data(),
                                                 inner_upper_.data(), points)) {
       for (Eigen::Index j = 0; j < count; ++j) map_each(proposals + j * scale_.size(), points + j * n);
@@ -209,7 +208,7 @@ class Mapping {
       Eigen::VectorXd sizes = x.cwiseAbs();
       for (Eigen::Index axis = 0; axis < scale_.size(); ++axis)
         sizes[variable(axis)] += active_share * space_.resolution * scale_[axis];
-      if (row.lower < row.upper && !row.holds(x, sizes, -active_share)) indices.push_back(k);
+      if (row.lower < row.upper && !meets(row, x, sizes, -active_share)) indices.push_back(k);
       ++k;
     }
     return indices;
@@ -254,7 +253,7 @@ class Mapping {
     const Eigen::VectorXd point = x.vector();
     const Eigen::VectorXd sizes = elimination_.sizes(point);
     for (std::size_t k = 0; k < rows().size(); ++k) {
-      if (!rows()[k].holds(point, sizes, row_rounding)) return k;
+      if (!meets(rows()[k], point, sizes, row_rounding)) return k;
     }
     return std::nullopt;
   }

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include <evenstep/core/archive.hpp>
-#include <evenstep/core/domain.hpp>
+#include <evenstep/core/domain_access.hpp>
 #include <evenstep/shell/batch.hpp>
 #include <evenstep/shell/outcomes.hpp>
 

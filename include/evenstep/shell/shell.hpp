@@ -6,7 +6,8 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <initializer_list>
+#include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -14,14 +15,16 @@
 #include <vector>
 
 #include <evenstep/core/archive.hpp>
-#include <evenstep/core/domain.hpp>
+#include <evenstep/core/cloned.hpp>
+#include <evenstep/core/domain_access.hpp>
 #include <evenstep/core/iteration.hpp>
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/core/outcome.hpp>
 #include <evenstep/core/ranking.hpp>
 #include <evenstep/core/result.hpp>
 #include <evenstep/shell/activity.hpp>
-#include <evenstep/shell/algorithm.hpp>
+#include <evenstep/shell/any_algorithm.hpp>
+#include <evenstep/shell/any_optimizer.hpp>
 #include <evenstep/shell/batch.hpp>
 #include <evenstep/shell/bookmarks.hpp>
 #include <evenstep/shell/homing.hpp>
@@ -30,37 +33,51 @@
 #include <evenstep/shell/injections.hpp>
 #include <evenstep/shell/lagrangian.hpp>
 #include <evenstep/shell/mapping.hpp>
+#include <evenstep/shell/recording_algorithm.hpp>
 #include <evenstep/shell/scout.hpp>
 #include <evenstep/shell/trials.hpp>
 
-namespace evenstep {
-
-/// A view of points, one in each column.
-using Points = Eigen::Map<const detail::Matrix>;
-
-namespace detail {
-
-/// The one section in which the payload of a version 1 checkpoint is loaded.
-inline constexpr std::string_view version_1_section = "version 1";
+namespace evenstep::detail {
 
 /// Makes an optimizer of an algorithm. All that optimizers have in common happens here, once: the domain,
 /// batches that are told in parts or in any order, NaN, constraints, injected and known points, the counts
 /// and the result.
-template <Algorithm A>
-class Shell {
+template <typename A>
+requires RecordingAlgorithm<A> || std::same_as<A, AnyAlgorithm>
+class Shell final : public Runnable {
  public:
-  using Algorithm = A;
-  using Options = typename A::Options;
+  using Maker = std::function<Cloned<A>(const Mapping&)>;
 
-  /// The points that await their values. The view is valid until the next `tell`.
-  Points ask() {
+  Shell(const Domain& domain, const Traits& traits, double equality_tolerance, Maker make)
+      : traits_(traits),
+        make_(std::move(make)),
+        mapping_(domain, traits),
+        algorithm_(make_(mapping_)),
+        batch_(domain.dimension(), algorithm_->population()),
+        best_(domain.start(), equality_tolerance),
+        injections_(best_, mapping_.space().guessed && !RecordingAlgorithm<A>),
+        scout_(domain, noisy()) {
+    require(equality_tolerance >= 0 && std::isfinite(equality_tolerance), traits_.name,
+            ": equality_tolerance = ", equality_tolerance, " must be finite and at least 0");
+    require(DomainAccess::rows(domain).empty() || algorithm_->bars_constraints().empty(), traits_.name, ": ",
+            algorithm_->bars_constraints(), " = true cannot be used with the rows of with_linear");
+    ranking_.reserve(algorithm_->population());
+    if (noisy()) best_.distrust();
+  }
+
+  [[nodiscard]] const A& algorithm() const { return *algorithm_; }
+  [[nodiscard]] const Mapping& mapping() const { return mapping_; }
+
+  [[nodiscard]] std::unique_ptr<Runnable> clone() const override { return std::make_unique<Shell>(*this); }
+  void move_from(Runnable& other) override { *this = std::move(static_cast<Shell&>(other)); }
+
+  Points ask() override {
     check_none_out("ask");
     if (batch_.done() && !open_side_batch()) open_batch();
     return batch_.rest();
   }
 
-  /// Takes the values of the first points of `ask()`: of all, or of any number from one up.
-  void tell(const VectorArgument& values) {
+  void tell(const VectorArgument& values) override {
     check_told(values.size());
     Sizes sizes = batch_.sizes();
     for (Eigen::Index i = 0; i < values.size(); ++i) {
@@ -77,9 +94,8 @@ class Shell {
     tell_held(values.size());
   }
 
-  /// The same with constraints, one column for each point. A point is feasible where all of them are <= 0.
-  void tell(const VectorArgument& values, const Matrix& constraints) {
-    require(constraints.cols() == values.size(), name, ": tell got ", constraints.cols(),
+  void tell(const VectorArgument& values, const Matrix& constraints) override {
+    require(constraints.cols() == values.size(), traits_.name, ": tell got ", constraints.cols(),
             " columns of constraints for ", values.size(), " values; it needs one for each");
     check_told(values.size());
     Sizes sizes = batch_.sizes();
@@ -94,104 +110,109 @@ class Shell {
     tell_held(values.size());
   }
 
-  /// The same with whole outcomes: a list of them, or one.
-  template <std::convertible_to<std::span<const Outcome>> Outcomes>
-  void tell(const Outcomes& outcomes) {
-    tell_outcomes(outcomes);
-  }
-  void tell(std::initializer_list<Outcome> outcomes) { tell_outcomes({outcomes.begin(), outcomes.size()}); }
-  template <std::same_as<Outcome> One>
-  void tell(const One& outcome) {
-    tell_outcomes({&outcome, 1});
+  void tell_outcomes(std::span<const Outcome> outcomes) override {
+    const auto count = static_cast<Eigen::Index>(outcomes.size());
+    check_told(count);
+    Sizes sizes = batch_.sizes();
+    for (const Outcome& outcome : outcomes) sizes.admit(outcome);
+    adopt(sizes);
+    for (Eigen::Index place = batch_.told(); const Outcome& outcome : outcomes) batch_.hold(place++, outcome);
+    tell_held(count);
   }
 
-  /// One point to evaluate, while any number are out. It is empty if the algorithm must wait for those.
-  std::optional<Trial> ask_one() {
+  std::optional<Trial> ask_one() override {
     tell_all_held();
     drop_own_batch();
     if (batch_.done() && !open_side_batch() && !RecordingAlgorithm<A>) open_batch();
     if (const std::optional<Eigen::Index> number = batch_.lend()) {
       Eigen::VectorXd x = ConstVectorMap(batch_.point(batch_.place_of(*number)), domain().dimension());
       if constexpr (RecordingAlgorithm<A>) {
-        if (shared_with_algorithm(x)) algorithm_.expect(x);
+        if (shared_with_algorithm(x)) algorithm_->expect(x);
       }
       return trials_.add({std::move(x), number});
     }
     if constexpr (RecordingAlgorithm<A>) {
-      if (std::optional<Eigen::VectorXd> x = algorithm_.propose_one()) return trials_.add({std::move(*x)});
+      if (std::optional<Eigen::VectorXd> x = algorithm_->propose_one()) return trials_.add({std::move(*x)});
     }
     return std::nullopt;
   }
 
-  /// Takes the outcome of any trial that is out.
-  void tell_one(std::int64_t id, const Outcome& outcome) {
-    trials_.check(id, name, "tell_one");
+  void tell_one(std::int64_t id, const Outcome& outcome) override {
+    trials_.check(id, traits_.name, "tell_one");
     admit(outcome);
     const Trials::Entry trial = trials_.remove(id);
     if (!trial.number) return tell_alone(trial.x, outcome);
     if constexpr (RecordingAlgorithm<A>) {
-      if (shared_with_algorithm(trial.x)) algorithm_.update_one(trial.x, outcome);
+      if (shared_with_algorithm(trial.x)) algorithm_->update_one(trial.x, outcome);
     }
     batch_.bring_forward(*trial.number);
     batch_.hold(batch_.told(), outcome);
     tell_held(1);
   }
-  template <Number Value>
-  void tell_one(std::int64_t id, Value value) {
-    tell_one(id, Outcome{static_cast<double>(value)});
-  }
 
-  /// Takes back a trial that will get no outcome. If its point is still needed, that goes out again.
-  void withdraw(std::int64_t id) {
-    trials_.check(id, name, "withdraw");
+  void withdraw(std::int64_t id) override {
+    trials_.check(id, traits_.name, "withdraw");
     const Trials::Entry trial = trials_.remove(id);
     if (trial.number) batch_.take_back(*trial.number);
     if constexpr (RecordingAlgorithm<A>) {
-      if (!trial.number || shared_with_algorithm(trial.x)) algorithm_.withdraw(trial.x);
+      if (!trial.number || shared_with_algorithm(trial.x)) algorithm_->withdraw(trial.x);
     }
   }
 
-  /// The trials that are out, the oldest first.
-  [[nodiscard]] std::vector<Trial> pending() const { return trials_.list(); }
+  [[nodiscard]] std::vector<Trial> pending() const override { return trials_.list(); }
 
-  /// Has a known good point evaluated once the current batch is done. If it is the best so far, and still is
-  /// after the next batch, the search goes on from there.
-  void inject(const VectorArgument& x) {
+  void inject(const VectorArgument& x) override {
     check_injected(x);
     injections_.add(x, noisy());
   }
 
-  /// Takes an evaluation from elsewhere, without counting it. A point outside the domain is passed over.
-  void observe(const VectorArgument& x, const Outcome& outcome) {
-    const Evaluation evaluation{x.vector(), outcome};
-    observe_all({&evaluation, 1});
-  }
-  template <Number Value>
-  void observe(const VectorArgument& x, Value value) {
-    observe(x, Outcome{static_cast<double>(value)});
+  void observe(std::span<const Evaluation> known) override {
+    adopt(check_known(known));
+    for (const auto& [x, outcome] : known) {
+      if (!mapping_.contains(x)) continue;
+      activity_.watch(outcome.constraints);
+      const bool best = best_.consider(x.data(), outcome);
+      if constexpr (RecordingAlgorithm<A>) {
+        algorithm_->observe(x.data(), outcome);
+      } else if (best && best_.usable()) {
+        injections_.note_best(true);
+      }
+    }
   }
 
-  /// Why going on is of no use, if it is not. Asking and telling stay safe after that.
-  [[nodiscard]] std::optional<StopReason> stop_reason() const {
+  [[nodiscard]] std::optional<StopReason> stop_reason() const override {
     if (best_.value() == -infinity && best_.feasible()) return StopReason::diverged;
     if (!mapping_.has_free_variable() && best_.seen()) return explained(StopReason::no_free_variable);
     if (injections_.under_way() || (source_ != Source::algorithm && !batch_.done())) return std::nullopt;
     // Answers from a record can bring a stop while a batch is made. A run that is cut within that must end as
     // a whole one does.
     if (RecordingAlgorithm<A> && batch_.told() > 0 && !batch_.done()) return std::nullopt;
-    const std::optional<StopReason> reason = algorithm_.stop_reason();
+    const std::optional<StopReason> reason = algorithm_->stop_reason();
     if (!reason) return std::nullopt;
     return explained(mapping_.at_end_of_doubles(best_.x()) ? StopReason::diverged : *reason);
   }
 
-  [[nodiscard]] Result result() const { return result(stop_reason().value_or(StopReason::running)); }
+  [[nodiscard]] Result result(StopReason reason) const override {
+    return {.x = best_.x(),
+            .value = best_.value(),
+            .evaluations = evaluations_,
+            .iterations = iterations_,
+            .reason = explained(reason),
+            .constraints = best_.outcome().constraints,
+            .equalities = best_.outcome().equalities,
+            .residuals = best_.outcome().residuals,
+            .equality_tolerance = best_.equality_tolerance(),
+            .active_constraints = activity_.active(best_.outcome().constraints),
+            .active_rows = mapping_.active_rows(best_.x()),
+            .names = domain().names(),
+            .noise = algorithm_->noise()};
+  }
 
-  /// The state of the run, as an observer sees it.
-  [[nodiscard]] Iteration iteration() const {
-    const Snapshot search = algorithm_.snapshot();
+  [[nodiscard]] Iteration iteration() const override {
+    const Snapshot search = algorithm_->snapshot();
     return {.iterations = iterations_,
             .evaluations = evaluations_,
-            .restarts = algorithm_.restarts(),
+            .restarts = algorithm_->restarts(),
             .best_value = best_.usable() ? best_.value() : not_a_number,
             .best_x = best_.x(),
             .sigma = search.sigma * mapping_.unit(),
@@ -200,37 +221,109 @@ class Shell {
             .names = domain().names()};
   }
 
-  [[nodiscard]] std::int64_t evaluations() const { return evaluations_; }
-  [[nodiscard]] std::int64_t iterations() const { return iterations_; }
-  [[nodiscard]] Eigen::Index population() const { return algorithm_.population(); }
-  [[nodiscard]] const Domain& domain() const { return mapping_.domain(); }
+  [[nodiscard]] std::int64_t evaluations() const override { return evaluations_; }
+  [[nodiscard]] std::int64_t iterations() const override { return iterations_; }
+  [[nodiscard]] Eigen::Index population() const override { return algorithm_->population(); }
+  [[nodiscard]] const Domain& domain() const override { return mapping_.domain(); }
 
- protected:
-  Shell(const Domain& domain, const Options& options)
-      : options_(options),
-        mapping_(domain, A::traits),
-        algorithm_(make_algorithm<A>(mapping_, options)),
-        batch_(domain.dimension(), algorithm_.population()),
-        best_(domain.start(), checked_equality_tolerance(name, options)),
-        injections_(best_, mapping_.space().guessed && !RecordingAlgorithm<A>),
-        scout_(domain, noisy()) {
-    require(DomainAccess::rows(domain).empty() || algorithm_.bars_constraints().empty(), name, ": ",
-            algorithm_.bars_constraints(), " = true cannot be used with the rows of with_linear");
-    ranking_.reserve(algorithm_.population());
-    if (noisy()) best_.distrust();
+  [[nodiscard]] Facts facts() const override {
+    return {domain().dimension(), noisy(), mapping_.has_free_variable(), best_.equality_tolerance()};
   }
 
-  [[nodiscard]] const A& algorithm() const { return algorithm_; }
-  [[nodiscard]] const Mapping& mapping() const { return mapping_; }
+  void check_constraints_allowed() const override {
+    require(traits_.constraints, traits_.name, ": it cannot honour constraints; use Cma or Auto");
+    require(algorithm_->bars_constraints().empty(), traits_.name, ": ", algorithm_->bars_constraints(),
+            " = true cannot be used with constraints");
+  }
+
+  void check_injected(const VectorArgument& x) const override {
+    require(traits_.injection, traits_.name, ": it cannot take injected points; use Cma or Auto");
+    mapping_.check("inject: x", x);
+  }
+
+  void inject_once(const Eigen::VectorXd& x) override {
+    if (injections_.offer(x)) inject(x);
+  }
+
+  [[nodiscard]] Sizes check_known(std::span<const Evaluation> known) const override {
+    require(traits_.injection, traits_.name, ": it cannot use known evaluations; use Cma or Auto");
+    Sizes sizes = batch_.sizes();
+    for (std::size_t k = 0; k < known.size(); ++k) {
+      const Values& x = known[k].x;
+      require(x.size() == domain().dimension(), traits_.name, ": known evaluation ", k, " has an x of size ",
+              x.size(), ", but there are ", domain().dimension(), " variables");
+      for (Eigen::Index i = 0; i < x.size(); ++i)
+        require_of(domain().names(), i, !std::isnan(x[i]), traits_.name, ": known evaluation ", k,
+                   " has nan in x");
+      sizes.admit(known[k].outcome);
+    }
+    if (sizes.constrained()) check_constraints_allowed();
+    return sizes;
+  }
+
+  Bookmarks& bookmarks() override { return bookmarks_; }
+  Batch& batch() override { return batch_; }
+
+  void tell_held(Eigen::Index count) override {
+    for (Eigen::Index place = batch_.told(); place < batch_.told() + count; ++place) {
+      // The scout's rungs are far from where the search will be.
+      if (source_ != Source::scout) activity_.watch(batch_.outcome(place).constraints);
+      if (best_.consider(batch_.point(place), batch_.outcome(place))) note_best();
+    }
+    batch_.tell_held(count);
+    count_told(count);
+  }
+
+  void tell_all_held() override {
+    if (const Eigen::Index count = batch_.bring_held_forward(); count > 0) tell_held(count);
+  }
+
+  void count_stray(const Evaluation& evaluation) override {
+    const Eigen::VectorXd& x = evaluation.x;
+    const Outcome& outcome = evaluation.outcome;
+    mapping_.check("a recovered x", x);
+    admit(outcome);
+    drop_own_batch();
+    tell_alone(x, outcome);
+  }
+
+  [[nodiscard]] std::optional<StopReason> ending(double target) const override {
+    return best_.reaches(target) ? StopReason::target_reached : stop_reason();
+  }
+
+  /// A section whose fields version 1 of the format had too is at version 2.
+  void state(Archive& archive, std::string_view label) override {
+    if (archive.next_is(version_1_section)) {
+      archive.section(version_1_section, 1, [&] { load_version_1(archive, label); });
+    } else {
+      archive.section("identity", 5, [&] { identify(archive, label); });
+      archive.section("frame", 1, [&] {
+        Frame frame = DomainAccess::frame(domain());
+        archive(frame.centre, frame.start, frame.step);
+        search_in(frame);
+        scout_.state(archive, domain().dimension());
+      });
+      archive.section("counts", 2, [&] {
+        archive.counters(evaluations_, iterations_);
+        archive(bookmarks_);
+      });
+      archive.section("result", 4, [&] { archive(best_, activity_); });
+      archive.section("pending", 4, [&] {
+        archive(batch_, source_, injections_);
+        archive.since(3, trials_);
+      });
+      if constexpr (RecordingAlgorithm<A>)
+        archive.section("record", 2, [&] { algorithm_->record_state(archive); });
+      archive.section("algorithm", 3, [&] { archive(*algorithm_, lagrangian_, homing_); });
+    }
+    if (archive.loading()) check_loaded(archive);
+  }
 
  private:
-  friend struct Access;
-  static constexpr std::string_view name = A::traits.name;
-
   /// Who asked for the current batch. Checkpoints store the numbers.
   enum class Source { algorithm, injections, scout };
 
-  [[nodiscard]] bool noisy() const { return algorithm_.repeats() > 0; }
+  [[nodiscard]] bool noisy() const { return algorithm_->repeats() > 0; }
 
   /// Whether the algorithm is to treat a lent point of a side batch as one of its own. It goes on proposing
   /// meanwhile, and would ask for the start again.
@@ -255,53 +348,27 @@ class Shell {
 
   void open_batch() {
     source_ = Source::algorithm;
-    const auto& proposals = algorithm_.propose();
+    const auto& proposals = algorithm_->propose();
     double* const points = batch_.open(proposals.cols());
     if constexpr (RecordingAlgorithm<A>) {
       std::copy_n(proposals.data(), proposals.size(), points);
     } else {
-      mapping_.template to_domain<A::traits.dimension>(proposals.data(), proposals.cols(), points);
+      mapping_.to_domain(proposals.data(), proposals.cols(), points);
       if (iterations_ == 0) mapping_.restore_start(proposals.data(), proposals.cols(), points);
     }
   }
 
   void check_none_out(std::string_view call) const {
-    require(trials_.size() == 0, name, ": ", call, " cannot be used while ", trials_.size(),
+    require(trials_.size() == 0, traits_.name, ": ", call, " cannot be used while ", trials_.size(),
             " trials of ask_one are out; give each to tell_one or withdraw first");
   }
 
   void check_told(Eigen::Index count) const {
     check_none_out("tell");
-    require(!batch_.done(), name, ": tell got ", count, " values, but no points await one; call ask first");
-    require(count >= 1 && count <= batch_.rest().cols(), name, ": tell got ", count,
+    require(!batch_.done(), traits_.name, ": tell got ", count,
+            " values, but no points await one; call ask first");
+    require(count >= 1 && count <= batch_.rest().cols(), traits_.name, ": tell got ", count,
             " values; it needs from 1 to ", batch_.rest().cols(), ", for the first points of ask");
-  }
-
-  void check_constraints_allowed() const {
-    require(A::traits.constraints, name, ": it cannot honour constraints; use Cma or Auto");
-    require(algorithm_.bars_constraints().empty(), name, ": ", algorithm_.bars_constraints(),
-            " = true cannot be used with constraints");
-  }
-
-  void check_injected(const VectorArgument& x) const {
-    require(A::traits.injection, name, ": it cannot take injected points; use Cma or Auto");
-    mapping_.check("inject: x", x);
-  }
-
-  /// The sizes of the run's outcomes once these are among them.
-  [[nodiscard]] Sizes check_known(std::span<const Evaluation> known) const {
-    require(A::traits.injection, name, ": it cannot use known evaluations; use Cma or Auto");
-    Sizes sizes = batch_.sizes();
-    for (std::size_t k = 0; k < known.size(); ++k) {
-      const Values& x = known[k].x;
-      require(x.size() == domain().dimension(), name, ": known evaluation ", k, " has an x of size ",
-              x.size(), ", but there are ", domain().dimension(), " variables");
-      for (Eigen::Index i = 0; i < x.size(); ++i)
-        require_of(domain().names(), i, !std::isnan(x[i]), name, ": known evaluation ", k, " has nan in x");
-      sizes.admit(known[k].outcome);
-    }
-    if (sizes.constrained()) check_constraints_allowed();
-    return sizes;
   }
 
   /// Takes the sizes that outcomes have shown, unless they include constraints that it cannot honour.
@@ -316,58 +383,13 @@ class Shell {
     adopt(sizes);
   }
 
-  void observe_all(std::span<const Evaluation> known) {
-    adopt(check_known(known));
-    for (const auto& [x, outcome] : known) {
-      if (!mapping_.contains(x)) continue;
-      activity_.watch(outcome.constraints);
-      const bool best = best_.consider(x.data(), outcome);
-      if constexpr (RecordingAlgorithm<A>) {
-        algorithm_.observe(x.data(), outcome);
-      } else if (best && best_.usable()) {
-        injections_.note_best(true);
-      }
-    }
-  }
-
-  void tell_outcomes(std::span<const Outcome> outcomes) {
-    const auto count = static_cast<Eigen::Index>(outcomes.size());
-    check_told(count);
-    Sizes sizes = batch_.sizes();
-    for (const Outcome& outcome : outcomes) sizes.admit(outcome);
-    adopt(sizes);
-    for (Eigen::Index place = batch_.told(); const Outcome& outcome : outcomes) batch_.hold(place++, outcome);
-    tell_held(count);
-  }
-
-  void tell_held(Eigen::Index count) {
-    for (Eigen::Index place = batch_.told(); place < batch_.told() + count; ++place) {
-      // The scout's rungs are far from where the search will be.
-      if (source_ != Source::scout) activity_.watch(batch_.outcome(place).constraints);
-      if (best_.consider(batch_.point(place), batch_.outcome(place))) note_best();
-    }
-    batch_.tell_held(count);
-    count_told(count);
-  }
-
-  void tell_all_held() {
-    if (const Eigen::Index count = batch_.bring_held_forward(); count > 0) tell_held(count);
-  }
-
   /// Gives a recording algorithm the told part of its batch. It will ask for the rest again.
   void drop_own_batch() {
     if constexpr (RecordingAlgorithm<A>) {
       if (source_ != Source::algorithm || batch_.done()) return;
-      algorithm_.update(batch_);
+      algorithm_->update(batch_);
       batch_.open(0);
     }
-  }
-
-  void count_stray(const Eigen::VectorXd& x, const Outcome& outcome) {
-    mapping_.check("a recovered x", x);
-    admit(outcome);
-    drop_own_batch();
-    tell_alone(x, outcome);
   }
 
   /// Takes the outcome of a point outside the batch. That is an iteration, or under noise an estimate is.
@@ -376,14 +398,14 @@ class Shell {
     if (best_.consider(x.data(), outcome)) injections_.note_best(false);
     ++evaluations_;
     if constexpr (RecordingAlgorithm<A>) {
-      const std::int64_t restarts = algorithm_.restarts();
-      const std::optional<Repeats> estimate = algorithm_.update_one(x, outcome);
+      const std::int64_t restarts = algorithm_->restarts();
+      const std::optional<Repeats> estimate = algorithm_->update_one(x, outcome);
       if (estimate) best_.estimate(estimate->x.data(), estimate->repeats, restarts);
       if (noisy() && !estimate) return;
       ++iterations_;
       const double value = total(outcome);
       if (injections_.has_business() && batch_.done())
-        follow_injections({&value, 1}, algorithm_.restarts() != restarts);
+        follow_injections({&value, 1}, algorithm_->restarts() != restarts);
     }
   }
 
@@ -393,15 +415,15 @@ class Shell {
     evaluations_ += count;
     if (!batch_.done()) return;
     if (source_ == Source::algorithm) return learn();
-    if (source_ == Source::injections && noisy()) injections_.average(batch_, algorithm_.restarts());
+    if (source_ == Source::injections && noisy()) injections_.average(batch_, algorithm_->restarts());
     if constexpr (RecordingAlgorithm<A>) {
-      if (source_ == Source::injections) algorithm_.update(batch_);
+      if (source_ == Source::injections) algorithm_->update(batch_);
     }
     if (source_ == Source::scout && !scout_.done()) {
       // Of the scout's points, only the start is of use to a search.
       if constexpr (RecordingAlgorithm<A>) {
         if (!noisy() && evaluations_ == batch_.size())
-          algorithm_.observe(batch_.point(0), batch_.outcomes().front());
+          algorithm_->observe(batch_.point(0), batch_.outcomes().front());
       }
       report_to_scout(batch_.outcomes());
     }
@@ -419,7 +441,7 @@ class Shell {
         const Matrix points = scout_.points(domain(), mapping_.start());
         std::vector<Outcome> outcomes;
         for (Eigen::Index j = 0; j < points.cols(); ++j) {
-          const Outcome* const outcome = algorithm_.known(&points(0, j));
+          const Outcome* const outcome = algorithm_->known(&points(0, j));
           if (outcome == nullptr) return;
           outcomes.push_back(*outcome);
         }
@@ -429,12 +451,12 @@ class Shell {
   }
 
   void learn() {
-    const std::int64_t restarts = algorithm_.restarts();
-    if (const Eigen::Index repeats = algorithm_.repeats(); repeats > 0 && repeats <= batch_.size()) {
+    const std::int64_t restarts = algorithm_->restarts();
+    if (const Eigen::Index repeats = algorithm_->repeats(); repeats > 0 && repeats <= batch_.size()) {
       best_.estimate(batch_.point(0), batch_.outcomes().first(static_cast<std::size_t>(repeats)), restarts);
     }
     if constexpr (RecordingAlgorithm<A>) {
-      algorithm_.update(batch_);
+      algorithm_->update(batch_);
     } else {
       if (batch_.sizes().constrained()) {
         lagrangian_.rank(batch_.outcomes(), batch_.sizes(), best_.equality_tolerance(),
@@ -442,13 +464,13 @@ class Shell {
       } else {
         ranking_.assign(batch_.values().data(), batch_.size());
       }
-      algorithm_.update(ranking_);
+      algorithm_->update(ranking_);
     }
-    if (!algorithm_.mid_iteration()) ++iterations_;
-    const bool restarted = algorithm_.restarts() != restarts;
-    if constexpr (A::traits.injection) {
+    if (!algorithm_->mid_iteration()) ++iterations_;
+    const bool restarted = algorithm_->restarts() != restarts;
+    if (traits_.injection) {
       if (injections_.has_business()) follow_injections(batch_.values(), restarted);
-      if (lagrangian_.binds() && !noisy() && (restarted || algorithm_.stop_reason()) &&
+      if (lagrangian_.binds() && !noisy() && (restarted || algorithm_->stop_reason()) &&
           homing_.due(best_.standing(), batch_.outcomes(), best_.equality_tolerance()))
         go_on_from_best(Approach::closely);
     }
@@ -457,24 +479,24 @@ class Shell {
 
   void follow_injections(const ConstVectorMap& values, bool restarted) {
     if (noisy()) injections_.challenge(best_);
-    const Injections::Stand search{noisy(), algorithm_.stop_reason().has_value(), restarted};
+    const Injections::Stand search{noisy(), algorithm_->stop_reason().has_value(), restarted};
     if (const std::optional<Approach> approach = injections_.redirect(best_, values, search))
       go_on_from_best(*approach);
   }
 
   void go_on_from_best(Approach approach) {
-    algorithm_.recentre(mapping_.to_space(best_.x()), comparable(best_.value()), approach);
+    algorithm_->recentre(mapping_.to_space(best_.x()), comparable(best_.value()), approach);
     lagrangian_.reset();
   }
 
   /// Makes the algorithm anew, if the frame differs: its state is in the frame's units.
   void search_in(const Frame& frame) {
     if (frame == DomainAccess::frame(domain())) return;
-    mapping_ = Mapping(DomainAccess::framed(domain(), frame), A::traits);
+    mapping_ = Mapping(DomainAccess::framed(domain(), frame), traits_);
     if constexpr (RecordingAlgorithm<A>) {
-      algorithm_.reframe(mapping_);
+      algorithm_->reframe(mapping_);
     } else {
-      algorithm_ = make_algorithm<A>(mapping_, options_);
+      algorithm_ = make_(mapping_);
     }
   }
 
@@ -486,50 +508,6 @@ class Shell {
     return best_.feasible() ? StopReason::diverged : StopReason::no_feasible_point;
   }
 
-  [[nodiscard]] Result result(StopReason reason) const {
-    return {.x = best_.x(),
-            .value = best_.value(),
-            .evaluations = evaluations_,
-            .iterations = iterations_,
-            .reason = explained(reason),
-            .constraints = best_.outcome().constraints,
-            .equalities = best_.outcome().equalities,
-            .residuals = best_.outcome().residuals,
-            .equality_tolerance = best_.equality_tolerance(),
-            .active_constraints = activity_.active(best_.outcome().constraints),
-            .active_rows = mapping_.active_rows(best_.x()),
-            .names = domain().names(),
-            .noise = algorithm_.noise()};
-  }
-
-  /// A section whose fields version 1 of the format had too is at version 2.
-  void state(Archive& archive, std::string_view label) {
-    if (archive.next_is(version_1_section)) {
-      archive.section(version_1_section, 1, [&] { load_version_1(archive, label); });
-    } else {
-      archive.section("identity", 5, [&] { identify(archive, label); });
-      archive.section("frame", 1, [&] {
-        Frame frame = DomainAccess::frame(domain());
-        archive(frame.centre, frame.start, frame.step);
-        search_in(frame);
-        scout_.state(archive, domain().dimension());
-      });
-      archive.section("counts", 2, [&] {
-        archive.counters(evaluations_, iterations_);
-        archive(bookmarks_);
-      });
-      archive.section("result", 4, [&] { archive(best_, activity_); });
-      archive.section("pending", 4, [&] {
-        archive(batch_, source_, injections_);
-        archive.since(3, trials_);
-      });
-      if constexpr (RecordingAlgorithm<A>)
-        archive.section("record", 2, [&] { algorithm_.record_state(archive); });
-      archive.section("algorithm", 3, [&] { archive(algorithm_, lagrangian_, homing_); });
-    }
-    if (archive.loading()) check_loaded(archive);
-  }
-
   void load_version_1(Archive& archive, std::string_view label) {
     identify(archive, label);
     search_in(DomainAccess::written(domain()));
@@ -539,18 +517,18 @@ class Shell {
     homing_ = {};
     trials_ = {};
     bool injected_is_best = false;
-    archive(algorithm_);
+    archive(*algorithm_);
     const Eigen::Index constraints = batch_.load_version_1(archive);
     archive(best_, lagrangian_, source_, injected_is_best);
     archive.counters(evaluations_, iterations_);
     injections_.load_version_1(archive, injected_is_best);
     if (evaluations_ > 0) batch_.sizes().admit(0, {constraints, 0, 0});
-    if constexpr (RecordingAlgorithm<A>) algorithm_.finish_version_1(best_, std::exchange(lagrangian_, {}));
+    if constexpr (RecordingAlgorithm<A>) algorithm_->finish_version_1(best_, std::exchange(lagrangian_, {}));
   }
 
   void identify(Archive& archive, std::string_view label) const {
     archive.expect("label", label);
-    archive.expect("optimizer", name);
+    archive.expect("optimizer", traits_.name);
     identify_domain(archive, domain());
     if (archive.version() >= 2) archive.expect("equality_tolerance", best_.equality_tolerance());
   }
@@ -572,13 +550,14 @@ class Shell {
     if (batch_.done()) return;
     if (source_ == Source::scout) archive.check(scout_.done() || batch_.size() == scout_.proposed(domain()));
     if constexpr (!RecordingAlgorithm<A>) {
-      if (source_ == Source::algorithm) archive.check(batch_.size() == algorithm_.proposed());
+      if (source_ == Source::algorithm) archive.check(batch_.size() == algorithm_->proposed());
     }
   }
 
-  Options options_;
+  Traits traits_;
+  Maker make_;
   Mapping mapping_;
-  A algorithm_;
+  Cloned<A> algorithm_;
   Batch batch_;
   Trials trials_;
   Source source_ = Source::algorithm;
@@ -596,10 +575,4 @@ class Shell {
   Outcome column_;
 };
 
-}  // namespace detail
-
-/// Any of the library's optimizers.
-template <typename O>
-concept Optimizer = std::derived_from<O, detail::Shell<typename O::Algorithm>>;
-
-}  // namespace evenstep
+}  // namespace evenstep::detail

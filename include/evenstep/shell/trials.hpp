@@ -12,18 +12,11 @@
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/errors.hpp>
+#include <evenstep/core/points.hpp>
 #include <evenstep/shell/batch.hpp>
 #include <evenstep/shell/mapping.hpp>
 
-namespace evenstep {
-
-/// A point that is out for evaluation. Its id is never used again in the run.
-struct Trial {
-  std::int64_t id = 0;
-  Eigen::VectorXd x{};
-};
-
-namespace detail {
+namespace evenstep::detail {
 
 /// The trials that are out.
 class Trials {
@@ -91,5 +84,4 @@ class Trials {
   std::int64_t issued_ = 0;
 };
 
-}  // namespace detail
-}  // namespace evenstep
+}  // namespace evenstep::detail

@@ -27,7 +27,7 @@ class Walls {
     return false;
   }
 
-  [[nodiscard]] const Projection<>& projection() const { return projection_; }
+  [[nodiscard]] const Projection& projection() const { return projection_; }
 
   /// The first half of the way; the projection is the second.
   void fold(const Space& space, Eigen::VectorXd& z) const {
@@ -42,7 +42,7 @@ class Walls {
   }
 
  private:
-  Projection<> projection_;
+  Projection projection_;
   std::vector<Eigen::Index> folded_;
 };
 

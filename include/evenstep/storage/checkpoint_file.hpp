@@ -8,7 +8,7 @@
 #include <string_view>
 #include <system_error>
 
-#include <evenstep/storage/checkpoint.hpp>
+#include <evenstep/storage/checkpoint_format.hpp>
 #include <evenstep/storage/files.hpp>
 
 namespace evenstep::detail {

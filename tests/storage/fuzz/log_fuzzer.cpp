@@ -10,6 +10,7 @@
 #include <string>
 #include <string_view>
 
+#include <evenstep/storage/parse_log.hpp>
 #include <evenstep/storage/read_log.hpp>
 
 namespace log_fuzzer {

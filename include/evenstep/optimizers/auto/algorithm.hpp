@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <utility>
@@ -15,13 +16,12 @@
 #include <evenstep/optimizers/auto/version_1_state.hpp>
 #include <evenstep/shell/algorithm.hpp>
 #include <evenstep/shell/incumbent.hpp>
+#include <evenstep/shell/recording_algorithm.hpp>
 
 namespace evenstep::detail {
 
 // The searches are named in these two alone, so that they can be compiled apart.
-template <Deferred = void>
 std::vector<AnySearch> line_up(const Situation& situation);
-template <Deferred = void>
 Version1State read_version_1(Archive& archive, const Situation& situation);
 
 /// Auto behind the interface of an algorithm. It keeps the record, and lets the portfolio work on it.
@@ -29,7 +29,6 @@ Version1State read_version_1(Archive& archive, const Situation& situation);
 /// Known evaluations wait outside the record at first. For as long as they answer all that the searches ask,
 /// the run goes as if they were being evaluated, so a run that is started afresh with its own log loses
 /// nothing. At the first question that they cannot answer, the rest of them enter the record.
-template <Deferred Void = void>
 class AutoAlgorithm : public AlgorithmDefaults {
  public:
   using Options = AutoOptions;
@@ -41,9 +40,13 @@ class AutoAlgorithm : public AlgorithmDefaults {
         options_(checked(options, mapping.space().dimension())),
         record_(dimension(), options.equality_tolerance, {}),
         known_(dimension(), options.equality_tolerance, known_limits),
-        portfolio_(basis(), line_up<Void>),
+        portfolio_(basis(), line_up),
         needs_start_(!options.noisy),
         told_noisy_(options.noisy) {}
+
+  [[nodiscard]] std::unique_ptr<AutoAlgorithm> clone() const {
+    return std::make_unique<AutoAlgorithm>(*this);
+  }
 
   Matrix propose() {
     if (options_.noisy && known_.size() > 0) admit_known(PointSet(dimension()));
@@ -153,7 +156,7 @@ class AutoAlgorithm : public AlgorithmDefaults {
     if (archive.version() == 1) {
       options_.noisy = told_noisy_;
       *this = AutoAlgorithm(mapping_, options_);
-      version_1_ = read_version_1<Void>(archive, portfolio_.situation(basis()));
+      version_1_ = read_version_1(archive, portfolio_.situation(basis()));
       return;
     }
     archive.section("searches", searches_version, [&] {

@@ -6,6 +6,7 @@
 #include <span>
 #include <utility>
 
+#include <evenstep/core/cloned.hpp>
 #include <evenstep/optimizers/auto/search.hpp>
 
 namespace evenstep::detail {
@@ -16,7 +17,7 @@ class AnySearch {
   class Interface {
    public:
     virtual ~Interface() = default;
-    [[nodiscard]] virtual std::unique_ptr<Interface> copy() const = 0;
+    [[nodiscard]] virtual std::unique_ptr<Interface> clone() const = 0;
     /// Equal for two searches of one type.
     [[nodiscard]] virtual const void* kind() const = 0;
     [[nodiscard]] virtual bool due(const Situation& situation) const = 0;
@@ -40,23 +41,15 @@ class AnySearch {
     return AnySearch(std::make_unique<Holder<S>>(search));
   }
 
-  AnySearch(const AnySearch& other) : search_(other->copy()) {}
-  AnySearch(AnySearch&&) noexcept = default;
-  AnySearch& operator=(AnySearch other) noexcept {
-    search_.swap(other.search_);
-    return *this;
-  }
-  ~AnySearch() = default;
-
-  Interface* operator->() { return search_.get(); }
-  const Interface* operator->() const { return search_.get(); }
+  Interface* operator->() { return &*search_; }
+  const Interface* operator->() const { return &*search_; }
 
  private:
   template <Search S>
   class Holder final : public Interface {
    public:
     explicit Holder(const S& search) : s_(search) {}
-    [[nodiscard]] std::unique_ptr<Interface> copy() const override { return std::make_unique<Holder>(s_); }
+    [[nodiscard]] std::unique_ptr<Interface> clone() const override { return std::make_unique<Holder>(s_); }
     [[nodiscard]] const void* kind() const override {
       static char tag = 0;
       return &tag;
@@ -88,7 +81,7 @@ class AnySearch {
 
   explicit AnySearch(std::unique_ptr<Interface> search) : search_(std::move(search)) {}
 
-  std::unique_ptr<Interface> search_;
+  Cloned<Interface> search_;
 };
 
 }  // namespace evenstep::detail

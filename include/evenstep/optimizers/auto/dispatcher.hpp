@@ -9,6 +9,7 @@
 
 #include <evenstep/optimizers/auto/flights.hpp>
 #include <evenstep/optimizers/auto/portfolio.hpp>
+#include <evenstep/shell/recording_algorithm.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 

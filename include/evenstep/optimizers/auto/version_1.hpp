@@ -8,7 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include <evenstep/optimizers/auto/searches.hpp>
+#include <evenstep/core/linkage.hpp>
+#include <evenstep/optimizers/auto/line_up.hpp>
 #include <evenstep/optimizers/auto/version_1_state.hpp>
 
 namespace evenstep::detail {
@@ -16,7 +17,6 @@ namespace evenstep::detail {
 /// Walks Auto's state in a checkpoint of version 1. Every number here is a fact of that format. CMA-ES is
 /// read as `Cma` reads its own. A descent's method is offered the fields that were passed over, and starts
 /// again from its stencil if they no longer fit it, so no tuning decides whether a file opens.
-template <Deferred = void>
 class Version1Reader {
  public:
   Version1Reader(Archive& archive, const Situation& situation)
@@ -133,9 +133,9 @@ class Version1Reader {
     } else if (method == Method::coordinates) {
       offer<CoordinateSearch>(best, evaluations, fields);
     } else if (method == Method::trust_region && situation_.conditions.few_variables) {
-      offer<TrustRegion<>>(best, evaluations, fields);
+      offer<TrustRegion>(best, evaluations, fields);
     } else if (method == Method::lbfgs) {
-      offer<Lbfgs<>>(best, evaluations, fields);
+      offer<Lbfgs>(best, evaluations, fields);
     }
   }
 
@@ -189,9 +189,8 @@ class Version1Reader {
   Version1State state_;
 };
 
-template <Deferred Void>
-Version1State read_version_1(Archive& archive, const Situation& situation) {
-  return Version1Reader<Void>(archive, situation).read();
+EVENSTEP_INLINE Version1State read_version_1(Archive& archive, const Situation& situation) {
+  return Version1Reader(archive, situation).read();
 }
 
 }  // namespace evenstep::detail

@@ -97,7 +97,7 @@ class WallPenalty {
   [[nodiscard]] PenaltyTerm::Column column(Eigen::Index k) const { return {&depths_(0, k), depths_.rows()}; }
 
   void measure(const double* proposals, Eigen::Index count) {
-    const Projection<>& projection = walls_.projection();
+    const Projection& projection = walls_.projection();
     depths_.resize(count, projection.size());
     for (Eigen::Index i = 0; i < count; ++i) {
       Eigen::VectorXd z = PenaltyTerm::Column(proposals + i * space_.dimension(), space_.dimension());

@@ -23,7 +23,7 @@ struct Halfspaces {
   /// Its point nearest to s.
   [[nodiscard]] Eigen::VectorXd nearest(const Eigen::VectorXd& s) const {
     const Eigen::VectorXd heights = overlaps(normals, s);
-    return s + LeastDistance<>(normals, offsets - heights).point;
+    return s + LeastDistance(normals, offsets - heights).point;
   }
 };
 
@@ -59,9 +59,8 @@ BallSolution solve_within(const Solve& solve, double radius, double least, doubl
 
 /// The least point of g·s + sᵀH·s/2 in a polyhedron and the unit ball. H has no negative eigenvalue, and its
 /// eigenvalues may be in any order.
-template <Deferred = void>
-BallSolution least_in_halfspaces(const SymmetricEigen& hessian, const Eigen::VectorXd& gradient,
-                                 const Halfspaces& limits, double likely_shift = 0) {
+inline BallSolution least_in_halfspaces(const SymmetricEigen& hessian, const Eigen::VectorXd& gradient,
+                                        const Halfspaces& limits, double likely_shift = 0) {
   const Eigen::Index n = gradient.size();
   const Eigen::VectorXd slopes = overlaps(hessian.vectors, gradient);
   const Matrix normals = product(hessian.vectors.transpose(), limits.normals);
@@ -75,7 +74,7 @@ BallSolution least_in_halfspaces(const SymmetricEigen& hessian, const Eigen::Vec
       for (Eigen::Index j = 0; j < scaled.cols(); ++j) scaled(i, j) *= axes[i];
     }
     const Eigen::VectorXd heights = overlaps(scaled, free);
-    LeastDistance<> least(scaled, limits.offsets - heights);
+    LeastDistance least(scaled, limits.offsets - heights);
     for (Eigen::Index i = 0; i < n; ++i) least.point[i] = (least.point[i] + free[i]) * axes[i];
     return BallSolution{product(hessian.vectors, least.point), least.multipliers, shift, !least.conflict};
   };
@@ -88,10 +87,9 @@ BallSolution least_in_halfspaces(const SymmetricEigen& hessian, const Eigen::Vec
 
 /// The point within `radius` that has the least sum of squared violations of the first `soft` limits, and
 /// keeps the others, as the origin must.
-template <Deferred = void>
-Eigen::VectorXd least_violation(const Halfspaces& limits, Eigen::Index soft, double radius) {
+inline Eigen::VectorXd least_violation(const Halfspaces& limits, Eigen::Index soft, double radius) {
   const Eigen::Index n = limits.normals.rows();
-  if (const LeastDistance<> least(limits.normals, limits.offsets);
+  if (const LeastDistance least(limits.normals, limits.offsets);
       !least.conflict && least.point.norm() <= radius)
     return least.point;
   // Each soft limit gets a variable of its own, which takes up its violation.
@@ -100,7 +98,7 @@ Eigen::VectorXd least_violation(const Halfspaces& limits, Eigen::Index soft, dou
     std::copy_n(limits.normals.col(j).data(), n, &normals(0, j));
   const auto solve = [&](double shift) {
     for (Eigen::Index i = 0; i < soft; ++i) normals(n + i, i) = -std::sqrt(shift);
-    const LeastDistance<> least(normals, limits.offsets);
+    const LeastDistance least(normals, limits.offsets);
     return BallSolution{least.point.head(n), {}, shift, !least.conflict};
   };
   double violation = 1;

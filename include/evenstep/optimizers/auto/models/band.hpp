@@ -15,7 +15,6 @@ namespace evenstep::detail {
 /// Finds the smooth h behind a constraint that was written as g = |h| - ε, whose kink lies just where the
 /// search must go. A point on the far side of the kink is *mirrored*: the model gets -g - 2ε for it, and must
 /// stay between -2ε and 0. The sides and ε are those that make the values smoothest.
-template <Deferred = void>
 class Band {
  public:
   /// Takes g and the side, 1 or -1, of each point from the oldest on. Column j of `innovations` is what a

@@ -24,7 +24,6 @@ struct BendConstants {
 ///
 /// A quadratic has a straight valley. In a curved one it holds only until the floor has moved aside by the
 /// valley's width, so the narrower that is, the shorter the steps. In bent coordinates the floor is straight.
-template <Deferred = void>
 class Bend {
  public:
   explicit Bend(Eigen::Index n) : axis_(Eigen::VectorXd::Ones(n)), sag_(Eigen::VectorXd::Zero(n)) {

@@ -19,7 +19,6 @@ namespace evenstep::detail {
 /// quadratic explains, so far points count for less, and no arrangement of points can make the fit singular.
 /// Each estimate is a weighted sum of the function's heights at the points, so one of these serves any number
 /// of functions. Variances are in units of that of an entry of the Hessian.
-template <Deferred = void>
 class Kriging {
  public:
   struct Prior {

@@ -41,7 +41,6 @@ struct LocalModelConstants {
 /// interpolate: it is a Gaussian process on a polynomial kernel, whose terms of degree 3 and up absorb what
 /// no quadratic explains. Far points thus count for less, and no arrangement of points can make the fit
 /// singular.
-template <Deferred = void>
 class LocalModel {
  public:
   Eigen::VectorXd gradient;

@@ -20,13 +20,12 @@ namespace evenstep::detail {
 ///
 /// Its points z lie between the bounds, not on their folds. The models have coordinates s, in which the
 /// region is the unit ball: z = centre + frame()·s. Integers stay as the centre has them.
-template <Deferred = void>
 class ModelRegion {
  public:
   Metric metric;
-  Neighbourhood<> points;
+  Neighbourhood points;
   Clearance clearance;
-  Smoothness<> smoothness;
+  Smoothness smoothness;
   double radius = 1;
 
   ModelRegion(const Space& space, const Outputs& outputs)
@@ -55,10 +54,10 @@ class ModelRegion {
   }
 
   /// The models around the centre. Their smoothness is learnt from the sum of the outputs with these weights.
-  OutcomeModel<> fit(const Eigen::VectorXd& weights, bool surprised) {
+  OutcomeModel fit(const Eigen::VectorXd& weights, bool surprised) {
     const Eigen::VectorXd& z = points.centre();
     Matrix heights = points.heights();
-    Kriging<> kriging = smoothness.adapt(seen_from(z), overlaps(heights, weights), scale_at(z), surprised);
+    Kriging kriging = smoothness.adapt(seen_from(z), overlaps(heights, weights), scale_at(z), surprised);
     if (points.find_bands(kriging)) heights = points.heights();
     return {std::move(kriging), points.y(), std::move(heights)};
   }
@@ -89,7 +88,7 @@ class ModelRegion {
   static constexpr double finest = 1e-7;
   static constexpr double finest_share = 1e-12;
 
-  [[nodiscard]] Smoothness<>::Scale scale_at(const Eigen::VectorXd& z) const {
+  [[nodiscard]] Smoothness::Scale scale_at(const Eigen::VectorXd& z) const {
     return {radius, finest * std::clamp(z.norm(), resolution_, 1.0) + finest_share * z.norm()};
   }
   [[nodiscard]] Matrix seen_from(const Eigen::VectorXd& z) const {

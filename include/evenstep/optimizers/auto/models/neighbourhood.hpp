@@ -33,7 +33,6 @@ struct NeighbourhoodConstants {
 };
 
 /// A centre and the evaluated points nearest to it, with their outputs: all that the models are made from.
-template <Deferred = void>
 class Neighbourhood {
  public:
   /// Its points have this many coordinates, and vary in n directions.
@@ -115,7 +114,7 @@ class Neighbourhood {
 
   /// Looks for constraints that are bands, with the kriging around the centre. Says whether that may have
   /// changed the heights.
-  bool find_bands(const Kriging<>& kriging) {
+  bool find_bands(const Kriging& kriging) {
     const Eigen::Index freedom = size() - 1 - n_;
     Matrix innovations;
     Eigen::VectorXd g(size());
@@ -128,7 +127,7 @@ class Neighbourhood {
       const bool was_band = is_band(i);
       if (!was_band && !(g.minCoeff() > -k.band_depth * g.maxCoeff())) continue;
       if (innovations.size() == 0) innovations = kriging.innovations(unit_heights());
-      const Band<> band(innovations, g, sides, was_band ? half_widths_[i] : 0, freedom);
+      const Band band(innovations, g, sides, was_band ? half_widths_[i] : 0, freedom);
       for (Eigen::Index j = 0; Point & point : points_) point.sides[i] = band.sides()[j++];
       half_widths_[i] = band.half_width();
       outputs_.lower[i] = band.evident() ? -2 * band.half_width() : -infinity;

@@ -14,7 +14,6 @@ namespace evenstep::detail {
 
 /// A quadratic of the objective and one of each constraint, by differences on the same points. It begins
 /// with the axes alone, and goes on to their pairs only if some output is not a sum of terms in one variable.
-template <Deferred = void>
 class OutcomeDifferences {
  public:
   Outputs outputs;

@@ -9,17 +9,16 @@ namespace evenstep::detail {
 
 /// A quadratic model of each output. No Hessian is stored, so time and memory grow only in proportion to the
 /// outputs.
-template <Deferred = void>
 class OutcomeModel {
  public:
   /// Takes the outputs at the origin, and their heights above those at each of the kriging's points.
-  OutcomeModel(Kriging<> kriging, Eigen::VectorXd centre, Matrix heights)
+  OutcomeModel(Kriging kriging, Eigen::VectorXd centre, Matrix heights)
       : kriging_(std::move(kriging)),
         centre_(std::move(centre)),
         heights_(std::move(heights)),
         jacobian_(product(heights_, kriging_.slope_weights())) {}
 
-  [[nodiscard]] const Kriging<>& kriging() const { return kriging_; }
+  [[nodiscard]] const Kriging& kriging() const { return kriging_; }
   [[nodiscard]] const Eigen::VectorXd& centre() const { return centre_; }
   [[nodiscard]] const Matrix& jacobian() const { return jacobian_; }
 
@@ -47,7 +46,7 @@ class OutcomeModel {
   }
 
  private:
-  Kriging<> kriging_;
+  Kriging kriging_;
   Eigen::VectorXd centre_;
   Matrix heights_;
   Matrix jacobian_;

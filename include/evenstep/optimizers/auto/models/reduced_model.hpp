@@ -30,7 +30,6 @@ struct ReducedModelConstants {
 
 /// A quadratic in the integers alone, which is what is left of one in all variables when the real ones follow
 /// to their least value.
-template <Deferred = void>
 class ReducedModel {
  public:
   /// The real variables that are at a bound stay there, or with `leaves_bounds` follow too.
@@ -76,7 +75,7 @@ class ReducedModel {
       }
     };
     if (Matrix lower; free.cols() > 0 && kernels::cholesky(convex(along(free), 1), lower)) {
-      const Lattice<> lattice(lower);
+      const Lattice lattice(lower);
       Eigen::VectorXd target = -solve_lower(lower, overlaps(free, gradient_));
       target *= std::min(1.0, k.longest_step / product(free, solve_transposed(lower, target)).norm());
       for (int step = 0; step < k.newton_steps; ++step, target *= k.shortening)

@@ -25,11 +25,10 @@ struct RelaxationConstants {
 
 /// One step of SQP in all variables, with the integers taken as real. It is given as quadratics without
 /// constraints that are least where the step ends, so that whole values can be found near that.
-template <Deferred = void>
 class Relaxation {
  public:
   /// From a centre that is not `feasible`, it is the shortest step that meets the constraints.
-  Relaxation(const Space& space, const OutcomeDifferences<>& model, bool feasible)
+  Relaxation(const Space& space, const OutcomeDifferences& model, bool feasible)
       : limits_(limits(space, model)), multipliers_(Eigen::VectorXd::Zero(limits_.offsets.size())) {
     const Eigen::Index n = space.dimension();
     if (!feasible) solve({Eigen::VectorXd::Zero(n), Matrix::Identity(n, n)});
@@ -55,7 +54,7 @@ class Relaxation {
   static constexpr RelaxationConstants k{};
 
   /// An upper and a lower limit for each linearized constraint, then for each variable, then for each wall.
-  static Halfspaces limits(const Space& space, const OutcomeDifferences<>& model) {
+  static Halfspaces limits(const Space& space, const OutcomeDifferences& model) {
     const Eigen::Index n = space.dimension();
     const Eigen::Index count = 2 * (model.constraints() + n + space.wall_offsets.size());
     Halfspaces all{Matrix(n, count), Eigen::VectorXd(count)};
@@ -78,7 +77,7 @@ class Relaxation {
   }
 
   /// The objective's slope with the Lagrangian's curvature.
-  [[nodiscard]] Quadratic lagrangian(const OutcomeDifferences<>& model) const {
+  [[nodiscard]] Quadratic lagrangian(const OutcomeDifferences& model) const {
     Quadratic sum = model.objective();
     for (Eigen::Index j = 0; j < model.constraints(); ++j)
       sum.hessian += (multipliers_[2 * j] - multipliers_[2 * j + 1]) * model.constraint(j).hessian;
@@ -99,8 +98,8 @@ class Relaxation {
       root.col(j) /= scale;
     }
     const Eigen::VectorXd newton = -product(root, overlaps(root, quadratic.gradient));
-    const LeastDistance<> program(overlaps(root, limits_.normals),
-                                  limits_.offsets - overlaps(limits_.normals, newton).col(0));
+    const LeastDistance program(overlaps(root, limits_.normals),
+                                limits_.offsets - overlaps(limits_.normals, newton).col(0));
     hessian_ = product(factor, factor.transpose());
     step_ = newton + product(root, program.point).col(0);
     multipliers_ = program.multipliers;

@@ -48,7 +48,6 @@ struct RetuneConstants {
 
 /// Tunes the real variables again after an integer has changed: BFGS within the bounds, from the curvature
 /// that they had before. Where that still holds, n + 2 evaluations tell whether the change can gain.
-template <Deferred = void>
 class Retune {
  public:
   Retune(const Space& space, std::vector<Eigen::Index> axes)

@@ -33,7 +33,6 @@ struct ScreeningConstants {
 /// The generations of lq-CMA-ES (Hansen 2019). One is evaluated in parts, the most promising offspring first.
 /// Once the surrogate ranks the latest points well, it ranks the whole generation, and the rest is never
 /// evaluated.
-template <Deferred = void>
 class Screening {
  public:
   /// Beyond this a fit costs more time than the allowance has.
@@ -81,7 +80,7 @@ class Screening {
       learn(generation.offspring.col(queued(evaluated_)), ranking.value(j), fails_by_chance);
     }
     if (evaluated_ == population()) return true;
-    const Surrogate<>::Forecast model = forecast(generation);
+    const Surrogate::Forecast model = forecast(generation);
     double best = infinity;
     for (Eigen::Index j = 0; j < evaluated_; ++j) best = std::min(best, values_[queued(j)]);
     if (adopt(model, best)) return true;
@@ -126,22 +125,22 @@ class Screening {
 
   /// Takes the model's values if it is trusted. They are shifted to the best true value, so that the stopping
   /// rules see the objective and not the model.
-  bool adopt(const Surrogate<>::Forecast& model, double best) {
+  bool adopt(const Surrogate::Forecast& model, double best) {
     if (!(model.agreement >= trusted_) || wary_for_ > 0) return false;
     const double least = model.values.minCoeff();
     for (Eigen::Index j = 0; j < population(); ++j) values_[j] = (model.values[j] - least) + best;
     return true;
   }
 
-  Surrogate<>::Forecast fit(const Generation& generation) {
+  Surrogate::Forecast fit(const Generation& generation) {
     allowance_ -= surrogate_.fit_time();
     return surrogate_.forecast(generation.mean, generation.root, generation.offspring,
                                static_cast<Eigen::Index>(k.judged_points));
   }
 
   /// Fits the surrogate, and puts the offspring that wait in the order that it predicts.
-  Surrogate<>::Forecast forecast(const Generation& generation) {
-    Surrogate<>::Forecast model = fit(generation);
+  Surrogate::Forecast forecast(const Generation& generation) {
+    Surrogate::Forecast model = fit(generation);
     std::vector<bool> waits(queue_.size());
     for (Eigen::Index place = evaluated_; place < population(); ++place)
       waits[static_cast<std::size_t>(queued(place))] = true;
@@ -157,7 +156,7 @@ class Screening {
   Eigen::Index batch_;
   double trusted_;
   double allowance_;
-  Surrogate<> surrogate_;
+  Surrogate surrogate_;
   Eigen::VectorXd values_;
   std::vector<Eigen::Index> queue_;  // The offspring, in the order of their evaluation.
   Eigen::Index evaluated_ = 0;

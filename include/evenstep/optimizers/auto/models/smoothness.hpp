@@ -35,7 +35,6 @@ struct SmoothnessConstants {
 
 /// The prior of a kriging, learnt by maximum likelihood. Beside the roughness it has the *grain*: the
 /// distance within which noise hides the curvature.
-template <Deferred = void>
 class Smoothness {
  public:
   /// What the prior is set against: the radius, and the grain that the rounding of doubles alone has.
@@ -51,7 +50,7 @@ class Smoothness {
   }
 
   /// The points are in radii.
-  [[nodiscard]] Kriging<> kriging(const Matrix& points, const Scale& scale) const {
+  [[nodiscard]] Kriging kriging(const Matrix& points, const Scale& scale) const {
     const double relative_grain = usable_grain(scale) / scale.radius;
     return {points,
             {std::min(roughness_ * scale.radius * scale.radius, 1.0), relative_grain * relative_grain,
@@ -60,13 +59,13 @@ class Smoothness {
 
   /// The same after a try of another roughness and other grains, which stay if they make these heights
   /// likelier. A coarser grain is tried only when the model has been `surprised`.
-  Kriging<> adapt(const Matrix& points, const Eigen::VectorXd& heights, const Scale& scale, bool surprised) {
-    Kriging<> best = kriging(points, scale);
-    if (best.freedom() < Kriging<>::least_freedom) return best;
+  Kriging adapt(const Matrix& points, const Eigen::VectorXd& heights, const Scale& scale, bool surprised) {
+    Kriging best = kriging(points, scale);
+    if (best.freedom() < Kriging::least_freedom) return best;
     double least = best.negative_log_likelihood(heights);
     const auto adopts = [&](double& parameter, double other, double evidence) {
       const double old = std::exchange(parameter, other);
-      Kriging<> trial = kriging(points, scale);
+      Kriging trial = kriging(points, scale);
       const double cost = trial.negative_log_likelihood(heights);
       if (!(cost < least - evidence)) {
         parameter = old;

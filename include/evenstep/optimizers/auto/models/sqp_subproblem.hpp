@@ -41,10 +41,9 @@ struct SqpSubproblemConstants {
 /// them least, relaxes them to that (Byrd 1987, Omojokun 1989), and solves a quadratic program on the
 /// Lagrangian's Hessian, with its curvatures made positive. The first round is a plain step of SQP, or of
 /// Gauss and Newton. The later ones cost no evaluation, and bend it along the curvature that the models have.
-template <Deferred = void>
 class SqpSubproblem {
  public:
-  SqpSubproblem(const OutcomeModel<>& model, const Outputs& outputs, const Halfspaces& walls)
+  SqpSubproblem(const OutcomeModel& model, const Outputs& outputs, const Halfspaces& walls)
       : model_(model), outputs_(outputs), walls_(walls), merit_(outputs.constraints()) {}
 
   /// `length` is that of the ball's radius in the aim's units.
@@ -177,7 +176,7 @@ class SqpSubproblem {
         std::max(slope_ > 0 ? k.least_penalty * slope_ : 1, closer > 0 ? k.penalty_ratio * loss / closer : 0);
   }
 
-  const OutcomeModel<>& model_;
+  const OutcomeModel& model_;
   const Outputs& outputs_;
   const Halfspaces& walls_;
   Merit merit_;

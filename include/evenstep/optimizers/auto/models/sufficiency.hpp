@@ -30,8 +30,7 @@ struct SufficiencyConstants {
 /// Whether the objective is a sum of squares alone, and each residual at the centre is no more than rounding.
 /// This goes by the points themselves, and by no scale: one steep variable or residual must not excuse
 /// another.
-template <Deferred = void>
-bool has_vanished(const Neighbourhood<>& points) {
+inline bool has_vanished(const Neighbourhood& points) {
   constexpr SufficiencyConstants k{};
   const Outputs& outputs = points.outputs();
   const Eigen::VectorXd y = points.y();
@@ -52,9 +51,8 @@ bool has_vanished(const Neighbourhood<>& points) {
 
 /// Whether the centre, where the models see nothing to gain, meets the second-order sufficient condition for
 /// a minimum. `curvature` is the Lagrangian's, and `frame` turns the models' coordinates into first steps.
-template <Deferred = void>
-bool is_strict_minimum(const OutcomeModel<>& model, const Outputs& outputs, const SqpStep& step,
-                       const SymmetricEigen& curvature, const Matrix& frame) {
+inline bool is_strict_minimum(const OutcomeModel& model, const Outputs& outputs, const SqpStep& step,
+                              const SymmetricEigen& curvature, const Matrix& frame) {
   constexpr SufficiencyConstants k{};
   const double value = outputs.objective(model.centre());
   const Eigen::VectorXd deviations = model.curvature_deviations(step.lagrangian(), curvature.vectors);

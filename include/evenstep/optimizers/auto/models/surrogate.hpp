@@ -29,7 +29,6 @@ struct SurrogateConstants {
 
 /// The global model of lq-CMA-ES (Hansen 2019): weighted least squares on the latest points. It is linear at
 /// first, and takes on squares and then products as the points allow.
-template <Deferred = void>
 class Surrogate {
  public:
   Surrogate(Eigen::Index n, Eigen::Index population)

@@ -13,6 +13,9 @@
 #include <evenstep/optimizers/auto/models/screening.hpp>
 #include <evenstep/optimizers/auto/models/settling.hpp>
 #include <evenstep/optimizers/auto/search.hpp>
+#include <evenstep/optimizers/cma/diagonal_covariance.hpp>
+#include <evenstep/optimizers/cma/full_covariance.hpp>
+#include <evenstep/optimizers/cma/low_rank_covariance.hpp>
 #include <evenstep/optimizers/cma/strategy.hpp>
 #include <evenstep/optimizers/restarts/outlook.hpp>
 #include <evenstep/samplers/sobol.hpp>
@@ -158,7 +161,7 @@ class CmaEs : public SearchDefaults {
     archive.counters(restarts_);
     archive.within(population_, first_population_, max_population(space_.dimension()));
     archive.ballast(static_cast<double>(population_ * (space_.dimension() + 16)));
-    archive.check(!screening || (is_full && !noisy_ && space_.dimension() <= Screening<>::most_variables));
+    archive.check(!screening || (is_full && !noisy_ && space_.dimension() <= Screening::most_variables));
     if (archive.loading()) make_run(screening);
     archive(*run_);
     if (screening) archive(*screening_);
@@ -200,12 +203,12 @@ class CmaEs : public SearchDefaults {
   }
 
   [[nodiscard]] bool worth_screening() const {
-    return is_full && screens_ && !noisy_ && space_.dimension() <= Screening<>::most_variables &&
+    return is_full && screens_ && !noisy_ && space_.dimension() <= Screening::most_variables &&
            population_ > batch_;
   }
 
-  [[nodiscard]] Screening<>::Generation generation() const {
-    Screening<>::Generation generation{offspring_, run_->mean(), {}};
+  [[nodiscard]] Screening::Generation generation() const {
+    Screening::Generation generation{offspring_, run_->mean(), {}};
     if constexpr (is_full) generation.root = run_->sigma() * run_->covariance().root();
     return generation;
   }
@@ -341,7 +344,7 @@ class CmaEs : public SearchDefaults {
   Confirmation confirmation_;
   Sample run_best_;
   std::optional<Strategy> run_;
-  std::optional<Screening<>> screening_;
+  std::optional<Screening> screening_;
   Matrix offspring_;
   Arrivals arrivals_;
   Settling settling_;
@@ -352,6 +355,10 @@ class CmaEs : public SearchDefaults {
   std::optional<StopReason> advice_;
   std::int64_t restarts_ = 0;
 };
+
+using FullCmaEs = CmaEs<FullCovariance<double, Eigen::Dynamic>>;
+using SeparableCmaEs = CmaEs<DiagonalCovariance<double>>;
+using LimitedMemoryCmaEs = CmaEs<LowRankCovariance<double>>;
 
 }  // namespace evenstep::detail
 

@@ -26,7 +26,6 @@ struct ConstrainedGuideConstants {
 };
 
 /// Under constraints: the relaxation of a quadratic for each output proposes the moves, and SQP tunes each.
-template <Deferred = void>
 class ConstrainedGuide {
  public:
   static constexpr bool retunes = true;
@@ -44,9 +43,9 @@ class ConstrainedGuide {
 
   [[nodiscard]] std::vector<Eigen::VectorXd> moves(const Space& space) const {
     std::vector<Eigen::VectorXd> moves;
-    const Relaxation<> relaxation(space, survey_, tuned_.standing.violation == 0);
+    const Relaxation relaxation(space, survey_, tuned_.standing.violation == 0);
     for (const Quadratic& quadratic : {relaxation.tight(), relaxation.loose()})
-      ReducedModel<>(space, survey_.centre, quadratic, true).add_moves(moves);
+      ReducedModel(space, survey_.centre, quadratic, true).add_moves(moves);
     return moves;
   }
 
@@ -138,8 +137,8 @@ class ConstrainedGuide {
     done_ = stays_infeasible || won || (lost && !doubts);
   }
 
-  OutcomeDifferences<> survey_;
-  std::optional<Sqp<>> sqp_;  // If there are real variables.
+  OutcomeDifferences survey_;
+  std::optional<Sqp> sqp_;  // If there are real variables.
   Task task_ = Task::none;
   Candidate tuned_;  // The best point of this tuning, or the centre of the survey.
   std::optional<Standing> rival_;

@@ -91,7 +91,6 @@ class AxisGuide {
 };
 
 /// A quadratic by differences proposes the moves, and gives BFGS the curvature with which it tunes each.
-template <Deferred = void>
 class QuadraticGuide {
  public:
   static constexpr bool retunes = true;
@@ -110,9 +109,9 @@ class QuadraticGuide {
 
   std::vector<Eigen::VectorXd> moves(const Space& space) {
     std::vector<Eigen::VectorXd> moves;
-    const ReducedModel<> model(space, centre_.x, differences_, true);
+    const ReducedModel model(space, centre_.x, differences_, true);
     model.add_moves(moves);
-    ReducedModel<>(space, centre_.x, differences_, false).add_moves(moves);
+    ReducedModel(space, centre_.x, differences_, false).add_moves(moves);
     hessian_ = model.real_hessian();
     return moves;
   }
@@ -151,7 +150,7 @@ class QuadraticGuide {
  private:
   Sample centre_;
   Differences differences_;
-  Retune<> retune_;
+  Retune retune_;
   Matrix hessian_;    // Of the real variables.
   double noise_ = 0;  // Its deviation at the centre.
   bool tunes_ = false;

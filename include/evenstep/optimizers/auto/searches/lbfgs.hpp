@@ -51,7 +51,6 @@ struct LbfgsConstants {
 
 /// L-BFGS (Nocedal 1980) on finite differences: forward ones until a line search fails, then central ones.
 /// It takes O(n) time for each evaluation, and its gradients are one batch.
-template <Deferred = void>
 class Lbfgs {
  public:
   static constexpr bool is_global = false;

@@ -48,7 +48,6 @@ struct LocalRestartsConstants {
 
 /// One descent after another. Each is from a new point of the start region (multistart), or from near the
 /// best point (basin hopping); the kind that has found more improvements gets more of the evaluations.
-template <Deferred = void>
 class LocalRestarts : public SearchDefaults {
   enum class Method { gradient, quadratic, outputs };
 
@@ -63,9 +62,9 @@ class LocalRestarts : public SearchDefaults {
       : draws_(situation.dimension(), derive_seed(situation.options.seed, 1)),
         quadratic_(situation),
         gradient_(situation),
-        outputs_(situation.conditions.by_outputs() ? std::optional(Sqp<>(situation)) : std::nullopt),
+        outputs_(situation.conditions.by_outputs() ? std::optional(Sqp(situation)) : std::nullopt),
         confirmation_(situation, derive_seed(situation.options.seed, 4)),
-        share_(situation.conditions, TrustRegion<>::allowance(situation.dimension())) {}
+        share_(situation.conditions, TrustRegion::allowance(situation.dimension())) {}
 
   void start(const Situation& situation) {
     // A first descent that has just found a minimum is the first win. An older checkpoint has only the
@@ -216,9 +215,9 @@ class LocalRestarts : public SearchDefaults {
   }
 
   Sobol draws_;
-  Descent<TrustRegion<>> quadratic_;
-  Descent<Lbfgs<>> gradient_;
-  std::optional<Sqp<>> outputs_;  // Only where it may run, since it takes n² memory.
+  Descent<TrustRegion> quadratic_;
+  Descent<Lbfgs> gradient_;
+  std::optional<Sqp> outputs_;  // Only where it may run, since it takes n² memory.
   Confirmation confirmation_;
   RestartShare share_;
   Lessons lessons_;

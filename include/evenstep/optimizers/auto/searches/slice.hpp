@@ -52,7 +52,6 @@ inline std::vector<Eigen::Index> free_axes(const Space& space, Slicing kind) {
 }
 
 /// Runs a search for real variables on a slice of the space, in which the integers are held.
-template <Deferred = void>
 class Slice : public SearchDefaults {
  public:
   using Maker = AnySearch (*)(const Situation&);

@@ -70,7 +70,6 @@ struct SqpConstants {
 /// Ragonneau and Zhang's COBYQA (2022). Most steps take one evaluation. The worse the last one was predicted,
 /// the better the slopes must be known for the next, and probes supply what is missing. It leaves integers as
 /// they are.
-template <Deferred = void>
 class Sqp : public SearchDefaults {
  public:
   explicit Sqp(const Situation& situation)
@@ -287,7 +286,7 @@ class Sqp : public SearchDefaults {
   /// Says whether it has asked for points.
   bool probe_or_step(const Situation& situation) {
     const Eigen::VectorXd& z = region_.points.centre();
-    const OutcomeModel<> model = region_.fit(step_.lagrangian(), trust_ != Trust::good);
+    const OutcomeModel model = region_.fit(step_.lagrangian(), trust_ != Trust::good);
     const SymmetricEigen uncertainty(model.kriging().gradient_covariance());
     const double allowed =
         std::max(allowed_variance(), std::pow(k.grains_of_doubt * region_.usable_grain(z), 2));
@@ -318,7 +317,7 @@ class Sqp : public SearchDefaults {
 
   /// Asks for the models' step, and says so, unless it promises nothing. It is `sure` of slopes that lack no
   /// probe.
-  bool step(const Situation& situation, const OutcomeModel<>& model, bool sure) {
+  bool step(const Situation& situation, const OutcomeModel& model, bool sure) {
     const Eigen::VectorXd& z = region_.points.centre();
     const Eigen::VectorXd& y = model.centre();
     const Matrix frame = region_.frame();
@@ -326,7 +325,7 @@ class Sqp : public SearchDefaults {
         overlaps(region_.inverse(), model.jacobian().middleRows(1, outputs().constraints()).transpose()),
         z.cwiseAbs().array() + k.least_size * situation.space().resolution);
     const Halfspaces walls = region_.clearance.around(situation.space(), z, frame);
-    SqpSubproblem<> problem(model, outputs(), walls);
+    SqpSubproblem problem(model, outputs(), walls);
     step_ = problem.solve(step_.multipliers, aim_, region_.radius);
     const Eigen::VectorXd next = z + product(frame, step_.s).col(0);
 
@@ -348,7 +347,7 @@ class Sqp : public SearchDefaults {
     return !overreached && !spent;
   }
 
-  void turn(const SqpSubproblem<>& problem) {
+  void turn(const SqpSubproblem& problem) {
     const Eigen::VectorXd& values = problem.curvature().values;
     const double floor = k.greatest_share * std::max(-values[0], values[n_ - 1]) +
                          k.shift_share * problem.shift() + k.slope_share * problem.slope();
@@ -370,7 +369,7 @@ class Sqp : public SearchDefaults {
   }
 
   bool stops_;  // The run, at a minimum.
-  ModelRegion<> region_;
+  ModelRegion region_;
   Eigen::Index n_;  // The real variables.
   Aim aim_;
   SqpStep step_;

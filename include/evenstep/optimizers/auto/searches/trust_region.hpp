@@ -70,7 +70,6 @@ struct TrustRegionConstants {
 ///
 /// The model lives in coordinates s in which the ellipsoid is the unit ball: x = best + bent(frame·s).
 /// The bend is fitted with the model, and lets the ellipsoid lie along a curved valley.
-template <Deferred = void>
 class TrustRegion {
  public:
   static constexpr bool is_global = false;
@@ -333,8 +332,8 @@ class TrustRegion {
   Eigen::VectorXd values_;
   Eigen::Index count_ = 0;
   Metric metric_;
-  Bend<> bend_;
-  LocalModel<> model_;
+  Bend bend_;
+  LocalModel model_;
   Matrix proposals_;
   std::vector<Sample> spares_;  // Those that are out.
   double first_slope_ = 0;

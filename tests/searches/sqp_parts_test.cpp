@@ -29,7 +29,7 @@ TEST_CASE("Kriging finds a plane from n points, and a quadratic from one for eac
   Matrix heights(1, points.cols());
   for (Eigen::Index j = 0; j < points.cols(); ++j) heights(0, j) = f(points.col(j));
 
-  const OutcomeModel<> model({points, {.roughness = 0, .noise = 0, .slope = 1e9}}, VectorXd{{7.0}}, heights);
+  const OutcomeModel model({points, {.roughness = 0, .noise = 0, .slope = 1e9}}, VectorXd{{7.0}}, heights);
   const VectorXd s{{0.3, -1, 2, 0.5}};
   CHECK(model.at(s)[0] == Approx(7 + f(s)).epsilon(1e-6));
   CHECK((model.jacobian_at(s).transpose() - slope - product(hessian, s)).norm() < 1e-6);
@@ -37,7 +37,7 @@ TEST_CASE("Kriging finds a plane from n points, and a quadratic from one for eac
 }
 
 TEST_CASE("A slope is uncertain in proportion to the distance of its point, and unknown without one") {
-  const Kriging<> kriging(Matrix{{0.1, 0}, {0, 0.001}, {0, 0}}, {.roughness = 0, .noise = 0, .slope = 1e6});
+  const Kriging kriging(Matrix{{0.1, 0}, {0, 0.001}, {0, 0}}, {.roughness = 0, .noise = 0, .slope = 1e6});
   const VectorXd deviations = kriging.gradient_covariance().diagonal().cwiseSqrt();
   CHECK(deviations[0] / deviations[1] == Approx(100));
   CHECK(deviations[2] == Approx(1e6));
@@ -51,8 +51,8 @@ TEST_CASE("The grain is learnt where values are noisy, and only there") {
     points.col(j) *= std::pow(0.7, j);
     heights[j] += std::exp(points(0, j)) - 1 + points.col(j).squaredNorm();
   }
-  Smoothness<> smoothness;
-  const Smoothness<>::Scale scale{.radius = 1, .finest = 1e-7};
+  Smoothness smoothness;
+  const Smoothness::Scale scale{.radius = 1, .finest = 1e-7};
   for (int round = 0; round < 20; ++round) smoothness.adapt(points, heights, scale, true);
   // The curvature is about 1, so noise hides it within the root of its size.
   CHECK(std::abs(std::log10(smoothness.grain(scale) / (noise > 0 ? 1e-2 : 1e-7))) < 1);
@@ -92,7 +92,7 @@ TEST_CASE("Limits that cannot be met are broken least") {
 TEST_CASE("A band is told from a smooth constraint, and its width is found") {
   Sizes sizes;
   sizes.admit(0, {2, 0, 0});
-  Neighbourhood<> nearby(2, 2, {sizes, 0});
+  Neighbourhood nearby(2, 2, {sizes, 0});
   const Matrix points = normals(2, 14, 1);
   for (Eigen::Index j = 0; j < points.cols(); ++j) {
     const VectorXd z = points.col(j);

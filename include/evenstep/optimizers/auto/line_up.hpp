@@ -3,7 +3,7 @@
 #include <Eigen/Core>
 #include <vector>
 
-#include <evenstep/optimizers/auto/algorithm.hpp>
+#include <evenstep/core/linkage.hpp>
 #include <evenstep/optimizers/auto/any_search.hpp>
 #include <evenstep/optimizers/auto/searches/cma_es.hpp>
 #include <evenstep/optimizers/auto/searches/constrained_guide.hpp>
@@ -17,15 +17,8 @@
 #include <evenstep/optimizers/auto/searches/slice.hpp>
 #include <evenstep/optimizers/auto/searches/sqp.hpp>
 #include <evenstep/optimizers/auto/searches/trust_region.hpp>
-#include <evenstep/optimizers/cma/diagonal_covariance.hpp>
-#include <evenstep/optimizers/cma/full_covariance.hpp>
-#include <evenstep/optimizers/cma/low_rank_covariance.hpp>
 
 namespace evenstep::detail {
-
-using FullCmaEs = CmaEs<FullCovariance<double, Eigen::Dynamic>>;
-using SeparableCmaEs = CmaEs<DiagonalCovariance<double>>;
-using LimitedMemoryCmaEs = CmaEs<LowRankCovariance<double>>;
 
 template <Search S>
 AnySearch make_search(const Situation& situation) {
@@ -42,12 +35,11 @@ template <Search S>
 void add_if(bool wanted, Slicing slicing, const Situation& situation, std::vector<AnySearch>& searches) {
   if (!wanted || !situation.conditions.by_neighbours(situation.options))
     return add_if<S>(wanted, situation, searches);
-  searches.push_back(AnySearch::of(Slice<>(situation, slicing, make_search<S>)));
+  searches.push_back(AnySearch::of(Slice(situation, slicing, make_search<S>)));
 }
 
 /// Auto's searches, one to a line. The local ones run in this order.
-template <Deferred>
-std::vector<AnySearch> line_up(const Situation& situation) {
+EVENSTEP_INLINE std::vector<AnySearch> line_up(const Situation& situation) {
   using enum Slicing;
   const AutoOptions& options = situation.options;
   const Eigen::Index reals = std::ssize(free_axes(situation.space(), opening));
@@ -67,16 +59,16 @@ std::vector<AnySearch> line_up(const Situation& situation) {
   std::vector<AnySearch> all;
   add_if<NoiseCheck>(is.partly_smooth, situation, all);
   add_if<Neighbours<AxisGuide<relaxed>>>(value_sweeps, situation, all);
-  add_if<Descent<TrustRegion<>>>(wide, relaxed, situation, all);
+  add_if<Descent<TrustRegion>>(wide, relaxed, situation, all);
   add_if<Neighbours<AxisGuide<opening>>>(wide, situation, all);
-  add_if<Sqp<>>(models, opening, situation, all);
+  add_if<Sqp>(models, opening, situation, all);
   add_if<Descent<CoordinateSearch>>(coordinates && !is.informed, opening, situation, all);
-  add_if<Descent<TrustRegion<>>>(descents && is.few_variables, opening, situation, all);
-  add_if<Descent<Lbfgs<>>>(descents, opening, situation, all);
+  add_if<Descent<TrustRegion>>(descents && is.few_variables, opening, situation, all);
+  add_if<Descent<Lbfgs>>(descents, opening, situation, all);
   add_if<Descent<CoordinateSearch>>(coordinates && is.informed, situation, all);
-  add_if<Neighbours<QuadraticGuide<>>>(value_sweeps, situation, all);
-  add_if<Neighbours<ConstrainedGuide<>>>(integers && !value_sweeps, situation, all);
-  add_if<LocalRestarts<>>(restarts, following, situation, all);
+  add_if<Neighbours<QuadraticGuide>>(value_sweeps, situation, all);
+  add_if<Neighbours<ConstrainedGuide>>(integers && !value_sweeps, situation, all);
+  add_if<LocalRestarts>(restarts, following, situation, all);
   add_if<Polish<FullCovariance<double, Eigen::Dynamic>>>(polish, following, situation, all);
   add_if<FullCmaEs>(integers && descents, following, situation, all);
   add_if<FullCmaEs>(!is.many_variables, situation, all);

@@ -1,0 +1,2 @@
+#define EVENSTEP_EXTERN
+#include "optimizers.hpp"

@@ -1,0 +1,155 @@
+// Each of Auto's searches alone.
+
+#include <Eigen/Core>
+#include <cmath>
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include <evenstep/optimizers/auto/searches/cma_es.hpp>
+#include <evenstep/optimizers/auto/searches/coordinate_search.hpp>
+#include <evenstep/optimizers/auto/searches/descent.hpp>
+#include <evenstep/optimizers/auto/searches/lbfgs.hpp>
+#include <evenstep/optimizers/auto/searches/local_restarts.hpp>
+#include <evenstep/optimizers/auto/searches/polish.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region.hpp>
+
+#include "support/catch.hpp"
+#include "support/problems.hpp"
+
+namespace searches_test {
+using namespace evenstep;
+using Eigen::VectorXd;
+using Function = std::function<double(const VectorXd&)>;
+using Quadratic = detail::Descent<detail::TrustRegion>;
+using Gradient = detail::Descent<detail::Lbfgs>;
+using Coordinates = detail::Descent<detail::CoordinateSearch>;
+
+/// What one search needs in order to run alone.
+struct Bench {
+  detail::Mapping mapping;
+  AutoOptions options;
+  detail::Record record;
+  detail::Origin origin;
+  detail::Stencil opening;
+  detail::Conditions conditions{};
+  std::int64_t evaluations = 0;
+
+  explicit Bench(const VectorXd& start, Eigen::Index batch = 1)
+      : mapping(Domain::around(VectorXd::Zero(start.size()), 1).starting_at(start), {}),
+        options{.batch = batch},
+        record(start.size(), 0, {}),
+        origin{start},
+        opening(mapping.space(), start, 1, batch) {}
+
+  [[nodiscard]] detail::Situation situation() const {
+    return {mapping, options, record, conditions, origin, opening};
+  }
+
+  /// Runs it to its end, or for this many evaluations.
+  template <typename S>
+  S run(const Function& f, std::int64_t budget = 10'000) {
+    conditions = detail::Conditions::of(mapping.space(), options, record);
+    S search(situation());
+    search.start(situation());
+    for (detail::Matrix points; !search.progress().ended && evaluations < budget;) {
+      search.propose(points);
+      std::vector<Outcome> outcomes;
+      for (Eigen::Index j = 0; j < points.cols(); ++j, ++evaluations) {
+        record.add(&points(0, j), outcomes.emplace_back(Outcome{f(points.col(j))}));
+      }
+      search.take(situation(), outcomes);
+    }
+    return search;
+  }
+};
+
+TEST_CASE("A best point that has stood long is polished, unless a search has converged to it") {
+  using Polish = detail::Polish<detail::FullCovariance<double, Eigen::Dynamic>>;
+  const auto f = [](const VectorXd& x) {
+    return std::min(10 * x.cwiseAbs().sum(), 10 - 1 / (1 + x.squaredNorm()));
+  };
+  Bench bench(VectorXd::Constant(3, 0.1));
+  const Polish resting(bench.situation());
+  for (int k = 0; k < 400; ++k) {
+    if (k == 50) CHECK(!resting.due(bench.situation()));
+    const VectorXd x = VectorXd::Constant(3, 0.1 + k);
+    bench.record.add(x.data(), {f(x)});
+  }
+  detail::Situation settled = bench.situation();
+  settled.lessons.minimum = bench.record.best().value;
+  CHECK((resting.due(bench.situation()) && !resting.due(settled)));
+  const auto polish = bench.run<Polish>(f);
+  CHECK((bench.record.best().value < 1e-8 && !polish.due(bench.situation())));
+}
+
+TEMPLATE_TEST_CASE(
+    "A descent goes down Rosenbrock's valley, alone and with spare workers, and knows it for a minimum", "",
+    Quadratic, Gradient) {
+  Bench bench(VectorXd{{-1.2, 1, 0}}, GENERATE(1, 4));
+  const auto descent = bench.run<TestType>(support::rosenbrock);
+  CHECK((descent.progress().finding == detail::Finding::minimum && bench.evaluations < 700));
+  CHECK(descent.best().x.isOnes(1e-6));
+}
+
+TEST_CASE("The trust region bends along a narrow curved valley") {
+  // Without the bend, the evaluations grow as the cube root of the walls' steepness: 100 times from one to
+  // the other.
+  const auto evaluations = [](double steepness) {
+    Bench bench(VectorXd{{-1.2, 1}});
+    const auto descent = bench.run<Quadratic>([&](const VectorXd& x) {
+      return steepness * std::pow(x[1] - x[0] * x[0], 2) + std::pow(1 - x[0], 2);
+    });
+    CHECK(descent.best().x.isOnes(1e-5));
+    return bench.evaluations;
+  };
+  CHECK(evaluations(1e7) < 25 * evaluations(10));
+}
+
+TEST_CASE("The trust region keeps no false bend on a straight sharp ridge") {
+  const support::Ellipsoid turned(3, 1);
+  int solved = 0;
+  for (int seed = 0; seed < 10; ++seed) {
+    Bench bench(support::random_start(3, seed).start());
+    const Function ridge = [&](const VectorXd& x) {
+      const VectorXd z = turned.root * x;
+      return z[0] * z[0] + 100 * z.tail(2).norm();
+    };
+    if (bench.run<Quadratic>(ridge, 300).value() < 1e-7) ++solved;
+  }
+  CHECK(solved >= 8);
+}
+
+TEMPLATE_TEST_CASE("A descent that stalls on a plateau does not take it for a minimum", "", Quadratic,
+                   Gradient) {
+  Bench bench(VectorXd{{3, -2, 2}});
+  const auto descent =
+      bench.run<TestType>([](const VectorXd& x) { return std::floor(support::rosenbrock(x)); });
+  CHECK((descent.progress().finding == detail::Finding::stall && bench.evaluations < 300));
+}
+
+TEST_CASE("The coordinate search solves a separable function with many minima, and leaves others alone") {
+  const VectorXd start{{1.7, -1.1, 0.4, 1.3, -1.9}};
+  CHECK(Bench(start)
+            .run<Coordinates>([](const VectorXd& x) { return support::rastrigin(2.1 * x); })
+            .best()
+            .value < 1e-10);
+  CHECK(Bench(start).run<Coordinates>(support::rosenbrock).evaluations() == 12);
+}
+
+TEMPLATE_TEST_CASE("Each search starts from the record alone", "", Quadratic, detail::LocalRestarts,
+                   detail::FullCmaEs, detail::SeparableCmaEs, detail::LimitedMemoryCmaEs) {
+  // Only the record knows of the deeper well.
+  const Function f = [](const VectorXd& x) {
+    return std::min(50 + x.squaredNorm(), (x.array() - 100).square().sum());
+  };
+  Bench bench(VectorXd::Zero(3));
+  detail::Matrix points(3, 8);
+  MersenneTwister(3, 1).normal(points);
+  points.array() += 101;
+  for (Eigen::Index j = 0; j < 8; ++j) bench.record.add(&points(0, j), {f(points.col(j))});
+  bench.run<TestType>(f, 1500);
+  CHECK(bench.record.best().value < 1e-9);
+}
+
+}  // namespace searches_test
