@@ -143,6 +143,12 @@ Benchmark Functions::make(const std::string& name, int dimension, int instance, 
     return with_value_alone(
         catalogue::bbob(std::stoi(name.substr(bbob_prefix.size())), instance, dimension, seed), seed);
   }
+  if (name.starts_with(bounds_prefix)) {
+    const catalogue::Function function = catalogue::make(name, dimension);
+    Benchmark benchmark = with_value_alone(function, seed);
+    benchmark.unit = function(function.domain().start()) - function.optimum_value();
+    return benchmark;
+  }
   if (disturbance_ && !lists(catalogue::entries(), name))
     throw std::invalid_argument(name +
                                 " has constraints or residuals, and only a plain value can be disturbed");

@@ -67,6 +67,7 @@ std::vector<Suite> suites() {
       {"kimura", "The functions of Kimura and Matsumura 2006", family("kimura/")},
       {"iemna", "The functions of Teytaud and Teytaud 2009", family("iemna/")},
       {"gelly", "The functions of Gelly, Ruette and Teytaud 2007", family("gelly/")},
+      {"bounds", "Values alone, with the minimum on a bound", family(bounds_prefix), Measure::solved},
       {"inequalities", "Those of CEC 2006 with inequalities only, and five design problems",
        constrained(false), Measure::solved},
       {"equalities", "Those of CEC 2006 with equalities", constrained(true), Measure::solved},

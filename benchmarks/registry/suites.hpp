@@ -7,6 +7,7 @@
 namespace evenstep::bench {
 
 inline constexpr std::string_view bbob_prefix = "bbob/f";
+inline constexpr std::string_view bounds_prefix = "bounds/";
 inline constexpr std::string_view noisy_more_wild_prefix = "more-wild-noisy/";
 
 /// What the tables of a suite count.

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <cstdint>
+#include <iterator>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -9,6 +10,7 @@
 
 #include <evenstep/catalogue/adversary.hpp>
 #include <evenstep/catalogue/bbob.hpp>
+#include <evenstep/catalogue/bounds.hpp>
 #include <evenstep/catalogue/classic.hpp>
 #include <evenstep/catalogue/disturbances.hpp>
 #include <evenstep/catalogue/entry.hpp>
@@ -27,6 +29,10 @@ inline std::vector<Recipe> recipes() {
   all.insert(all.end(), mixed::recipes.begin(), mixed::recipes.end());
   for (const fits::Fit& fit : fits::all()) {
     all.push_back({fit.name, fit.description, fits::make, fit.guess.size(), fit.guess.size()});
+  }
+  for (const bounds::Problem& problem : bounds::problems()) {
+    const Eigen::Index n = std::ssize(problem.start);
+    all.push_back({problem.name, problem.description, bounds::make, n, n});
   }
   return all;
 }

@@ -28,12 +28,14 @@ TEST_CASE("every entry takes its least value at its optimum, and more elsewhere"
     double least = INFINITY;
     for (int i = 0; i < 24; ++i) {
       const VectorXd step = std::pow(0.1, i % 4 - 1) * VectorXd::NullaryExpr(n, noise);
-      least = std::min(least, f.true_value(f.optimum().value_or(VectorXd::Zero(n)) + step));
+      VectorXd x = f.optimum().value_or(VectorXd::Zero(n)) + step;
+      if (entry.name.starts_with("bounds/")) x = x.cwiseMax(f.domain().lower()).cwiseMin(f.domain().upper());
+      least = std::min(least, f.true_value(x));
     }
     CHECK(least >= f.optimum_value());
     CHECK(f.true_value(f.domain().start()) > f.optimum_value());
   }
-  CHECK(names.size() == 138);
+  CHECK(names.size() == 163);
 }
 
 TEST_CASE("formulas give the values worked out from their definitions") {
