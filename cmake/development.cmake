@@ -1,7 +1,7 @@
 # Settings for the project's own programs. None of them reaches a user of evenstep::evenstep.
 
 option(EVENSTEP_WERROR "Treat warnings as errors" OFF)
-option(EVENSTEP_LEAN "Take the least processor time for a whole build: fewer and larger units, at -O1" OFF)
+option(EVENSTEP_LEAN "Build what `evenstep-bench speed` times without optimization, only to check it" OFF)
 set(EVENSTEP_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined or thread")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -18,6 +18,11 @@ endif()
 
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion $<$<BOOL:${EVENSTEP_WERROR}>:-Werror>)
+endif()
+
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # Eigen's templates leave little garbage, and looking for it takes a tenth of the time. The size is in KiB.
+  add_compile_options(--param=ggc-min-heapsize=1000000)
 endif()
 
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)

@@ -5,5 +5,6 @@
 #define EVENSTEP_COMPILED
 #endif
 
+#include "catalogue.cpp"
 #include "core.cpp"
 #include "searches.cpp"

@@ -1,4 +1,4 @@
-// The bodies of the public headers, but for Auto's searches.
+// The bodies of the public headers, but for Auto's searches and the catalogue.
 
 #include <evenstep/core/domain_inl.hpp>
 #include <evenstep/core/result_inl.hpp>

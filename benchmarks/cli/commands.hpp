@@ -10,14 +10,6 @@
 
 namespace evenstep::bench {
 
-/// Adds a subcommand, whose callback does the work. What it throws reaches the user as one line.
-using AddCommand = void (*)(CLI::App&);
-
-/// The tool, with `more_commands` after list, run, compare, workers, disturb and report. Returns the exit
-/// status.
-int run_tool(const std::string& program, const std::vector<std::string>& arguments,
-             const std::vector<Problem>& problems, const std::vector<AddCommand>& more_commands);
-
 struct StudyArguments;
 
 /// Adds the flags that decide the trials of a study, and --threads.

@@ -1,9 +1,12 @@
+#include "cli/tool.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>
 #include <iostream>
 #include <new>
+#include <stdexcept>
 
 #include "cli/commands.hpp"
 #include "study/parallel.hpp"
@@ -18,6 +21,7 @@ void correct_spelling(CLI::App& app, std::vector<std::string>& arguments) {
   std::vector<std::string> names;
   for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());
   arguments.front() = names[find_name("command", arguments.front(), names)];
+  if (app.get_subcommand(arguments.front())->get_allow_extras()) return;
 
   std::vector<std::string> flags;
   for (const CLI::Option* option : app.get_subcommand(arguments.front())->get_options()) {
@@ -39,10 +43,8 @@ int fail_with(const std::string& program, std::string message, int status) {
   return status;
 }
 
-}  // namespace
-
-int run_tool(const std::string& program, const std::vector<std::string>& arguments,
-             const std::vector<Problem>& problems, const std::vector<AddCommand>& more_commands) {
+int run_commands(const std::string& program, const std::vector<std::string>& arguments,
+                 const std::vector<Problem>& problems, const std::vector<AddCommand>& more_commands) {
   CLI::App app("Runs and compares derivative-free optimizers.", program);
   app.set_version_flag("--version", "evenstep-bench " EVENSTEP_VERSION);
   app.require_subcommand(1);
@@ -74,12 +76,27 @@ int run_tool(const std::string& program, const std::vector<std::string>& argumen
   }
 }
 
+}  // namespace
+
+int run_tool(const std::vector<std::string>& arguments, const std::vector<AddCommand>& more_commands) {
+  return run_commands("evenstep-bench", arguments, {}, more_commands);
+}
+
+void add_absent_speed_command(CLI::App& app) {
+  app.add_subcommand("speed", "Measure the optimizers' own time")->allow_extras()->set_help_flag();
+  app.get_subcommand("speed")->callback([] {
+    throw std::runtime_error(
+        "speed is not built yet; run ./dev bench speed, or set EVENSTEP_BUILD_SPEED=ON in CMake");
+  });
+}
+
 int run(const std::vector<std::string>& arguments, const std::vector<Problem>& problems) {
-  return run_tool("evenstep-bench", arguments, problems, {});
+  return run_commands("evenstep-bench", arguments, problems, {});
 }
 
 int run(int argc, const char* const* argv, const std::vector<Problem>& problems) {
-  return run_tool(std::filesystem::path(argv[0]).filename().string(), {argv + 1, argv + argc}, problems, {});
+  return run_commands(std::filesystem::path(argv[0]).filename().string(), {argv + 1, argv + argc}, problems,
+                      {});
 }
 
 }  // namespace evenstep::bench

@@ -3,6 +3,7 @@
 #include <iostream>
 #include <memory>
 
+#include "cli/commands.hpp"
 #include "papers/sheet.hpp"
 #include "text/parse.hpp"
 

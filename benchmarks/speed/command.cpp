@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "cli/commands.hpp"
 #include "speed/probes.hpp"
 #include "speed/references.hpp"
 #include "text/parse.hpp"

@@ -24,7 +24,7 @@ Csv::Csv(std::string name, std::string_view bytes, std::string_view known_column
   if (!header) {
     throw std::runtime_error(fmt::format("{} has no header row with the column '{}'", name_, known_column));
   }
-  detail::CsvReader reader(name_, std::move(text), *header);
+  detail::CsvReader reader(name_, std::move(text), *header, detail::QuotedBlanks::keep);
   for (detail::CsvRow row; reader.read(row);) {
     if (row.open_quote) {
       throw std::runtime_error(fmt::format("{}, line {}: a quote is never closed", name_, row.line));
@@ -34,7 +34,8 @@ Csv::Csv(std::string name, std::string_view bytes, std::string_view known_column
   const Row names = rows_.front();
   std::erase_if(rows_, [&](const Row& row) { return row.cells == names.cells; });
 
-  for (const std::string& cell : names.cells) {
+  for (const std::string& heading : names.cells) {
+    const std::string cell(detail::trim_cell(heading));
     // Only the names of a trace's variables may differ in nothing but case or punctuation.
     const bool repeated =
         cell.starts_with("mean_") ? std::count(headings_.begin(), headings_.end(), cell) > 0 : has(cell);
@@ -72,19 +73,19 @@ std::string Csv::text(std::size_t row, std::string_view column) const {
 }
 
 std::optional<double> Csv::optional_number(std::size_t row, std::string_view column) const {
-  if (cell(row, column).empty()) return std::nullopt;
+  if (detail::trim_cell(cell(row, column)).empty()) return std::nullopt;
   return number(row, column);
 }
 
 double Csv::number(std::size_t row, std::string_view column) const {
-  const auto value = detail::parse_decimal(text(row, column));
+  const auto value = detail::parse_decimal(detail::trim_cell(text(row, column)));
   if (!value) fail(row, column, "is not a plain number");
   return *value;
 }
 
 std::int64_t Csv::count(std::size_t row, std::string_view column, std::int64_t least,
                         std::int64_t most) const {
-  const std::string& content = cell(row, column);
+  const std::string_view content = detail::trim_cell(cell(row, column));
   const std::size_t mark = content.find_first_of(".,' \xC2\xE2", 1);
   if (mark != std::string::npos && content.find_first_of("eE") == std::string::npos &&
       content.size() - mark > 3) {

@@ -75,9 +75,16 @@ TEST_CASE("A file that cannot be read safely names the cause") {
   CHECK_THROWS_WITH(count("PK\x03\x04"), ContainsSubstring("workbook"));
 }
 
+TEST_CASE("Blanks within quotes belong to a text, and do not spoil a number") {
+  const Csv csv("f.csv", "\" name \",n,m\n \" a, \" ,\" 12345  \",\" \"\n", "name");
+  CHECK(csv.text(0, "name") == " a, ");
+  CHECK(csv.count(0, "n", 0, 99'999) == 12'345);
+  CHECK(!csv.optional_number(0, "m"));
+}
+
 TEST_CASE("Labels stay text in a spreadsheet, and come back as they were") {
   for (const std::string label :
-       {"=1+1", "+x", "-x", "@x", "1-2", "'x", "a \"b\", c; d", "two\nlines", "σ = 1"}) {
+       {"=1+1", "+x", "-x", "@x", "1-2", "'x", "a \"b\", c; d", "two\nlines", "σ = 1", " a ", "b "}) {
     const std::string cell = csv_text(label);
     CHECK(std::string("=+-@1").find(cell[cell.starts_with('"') ? 1 : 0]) == std::string::npos);
     CHECK(Csv("f.csv", "name,n\n" + cell + ",1\n", "name").text(0, "name") == label);

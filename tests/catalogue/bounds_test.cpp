@@ -6,6 +6,7 @@
 #include <string>
 
 #include <evenstep/catalogue.hpp>
+#include <evenstep/catalogue/bounds.hpp>
 
 #include "support/catch.hpp"
 

@@ -9,10 +9,7 @@ find_package(MPI QUIET COMPONENTS CXX)
 add_executable(test_examples ${CMAKE_CURRENT_BINARY_DIR}/examples.cpp)
 target_compile_definitions(test_examples PRIVATE OMPI_SKIP_MPICXX)
 target_include_directories(test_examples PRIVATE ${PROJECT_SOURCE_DIR}/examples)
-target_link_libraries(test_examples PRIVATE evenstep::compiled)
-if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  target_compile_options(test_examples PRIVATE $<$<CONFIG:Release>:-O1>)  # They run for a second in all.
-endif()
+target_link_libraries(test_examples PRIVATE test_support)
 
 get_directory_property(names DIRECTORY ${PROJECT_SOURCE_DIR}/examples BUILDSYSTEM_TARGETS)
 list(REMOVE_ITEM names examples)

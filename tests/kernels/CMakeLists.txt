@@ -1,20 +1,18 @@
-# One program for the default registers, one for this processor's, and one for none. They link no other code
+# The tests run with the default registers, with this processor's, and with none. The last two link no other code
 # that uses Eigen, whose alignment differs between them.
 
-if(NOT "kernels_test.cpp" MATCHES "${EVENSTEP_TEST_FILES}" OR EVENSTEP_SANITIZE STREQUAL "thread")
+evenstep_add_tests(kernels)
+if(NOT TARGET test_kernels OR EVENSTEP_SANITIZE)
   return()
 endif()
 
 function(evenstep_add_kernel_tests name)
   add_executable(test_${name} kernels_test.cpp)
   target_link_libraries(test_${name} PRIVATE test_runner)
-  target_compile_options(test_${name} PRIVATE $<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU,Clang>>:-O2> ${ARGN})
+  target_compile_options(test_${name} PRIVATE ${ARGN})
+  add_dependencies(test_kernels test_${name})
   add_test(NAME ${name} COMMAND test_${name})
 endfunction()
 
-evenstep_add_kernel_tests(kernels)
-if(NOT EVENSTEP_SANITIZE)
-  evenstep_add_kernel_tests(kernels_scalar -DEIGEN_DONT_VECTORIZE)
-  evenstep_add_kernel_tests(kernels_native ${evenstep_native_flags})
-  add_dependencies(test_kernels test_kernels_scalar test_kernels_native)
-endif()
+evenstep_add_kernel_tests(kernels_scalar -DEIGEN_DONT_VECTORIZE)
+evenstep_add_kernel_tests(kernels_native ${evenstep_native_flags})

@@ -7,7 +7,7 @@ endif()
 
 add_executable(test_mpi mpi_test.cpp)
 target_compile_definitions(test_mpi PRIVATE OMPI_SKIP_MPICXX)
-target_link_libraries(test_mpi PRIVATE test_support MPI::MPI_CXX)
+target_link_libraries(test_mpi PRIVATE test_runner test_support MPI::MPI_CXX)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   target_compile_options(test_mpi PRIVATE -O0)
 endif()

@@ -10,6 +10,16 @@
 #include "support/catch.hpp"
 #include "support/optimizers.hpp"
 
+namespace {
+bool out_of_communicators = false;
+}
+
+// MPI's profiling interface lets a program stand in for any call.
+// NOLINTNEXTLINE(readability-identifier-naming,readability-inconsistent-declaration-parameter-name)
+extern "C" int MPI_Comm_dup(MPI_Comm communicator, MPI_Comm* copy) {
+  return out_of_communicators ? MPI_ERR_INTERN : PMPI_Comm_dup(communicator, copy);
+}
+
 // Every rank runs every test. They use CHECK, never REQUIRE, so that a failure leaves no rank waiting.
 namespace mpi_test {
 
@@ -205,6 +215,13 @@ TEST_CASE("threads are used where MPI allows them") {
   es::Cma<> cma = fresh();
   es::mpi::minimize(MPI_COMM_WORLD, f, cma, {.max_evaluations = 24, .threads = 3});
   CHECK(total(elsewhere) == 24);
+}
+
+TEST_CASE("a communicator that cannot be duplicated is an error, where MPI returns those") {
+  es::Cma<> cma = fresh();
+  out_of_communicators = true;
+  CHECK_THROWS_WITH(es::mpi::minimize(MPI_COMM_WORLD, sphere, cma), ContainsSubstring("MPI_Comm_dup failed"));
+  out_of_communicators = false;
 }
 
 // It starts and ends MPI itself, so it runs alone.

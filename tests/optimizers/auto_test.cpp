@@ -6,8 +6,8 @@
 
 #include <evenstep/catalogue.hpp>
 
+#include "optimizers/contract.hpp"
 #include "support/catch.hpp"
-#include "support/contract.hpp"
 #include "support/optimizers.hpp"
 #include "support/problems.hpp"
 
@@ -76,8 +76,9 @@ TEST_CASE("Steps, kinks and distorted values cost little against restarted Cma",
     double ratio = 0;
     for (int seed = 0; seed < 4; ++seed) {
       const Domain domain = support::random_start(n, seed);
-      ratio += cost(f, domain, target, 50'000, {.seed = seed}) /
-               cost<Restarts<Cma<>>>(f, domain, target, 50'000, {.seed = seed}) / 4;
+      const double baseline = cost<Restarts<Cma<>>>(f, domain, target, 50'000, {.seed = seed});
+      REQUIRE(baseline < detail::infinity);
+      ratio += cost(f, domain, target, 50'000, {.seed = seed}) / baseline / 4;
     }
     CHECK(ratio < 1.6);
   }

@@ -1,7 +1,7 @@
 #include <set>
 
+#include "optimizers/contract.hpp"
 #include "support/catch.hpp"
-#include "support/contract.hpp"
 #include "support/optimizers.hpp"
 #include "support/problems.hpp"
 

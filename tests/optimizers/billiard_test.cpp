@@ -1,8 +1,8 @@
 #include <cmath>
 #include <random>
 
+#include "optimizers/contract.hpp"
 #include "support/catch.hpp"
-#include "support/contract.hpp"
 #include "support/optimizers.hpp"
 #include "support/problems.hpp"
 

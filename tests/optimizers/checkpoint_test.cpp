@@ -10,6 +10,7 @@
 #include "support/catch.hpp"
 #include "support/stored_phases.hpp"
 #include "support/stored_runs.hpp"
+#include "support/stored_states.hpp"
 
 namespace checkpoint_test {
 
@@ -41,10 +42,13 @@ TEST_CASE("a file of each version loads and goes on") {
     const std::string bytes = fixture(run, version);
     REQUIRE(!bytes.empty());
     es::Result result;
-    run.advance(bytes, 10, result);
+    const std::string later = run.advance(bytes, 10, result);
     CHECK(result.evaluations == run.evaluations + 10);
+    run.advance(later, run.name.ends_with("eda") ? 100 : 3000, result);
+    // Where the gradient vanishes, or does so along the wall.
+    const double least = run.name.ends_with("constrained") ? 63.0 / 128 : 13.0 / 31;
     CHECK(result.usable());
-    CHECK(result.value < stored_runs::bowl(Eigen::Vector3d(4, 4, 4)));
+    CHECK(result.value == Approx(least).margin(run.name == "random-search" ? 0.3 : 1e-3));
   }
 }
 
@@ -116,8 +120,28 @@ TEST_CASE("a run that is saved and loaded again and again ends in the state of a
   }
 }
 
+/// The payloads of the fixtures, and those that today's code writes, also from each kind of Auto's problems.
+std::vector<std::pair<StoredRun, std::string>> all_payloads() {
+  std::vector<std::pair<StoredRun, std::string>> payloads;
+  std::vector<StoredRun> runs = stored_runs::all();
+  for (const StoredRun& run : runs) {
+    for (const int version : {1, 2})
+      payloads.emplace_back(run, stored_runs::payload_of(fixture(run, version)));
+  }
+  for (const stored_states::State& state : stored_states::all()) {
+    const auto solve = [f = state.f](stored_runs::AnyOptimizer& optimizer, const es::RunOptions& limits) {
+      return es::minimize(f, optimizer, limits);
+    };
+    runs.push_back(stored_runs::stored(state.name, 40, es::Auto(state.domain, state.options), solve));
+  }
+  for (const StoredRun& run : runs) {
+    es::Result result;
+    payloads.emplace_back(run, stored_runs::payload_of(run.advance("", run.evaluations, result)));
+  }
+  return payloads;
+}
+
 TEST_CASE("forged state under a valid checksum is refused, or safe to go on from") {
-  const int version = GENERATE(1, 2);
   constexpr int trials = 12;
   const std::vector<std::uint64_t> words{0,
                                          1,
@@ -137,8 +161,7 @@ TEST_CASE("forged state under a valid checksum is refused, or safe to go on from
   std::mt19937_64 random(1);
   int accepted = 0;
   int refused = 0;
-  for (const StoredRun& run : stored_runs::all()) {
-    const std::string payload = stored_runs::payload_of(fixture(run, version));
+  for (const auto& [run, payload] : all_payloads()) {
     for (int trial = 0; trial < trials; ++trial) {
       const std::size_t at = 8 * (random() % (payload.size() / 8));
       const std::uint64_t word = words[random() % words.size()];

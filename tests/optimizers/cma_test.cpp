@@ -3,9 +3,9 @@
 #include <cmath>
 #include <random>
 
+#include "optimizers/contract.hpp"
 #include "support/allocations.hpp"
 #include "support/catch.hpp"
-#include "support/contract.hpp"
 #include "support/optimizers.hpp"
 #include "support/problems.hpp"
 

@@ -11,8 +11,8 @@
 
 #include <evenstep/catalogue.hpp>
 
+#include "optimizers/contract.hpp"
 #include "support/catch.hpp"
-#include "support/contract.hpp"
 #include "support/optimizers.hpp"
 #include "support/problems.hpp"
 #include "support/workers.hpp"

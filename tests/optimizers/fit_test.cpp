@@ -7,8 +7,8 @@
 
 #include <evenstep/catalogue/outcomes.hpp>
 
+#include "optimizers/contract.hpp"
 #include "support/catch.hpp"
-#include "support/contract.hpp"
 #include "support/optimizers.hpp"
 #include "support/problems.hpp"
 

@@ -9,8 +9,8 @@
 #include <functional>
 #include <vector>
 
+#include "optimizers/contract.hpp"
 #include "support/catch.hpp"
-#include "support/contract.hpp"
 #include "support/optimizers.hpp"
 #include "support/problems.hpp"
 #include "support/stored_phases.hpp"

@@ -9,8 +9,8 @@
 
 #include <evenstep/shell/mapping.hpp>
 
+#include "optimizers/contract.hpp"
 #include "support/catch.hpp"
-#include "support/contract.hpp"
 #include "support/optimizers.hpp"
 #include "support/problems.hpp"
 

@@ -34,7 +34,16 @@ std::int64_t cost(const catalogue::Function& f, std::uint64_t seed, double error
 }
 
 TEST_CASE("Wide integers cost little more than real variables") {
-  cost(catalogue::make("mixed/counts", 5), 0, 0, 200);
+  const catalogue::Function integers = catalogue::make("mixed/counts", 5);
+  const catalogue::Function reals("reals", Domain::box(integers.domain().lower(), integers.domain().upper()),
+                                  [&](const VectorXd& x) {
+                                    const VectorXd d = x - *integers.optimum();
+                                    return d.squaredNorm() + (d.head(4) - d.tail(4)).squaredNorm();
+                                  });
+  REQUIRE(reals(VectorXd::LinSpaced(5, 1, 5)) == integers(VectorXd::LinSpaced(5, 1, 5)));
+  // Below 1/4, each real variable rounds to the right integer.
+  for (std::uint64_t seed = 0; seed < 3; ++seed)
+    CHECK(cost(integers, seed, 0, 200) <= 2 * cost(reals, seed, 0.25, 200));
 }
 
 TEST_CASE("One integer does not switch the models off") {

@@ -67,8 +67,8 @@ void check_answer(const Witness& f, const Result& result, bool may_run_out = fal
   const double error = problem.true_value(result.x) - problem.least;
   INFO(result << "error := " << std::scientific << error);
   CHECK((f.all_allowed && problem.allows(result.x)));
-  if (!problem.noisy && result.usable()) CHECK(result.value == problem.true_value(result.x));
-  if (result.usable() && !problem.noisy) CHECK(problem.feasible(result.x));
+  CHECK(result.usable());
+  if (!problem.noisy) CHECK((result.value == problem.true_value(result.x) && problem.feasible(result.x)));
 
   if (may_run_out && result.reason == StopReason::max_evaluations) return;
   // A known limit: along an edge or a wall, an integer can change only together with other variables. That
@@ -77,7 +77,7 @@ void check_answer(const Witness& f, const Result& result, bool may_run_out = fal
   if (!problem.integers.empty() &&
       (problem.has_active_edge() || (problem.has_active_wall() && !models_walls)))
     return;
-  CHECK((result.usable() && error <= (problem.noisy ? 5 * RandomCase::noise : 1.001e-6)));
+  CHECK(error <= (problem.noisy ? 5 * RandomCase::noise : 1.001e-6));
 }
 
 void check_log(const std::filesystem::path& log, const Witness& f, const Result& result) {

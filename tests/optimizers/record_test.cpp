@@ -12,8 +12,8 @@
 #include <evenstep/optimizers/auto/record.hpp>
 #include <evenstep/storage/checkpoint_format.hpp>
 
+#include "optimizers/contract.hpp"
 #include "support/catch.hpp"
-#include "support/contract.hpp"
 #include "support/folder.hpp"
 #include "support/optimizers.hpp"
 #include "support/problems.hpp"

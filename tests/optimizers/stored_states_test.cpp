@@ -72,7 +72,6 @@ TEST_CASE("a file of version 2 from each kind of problem keeps all that was paid
     CHECK((is.x == was.x && is.value == was.value && is.noise == was.noise));
     CHECK((is.evaluations == was.evaluations && is.iterations == was.iterations));
 
-    // The points of the open batch that are told enter the record once it is whole.
     REQUIRE(optimizer.pending().size() == out.size());
     for (std::size_t k = 0; const es::Trial& trial : optimizer.pending()) {
       CHECK((static_cast<double>(trial.id) == out[k].mark && trial.x == out[k].x));
@@ -85,6 +84,7 @@ TEST_CASE("a file of version 2 from each kind of problem keeps all that was paid
       optimizer.tell(state.f(point.x));
     }
 
+    // Only now is the open batch whole, and its points in the record.
     const std::vector<es::detail::Record> records = records_of(optimizer);
     for (const auto& [value, x] : paid) {
       const es::detail::Record& record = records[records[0].find(x.data()) ? 0 : 1];

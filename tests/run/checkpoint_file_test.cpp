@@ -195,6 +195,20 @@ TEST_CASE("a stored number that does not fit its field is refused, not wrapped")
   CHECK_THROWS_AS(archive.within(index, 0, 5), es::CheckpointError);
 }
 
+#ifndef _WIN32
+
+TEST_CASE("a checkpoint keeps its permissions") {
+  const Folder folder;
+  run(sphere, {.max_evaluations = 9, .checkpoint = folder.file});
+  for (int budget = 9; const fs::perms wanted : {fs::perms(0600), fs::perms(0666), fs::perms(0440)}) {
+    fs::permissions(folder.file, wanted);
+    const std::string before = folder.read();
+    run(sphere, {.max_evaluations = budget += 9, .checkpoint = folder.file});
+    CHECK((folder.read() != before && fs::status(folder.file).permissions() == wanted));
+  }
+}
+
+#endif
 #ifdef _WIN32
 
 TEST_CASE("a reader that holds the file open costs neither the result nor the last good file") {

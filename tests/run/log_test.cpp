@@ -1,10 +1,12 @@
 #ifndef _WIN32
 #include <sys/resource.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 #endif
 
 #include <algorithm>
+#include <cerrno>
 #include <chrono>
 #include <csignal>
 #include <random>
@@ -17,6 +19,21 @@
 #include "support/catch.hpp"
 #include "support/folder.hpp"
 #include "support/optimizers.hpp"
+
+#ifdef __linux__
+namespace log_test {
+/// This many of the next flushes fail, as on a bad disk.
+int failing_flushes = 0;
+}  // namespace log_test
+
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name)
+extern "C" int fsync(int descriptor) {
+  if (log_test::failing_flushes == 0) return static_cast<int>(syscall(SYS_fsync, descriptor));
+  --log_test::failing_flushes;
+  errno = EIO;
+  return -1;
+}
+#endif
 
 namespace log_test {
 
@@ -128,6 +145,32 @@ TEST_CASE("a file with other columns is refused, and left as it is") {
                     ContainsSubstring("different files"));
 }
 
+TEST_CASE("a run adds to a log that was saved again with quotes") {
+  const Folder folder;
+  const fs::path checkpoint = folder.root / "checkpoint";
+  run(sphere, {.max_evaluations = 40, .checkpoint = checkpoint, .log = folder.file});
+  const std::string line_end = GENERATE("\n", "\r\n");
+  std::string quoted = GENERATE("\"", "\xEF\xBB\xBF\"");
+  for (const char c : folder.read())
+    quoted += c == ',' ? "\",\"" : c == '\n' ? '"' + line_end + '"' : std::string(1, c);
+  const bool ends_line = GENERATE(false, true);
+  folder.write(quoted.substr(0, quoted.size() - 1 - (ends_line ? 0 : line_end.size())));
+  CHECK(run(sphere, {.max_evaluations = 70, .checkpoint = checkpoint, .log = folder.file}).evaluations == 70);
+  CHECK(has_each_once(folder.file, 70));
+}
+
+#ifdef __linux__
+
+TEST_CASE("a flush that failed is reported, although later ones succeed") {
+  const Folder folder;
+  failing_flushes = 1;
+  const es::Result result = run(sphere, {.max_evaluations = 50, .log = folder.file});
+  CHECK(std::exchange(failing_flushes, 0) == 0);
+  CHECK_THAT(result.log_error, ContainsSubstring("rows may be missing"));
+  CHECK(has_each_once(folder.file, 50));
+}
+
+#endif
 #ifndef _WIN32
 
 TEST_CASE("a full disk does not end the run, and its rows are written once there is room") {

@@ -3,7 +3,6 @@
 #include <Eigen/Core>
 #include <cstdint>
 #include <functional>
-#include <memory>
 #include <sstream>
 #include <stdexcept>
 #include <string>
@@ -41,22 +40,34 @@ struct StoredRun {
   std::function<std::string(const std::string& checkpoint, std::int64_t more, es::Result& result)> advance;
 };
 
-template <typename O>
-StoredRun stored(const std::string& name, std::int64_t evaluations, const typename O::Options& options,
-                 bool constrained = false, Eigen::Index n = 3) {
-  const auto fresh = std::make_shared<const O>(
-      es::Domain::box(VectorXd::Constant(n, -3), VectorXd::Constant(n, 4)), options);
+using AnyOptimizer = es::detail::AnyOptimizer;
+using Solve = std::function<es::Result(AnyOptimizer&, const es::RunOptions&)>;
+
+inline StoredRun stored(const std::string& name, std::int64_t evaluations, const AnyOptimizer& fresh,
+                        const Solve& solve) {
   return {name, evaluations, [=](const std::string& checkpoint, std::int64_t more, es::Result& result) {
-            O optimizer = *fresh;
+            AnyOptimizer optimizer = fresh;
             std::istringstream in(checkpoint);
             if (!checkpoint.empty()) es::load(in, optimizer);
-            const es::RunOptions limits{.max_evaluations = optimizer.evaluations() + more};
-            result = constrained ? es::minimize(es::constrained(bowl, wall), optimizer, limits)
-                                 : es::minimize(bowl, optimizer, limits);
+            result = solve(optimizer, {.max_evaluations = optimizer.evaluations() + more});
             std::ostringstream out;
             es::save(out, optimizer);
             return out.str();
           }};
+}
+
+inline Solve solving_bowl(bool constrained) {
+  return [constrained](AnyOptimizer& optimizer, const es::RunOptions& limits) {
+    return constrained ? es::minimize(es::constrained(bowl, wall), optimizer, limits)
+                       : es::minimize(bowl, optimizer, limits);
+  };
+}
+
+template <typename O>
+StoredRun stored(const std::string& name, std::int64_t evaluations, const typename O::Options& options,
+                 bool constrained = false) {
+  return stored(name, evaluations, O(es::Domain::box({-3, -3, -3}, {4, 4, 4}), options),
+                solving_bowl(constrained));
 }
 
 inline std::vector<StoredRun> all() {

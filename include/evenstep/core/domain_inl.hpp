@@ -29,7 +29,8 @@ EVENSTEP_INLINE Domain Domain::around(const VectorArgument& centre, const Vector
   domain.check_size("step", step);
   for (Eigen::Index i = 0; i < centre.size(); ++i) {
     detail::require(step[i] > 0 && std::isfinite(std::abs(centre[i]) + 2 * step[i]), "Domain: step[", i,
-                    "] = ", step[i], " must be positive, and keep centre ± 2·step finite");
+                    "] = ", step[i],
+                    " must be positive, and keep the points two steps from the centre finite");
   }
   domain.written_.step = step.vector();
   domain.settle();

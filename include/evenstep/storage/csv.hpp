@@ -53,7 +53,8 @@ struct CsvStart {
 struct CsvRow {
   /// The line on which the row starts, from 1.
   std::size_t line = 0;
-  /// Trimmed and unquoted, up to the last that is not empty. They live as long as their reader.
+  /// Unquoted, and without the blanks outside their quotes, up to the last that is not empty. They live as
+  /// long as their reader.
   std::vector<std::string_view> cells;
   /// The number of cells with the empty ones at the end.
   std::size_t width = 0;
@@ -69,11 +70,14 @@ struct CsvRow {
   }
 };
 
+/// Blanks within quotes are part of a text, but mean nothing around a number or a heading.
+enum class QuotedBlanks { keep, trim };
+
 /// Reads RFC 4180 row by row, from what decode_text gives.
 class CsvReader {
  public:
-  CsvReader(std::string_view name, std::string text, const CsvStart& start)
-      : name_(name), text_(std::move(text)), next_(start) {}
+  CsvReader(std::string_view name, std::string text, const CsvStart& start, QuotedBlanks blanks)
+      : name_(name), text_(std::move(text)), next_(start), blanks_(blanks) {}
 
   CsvReader(const CsvReader&) = delete;
   CsvReader& operator=(const CsvReader&) = delete;
@@ -113,6 +117,8 @@ class CsvReader {
     bool all_blank = true;
     bool in_quotes = false;
     bool was_quoted = false;
+    std::size_t opened_at = 0;
+    std::size_t closed_at = 0;
     char ending = '\0';
     while (ending == '\0' && next_.position < text_.size()) {
       const char c = text_[next_.position++];
@@ -121,6 +127,8 @@ class CsvReader {
         cell[size++] = text_[next_.position++];
         all_blank = false;
       } else if (c == '"' && (in_quotes || all_blank)) {
+        if (!was_quoted) opened_at = size;
+        closed_at = size;
         in_quotes = !in_quotes;
         was_quoted = true;
       } else if (!in_quotes && (c == next_.separator || c == '\n')) {
@@ -132,7 +140,11 @@ class CsvReader {
         if (was_quoted && !in_quotes && !row.stray_quote) row.stray_quote = row.cells.size();
       }
     }
-    row.cells.push_back(trim_cell({cell, size}));
+    const bool ends_at_quote =
+        was_quoted && !in_quotes && trim_cell({cell + closed_at, size - closed_at}).empty();
+    row.cells.push_back(blanks_ == QuotedBlanks::keep && ends_at_quote
+                            ? std::string_view(cell + opened_at, closed_at - opened_at)
+                            : trim_cell({cell, size}));
     row.has_line_end = ending == '\n' || (in_quotes && next_.line > row.line);
     row.open_quote = in_quotes;
     return ending == next_.separator;
@@ -141,6 +153,7 @@ class CsvReader {
   std::string name_;
   std::string text_;
   CsvStart next_;
+  QuotedBlanks blanks_;
   CsvRow scratch_;
 };
 
@@ -161,7 +174,7 @@ std::optional<CsvStart> find_csv_header(std::string_view text, const Test& first
                                         std::size_t most_lines = 1) {
   const auto is_header = [&](std::string row_text, char separator) {
     if (row_text.find(separator) == std::string::npos) return false;
-    CsvReader reader({}, std::move(row_text), {0, 1, separator});
+    CsvReader reader({}, std::move(row_text), {0, 1, separator}, QuotedBlanks::trim);
     std::size_t filled = 0;
     bool has_first = false;
     bool has_second = false;

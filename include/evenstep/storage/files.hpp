@@ -3,6 +3,7 @@
 // All that differs between operating systems in writing a file that must survive a crash.
 
 #include <fcntl.h>
+#include <sys/stat.h>
 
 #include <cerrno>
 #include <cstddef>
@@ -15,7 +16,6 @@
 #ifdef _WIN32
 #include <io.h>
 #include <share.h>
-#include <sys/stat.h>
 
 #include <chrono>
 #include <thread>
@@ -48,22 +48,35 @@ inline bool same_file(const std::filesystem::path& a, const std::filesystem::pat
   return !a.empty() && !b.empty() && resolved(a, ignored) == resolved(b, ignored);
 }
 
+#ifndef _WIN32
+/// As fsync. On macOS that leaves the bytes in the drive's cache, so it serves there only where the file
+/// system has nothing better.
+inline int flush_descriptor(int descriptor) {
+#ifdef F_FULLFSYNC
+  if (::fcntl(descriptor, F_FULLFSYNC) == 0) return 0;
+  if (errno != ENOTSUP && errno != EINVAL && errno != ENOTTY) return -1;
+#endif
+  return ::fsync(descriptor);
+}
+#endif
+
 /// A file that takes bytes as they are, without a buffer. Child processes do not inherit it. After a failure
 /// it does nothing more, and `error` says what failed first.
 class OutputFile {
  public:
   enum class Mode {
-    create,  ///< The file must not be there yet.
-    append,  ///< The file is made if it is not there.
+    create,          ///< The file must not be there yet.
+    create_private,  ///< The same, and only its owner may open it.
+    append,          ///< The file is made if it is not there.
   };
 
   OutputFile(const std::filesystem::path& path, Mode mode) {
-    const int flags = O_WRONLY | O_CREAT | (mode == Mode::create ? O_EXCL : O_APPEND);
+    const int flags = O_WRONLY | O_CREAT | (mode == Mode::append ? O_APPEND : O_EXCL);
 #ifdef _WIN32
     note(::_wsopen_s(&descriptor_, path.c_str(), flags | _O_BINARY | _O_NOINHERIT, _SH_DENYNO,
                      _S_IREAD | _S_IWRITE));
 #else
-    descriptor_ = ::open(path.c_str(), flags | O_CLOEXEC, 0666);
+    descriptor_ = ::open(path.c_str(), flags | O_CLOEXEC, mode == Mode::create_private ? 0600 : 0666);
     if (descriptor_ < 0) note(errno);
 #endif
   }
@@ -73,6 +86,20 @@ class OutputFile {
   ~OutputFile() { close(); }
 
   [[nodiscard]] std::error_code error() const { return error_; }
+
+  /// Takes the owner, the group and the permissions of another file, as far as the system allows. On Windows
+  /// a new file has those of its folder.
+  void copy_access_from([[maybe_unused]] const std::filesystem::path& path) const {
+#ifndef _WIN32
+    struct ::stat other {};
+    if (error_ || ::stat(path.c_str(), &other) != 0) return;
+    const bool same_group = ::fchown(descriptor_, other.st_uid, other.st_gid) == 0 ||
+                            ::fchown(descriptor_, static_cast<::uid_t>(-1), other.st_gid) == 0;
+    // Another group gets no more than everyone had.
+    const ::mode_t group = same_group ? 0070U : (other.st_mode & 0007U) << 3U;
+    ::fchmod(descriptor_, other.st_mode & (0707U | group));
+#endif
+  }
 
   /// Returns how many of the bytes it wrote.
   std::size_t write(std::string_view bytes) {
@@ -99,7 +126,7 @@ class OutputFile {
     if (::_commit(descriptor_) != 0) note(errno);
 #else
     // EINVAL says that this file system has no such thing as a flush.
-    if (::fsync(descriptor_) != 0 && errno != EINVAL) note(errno);
+    if (flush_descriptor(descriptor_) != 0 && errno != EINVAL) note(errno);
 #endif
   }
 
@@ -146,20 +173,23 @@ inline std::error_code replace_file(const std::filesystem::path& draft, const st
   // The new name lasts once the folder is on disk. Not every file system can be asked for that.
   const std::filesystem::path folder = target.has_parent_path() ? target.parent_path() : ".";
   if (const int descriptor = ::open(folder.c_str(), O_RDONLY | O_CLOEXEC); descriptor >= 0) {
-    ::fsync(descriptor);
+    flush_descriptor(descriptor);
     ::close(descriptor);
   }
   return {};
 #endif
 }
 
-/// Gives a path this content. At every moment it holds a whole file, the old or the new.
+/// Gives a path this content. At every moment it holds a whole file, the old or the new, and the new has the
+/// permissions of the old.
 inline std::error_code write_whole_file(const std::filesystem::path& path, std::string_view content) {
   std::filesystem::path draft = path;
   draft += ".tmp";
   std::error_code ignored;
   std::filesystem::remove(draft, ignored);
-  OutputFile file(draft, OutputFile::Mode::create);
+  const bool replaces = std::filesystem::exists(path, ignored);
+  OutputFile file(draft, replaces ? OutputFile::Mode::create_private : OutputFile::Mode::create);
+  if (replaces) file.copy_access_from(path);
   file.write(content);
   file.flush_to_disk();
   file.close();

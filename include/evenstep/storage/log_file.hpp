@@ -39,7 +39,8 @@ class LogFile {
     if (error) fail("the log cannot be written: " + error.message());
   }
 
-  /// The whole rows that begin at this offset or later.
+  /// The whole rows that begin at this offset or later. Rows that another program has saved with quotes are
+  /// left out: they have moved, so an offset does not tell whose they are.
   [[nodiscard]] std::vector<LogLine> rows_from(std::uint64_t offset) const {
     std::vector<LogLine> rows;
     if (offset >= bytes_) return rows;
@@ -75,16 +76,22 @@ class LogFile {
   /// Has all rows written to disk, and returns the length of the file.
   std::uint64_t flush() {
     write_waiting();
-    file_->flush_to_disk();
-    if (file_->error()) error_ = file_->error();
+    if (!file_->error()) {
+      file_->flush_to_disk();
+      if (file_->error()) flush_error_ = file_->error();
+    }
     return bytes_ + (unended_ ? 1 : 0);
   }
 
   /// Why rows are missing from the file, if any may be.
   [[nodiscard]] std::string error() const {
-    if (waiting_.empty() && lost_rows_ == 0 && !file_->error()) return {};
-    const std::int64_t missing = lost_rows_ + std::count(waiting_.begin(), waiting_.end(), '\n');
-    return text(name_, ": the log cannot be written: ", error_.message(), "; lines not written: ", missing);
+    if (!waiting_.empty() || lost_rows_ > 0) {
+      const std::int64_t missing = lost_rows_ + std::count(waiting_.begin(), waiting_.end(), '\n');
+      return text(name_, ": the log cannot be written: ", error_.message(), "; lines not written: ", missing);
+    }
+    if (!flush_error_) return {};
+    return text(name_, ": the log cannot be written to disk: ", flush_error_.message(),
+                "; rows may be missing");
   }
 
  private:
@@ -139,13 +146,13 @@ class LogFile {
       torn_ = !line.empty();
       return;
     }
-    const LogLayout found = LogLayout::like(line, layout_.variables);
-    if (std::string(trim(line)) + '\n' != found.header()) refuse({});
-    layout_ = found;
+    const std::optional<LogLayout> found = LogLayout::of(line, layout_.variables);
+    if (!found) refuse({});
+    layout_ = *found;
     has_header_ = true;
     for (bytes_ = line.size() + 1; std::getline(in, line); bytes_ += line.size() + (in.eof() ? 0 : 1)) {
       // A last line without a line end is whole if its last cell is.
-      torn_ = in.eof() && !trim(line).ends_with(log_format::tag);
+      torn_ = in.eof() && !ends_with_log_tag(line);
       if (torn_) return;
       unended_ = in.eof();
       if (!only_failures_) continue;
@@ -203,6 +210,7 @@ class LogFile {
   std::string waiting_;
   std::int64_t lost_rows_ = 0;
   std::error_code error_;
+  std::error_code flush_error_;  // The system may have dropped the rows, so no later flush makes up for it.
 };
 
 }  // namespace evenstep::detail

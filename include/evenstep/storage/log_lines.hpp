@@ -10,10 +10,12 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include <evenstep/core/errors.hpp>
 #include <evenstep/core/outcome.hpp>
 #include <evenstep/shell/outcomes.hpp>
+#include <evenstep/storage/csv.hpp>
 #include <evenstep/storage/decimal.hpp>
 #include <evenstep/storage/log_format.hpp>
 #include <evenstep/storage/log_variables.hpp>
@@ -26,20 +28,28 @@ struct LogLine {
   Evaluation evaluation{};
 };
 
+inline bool ends_with_log_tag(std::string_view line) {
+  const std::string_view cell = trim(line.substr(line.rfind(',') + 1));
+  return cell == log_format::tag || cell == text("\"", log_format::tag, "\"");
+}
+
 /// The columns of a log.
 struct LogLayout {
   LogVariables variables;
   Sizes::Counts counts{};
 
-  /// The layout that a header would have if it were one of ours. It may lack the variables' names.
-  static LogLayout like(std::string_view header, const LogVariables& variables) {
-    const bool as_given = skip_prefix(header, variables.opening());
-    LogLayout layout{as_given ? variables : variables.numbered()};
-    for (std::size_t k = 0; k < prefixes.size(); ++k) {
-      for (std::size_t at = 0; (at = header.find(prefixes[k], at)) != std::string_view::npos; ++at)
-        ++layout.counts[k];
+  /// The layout of this header, if it is one of ours. It may lack the variables' names, and have other
+  /// quotes.
+  static std::optional<LogLayout> of(std::string_view header, const LogVariables& variables) {
+    const std::vector<std::string> found = headings(header);
+    for (LogLayout layout : {LogLayout{variables}, LogLayout{variables.numbered()}}) {
+      for (std::size_t i = variables.size() + 2; i < found.size(); ++i) {
+        for (std::size_t k = 0; k < prefixes.size(); ++k)
+          layout.counts[k] += found[i].starts_with(prefixes[k]) ? 1 : 0;
+      }
+      if (headings(layout.header()) == found) return layout;
     }
-    return layout;
+    return std::nullopt;
   }
 
   [[nodiscard]] Eigen::Index dimension() const { return static_cast<Eigen::Index>(variables.size()); }
@@ -98,6 +108,14 @@ struct LogLayout {
  private:
   static constexpr std::array<std::string_view, 3> prefixes{
       log_format::constraint_prefix, log_format::equality_prefix, log_format::residual_prefix};
+
+  static std::vector<std::string> headings(std::string_view header) {
+    skip_prefix(header, byte_order_mark);
+    CsvReader reader("log", std::string(header), {}, QuotedBlanks::trim);
+    CsvRow row;
+    if (!reader.read(row) || row.width != row.cells.size()) return {};
+    return {row.cells.begin(), row.cells.end()};
+  }
 
   [[nodiscard]] bool has_total() const { return counts[2] > 0; }
 };

@@ -77,8 +77,8 @@ inline std::vector<LogRow> parse_log(std::string name, std::string_view bytes,
   refuse_newer_log(name, decoded);
 
   const CsvStart start = find_log_header(name, decoded, variables);
-  CsvReader title(name, decoded.substr(0, start.position), {0, 1, start.separator});
-  CsvReader table(name, std::move(decoded), start);
+  CsvReader title(name, decoded.substr(0, start.position), {0, 1, start.separator}, QuotedBlanks::trim);
+  CsvReader table(name, std::move(decoded), start, QuotedBlanks::trim);
   CsvRow header;
   table.read(header);
   LogRowReader reader(name, header, start.separator, variables);

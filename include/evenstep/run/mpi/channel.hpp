@@ -3,12 +3,15 @@
 #include <mpi.h>
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <deque>
 #include <optional>
+#include <stdexcept>
 #include <string>
+#include <string_view>
 #include <thread>
 #include <utility>
 #include <vector>
@@ -55,11 +58,11 @@ class Channel {
     require(finalized == 0, "mpi::minimize: MPI has ended; make this call before MPI_Finalize");
     require(communicator != MPI_COMM_NULL, "mpi::minimize: the communicator must not be MPI_COMM_NULL");
     int joins_two_groups = 0;
-    MPI_Comm_test_inter(communicator, &joins_two_groups);
+    check("MPI_Comm_test_inter", MPI_Comm_test_inter(communicator, &joins_two_groups));
     require(joins_two_groups == 0,
             "mpi::minimize: the communicator must not be an intercommunicator; MPI_Intercomm_merge makes one "
             "group of it");
-    MPI_Comm_dup(communicator, &communicator_);
+    check("MPI_Comm_dup", MPI_Comm_dup(communicator, &communicator_));
     MPI_Comm_set_errhandler(communicator_, MPI_ERRORS_ARE_FATAL);
     MPI_Comm_rank(communicator_, &rank_);
     MPI_Comm_size(communicator_, &size_);
@@ -111,6 +114,15 @@ class Channel {
   }
 
  private:
+  /// For calls on the user's communicator, which may be set to return its errors.
+  static void check(std::string_view call, int status) {
+    if (status == MPI_SUCCESS) return;
+    std::array<char, MPI_MAX_ERROR_STRING> why{};
+    int length = 0;
+    MPI_Error_string(status, why.data(), &length);
+    throw std::runtime_error(text("mpi::minimize: ", call, " failed: ", why.data()));
+  }
+
   void fetch() {
     int waiting = 0;
     MPI_Status status{};

@@ -1,4 +1,4 @@
-#include "support/contract.hpp"
+#include "optimizers/contract.hpp"
 
 #include <algorithm>
 #include <cmath>
