@@ -63,6 +63,8 @@ int run_commands(const std::string& program, const std::vector<std::string>& arg
     std::reverse(words.begin(), words.end());  // As CLI11 takes them.
     app.parse(words);
     return std::cout.flush() ? 0 : fail_with(program, "cannot write to the standard output", 1);
+  } catch (const CLI::RuntimeError& error) {  // A command has chosen its own status.
+    return fail_with(program, error.what(), error.get_exit_code());
   } catch (const CLI::ParseError& error) {
     return error.get_exit_code() == 0 ? app.exit(error) : fail_with(program, error.what(), 2);
   } catch (const Interrupted& error) {

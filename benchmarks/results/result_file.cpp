@@ -15,12 +15,6 @@ constexpr std::string_view results_format = "evenstep-results-1";
 
 std::string finite_cell(double value) { return std::isfinite(value) ? fmt::format("{}", value) : ""; }
 
-std::string required_text(const Csv& csv, std::size_t row, std::string_view column) {
-  std::string text = csv.text(row, column);
-  if (text.empty()) csv.fail(row, column, "must not be empty");
-  return text;
-}
-
 std::vector<Improvement> read_history(const Csv& csv, std::size_t row, std::int64_t evaluations) {
   std::vector<Improvement> history;
   for (const std::string& entry : split(csv.text(row, "history"), " \n")) {
@@ -51,9 +45,9 @@ Trial read_trial(const Csv& csv, std::size_t row) {
     csv.fail(row, "format", fmt::format("is not {}, the one that this version reads", results_format));
   }
   Trial trial;
-  trial.label = required_text(csv, row, "label");
-  trial.optimizer = required_text(csv, row, "optimizer");
-  trial.function = required_text(csv, row, "function");
+  trial.label = csv.required_text(row, "label");
+  trial.optimizer = csv.required_text(row, "optimizer");
+  trial.function = csv.required_text(row, "function");
   trial.dimension = static_cast<int>(csv.count(row, "dimension", 1, max_dimension));
   trial.instance = static_cast<int>(csv.count(row, "instance", 1, max_instance));
   trial.repeat = static_cast<int>(csv.count(row, "trial", 1, max_trials));
@@ -66,8 +60,8 @@ Trial read_trial(const Csv& csv, std::size_t row) {
   trial.optimum = csv.optional_number(row, "optimum");
   trial.evaluations = csv.count(row, "evaluations", 1, trial.budget);
   trial.history = read_history(csv, row, trial.evaluations);
-  trial.version = required_text(csv, row, "version");
-  trial.command = required_text(csv, row, "command");
+  trial.version = csv.required_text(row, "version");
+  trial.command = csv.required_text(row, "command");
   return trial;
 }
 

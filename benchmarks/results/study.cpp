@@ -126,6 +126,16 @@ bool ProblemRuns::is_complete() const {
   return std::none_of(runs.begin(), runs.end(), [](const Runs& of_one) { return of_one.trials.empty(); });
 }
 
+Estimate stratified_mean(const std::vector<Sample>& samples) {
+  Sample means;
+  double variance = 0;
+  for (const Sample& sample : samples) {
+    means.push_back(mean(sample));
+    variance += std::pow(standard_error(sample), 2);
+  }
+  return {mean(means), std::sqrt(variance) / static_cast<double>(means.size())};
+}
+
 Study::Study(std::vector<Trial> trials) {
   for (const Trial& trial : trials) {
     enlist(optimizers, trial.label);
@@ -172,16 +182,11 @@ double Study::share_after(std::size_t optimizer, int dimension, double factor) c
   return mean(shares);
 }
 
-// The problems are fixed, so only the spread within each counts towards the standard error.
 Estimate Study::score(std::size_t optimizer, int dimension) const {
-  Sample means;
-  double variance = 0;
-  for (const ProblemRuns* problem : shared_problems(dimension)) {
-    const Sample scores = problem->runs[optimizer].scores();
-    means.push_back(mean(scores));
-    variance += std::pow(standard_error(scores), 2);
-  }
-  return {mean(means), std::sqrt(variance) / static_cast<double>(means.size())};
+  std::vector<Sample> scores;
+  for (const ProblemRuns* problem : shared_problems(dimension))
+    scores.push_back(problem->runs[optimizer].scores());
+  return stratified_mean(scores);
 }
 
 double Study::largest_budget(int dimension) const {

@@ -46,6 +46,10 @@ struct Estimate {
   double standard_error;
 };
 
+/// The mean of the samples' means, with one sample for each problem. The problems are fixed, so only the
+/// spread within each counts towards the standard error.
+Estimate stratified_mean(const std::vector<Sample>& samples);
+
 /// Trials by problem and optimizer, both in order of appearance.
 struct Study {
   /// Counts a repeated trial once. Throws std::runtime_error if trials on one problem cannot be compared.

@@ -72,6 +72,12 @@ std::string Csv::text(std::size_t row, std::string_view column) const {
   return content.substr(content.starts_with('\'') ? 1 : 0);
 }
 
+std::string Csv::required_text(std::size_t row, std::string_view column) const {
+  std::string content = text(row, column);
+  if (content.empty()) fail(row, column, "must not be empty");
+  return content;
+}
+
 std::optional<double> Csv::optional_number(std::size_t row, std::string_view column) const {
   if (detail::trim_cell(cell(row, column)).empty()) return std::nullopt;
   return number(row, column);

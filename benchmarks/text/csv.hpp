@@ -28,6 +28,8 @@ class Csv {
 
   /// The reverse of csv_text.
   std::string text(std::size_t row, std::string_view column) const;
+  /// Refuses an empty cell.
+  std::string required_text(std::size_t row, std::string_view column) const;
   /// Empty for an empty cell.
   std::optional<double> optional_number(std::size_t row, std::string_view column) const;
   double number(std::size_t row, std::string_view column) const;
