@@ -62,11 +62,16 @@ void add_estimate_cells(Table::Row& row, const Figure* figure) {
                                                           : format_value(figure->quantity, error));
 }
 
+/// What rounds to zero gets a plus, whichever way the stored figure was rounded.
+std::string with_sign(double value, int decimals) {
+  const bool vanishes = std::abs(value) < 0.5 * std::pow(10.0, -decimals);
+  return fmt::format("{:+.{}f}", vanishes ? 0.0 : value, decimals);
+}
+
 void add_change_cells(Table::Row& row, Quantity quantity, const Change& change) {
-  row.push_back(is_share(quantity) ? fmt::format("{:+.3f}", change.size)
-                                   : fmt::format("{:+.1f}%", 100 * std::expm1(change.size)));
-  row.push_back(change.standard_error > 0 ? fmt::format("{:+.1f}", change.size / change.standard_error)
-                                          : "-");
+  row.push_back(is_share(quantity) ? with_sign(change.size, 3)
+                                   : with_sign(100 * std::expm1(change.size), 1) + "%");
+  row.push_back(change.standard_error > 0 ? with_sign(change.size / change.standard_error, 1) : "-");
   if (change.verdict != Verdict::same) row.emplace_back(change.verdict == Verdict::loss ? "LOSS" : "gain");
 }
 
