@@ -109,10 +109,11 @@ ScoreFigures score_constraints(const Scorer& scorer) {
 ScoreFigures score_workers(const Scorer& scorer) {
   ScoreFigures figures;
   for (const int workers : {8, 32}) {
-    for (const auto& [n, tenths] : sizes_on_workers) {
-      add_targets(figures, fmt::format("on {} at n={}", workers, n),
-                  scorer.run({.functions = "bbob", .dimensions = n, .tenths = tenths, .workers = workers}),
-                  {100, 1000});
+    for (const auto& [n, its_tenths] : sizes_on_workers) {
+      add_targets(
+          figures, fmt::format("on {} at n={}", workers, n),
+          scorer.run({.functions = "bbob", .dimensions = n, .tenths = its_tenths, .workers = workers}),
+          {100, 1000});
     }
   }
   return figures;
@@ -122,10 +123,11 @@ ScoreFigures score_disturbances(const Scorer& scorer) {
   ScoreFigures figures;
   for (const Disturbance& disturbance : disturbances()) {
     ScoredProblems problems;
-    for (const auto& [n, tenths] : sizes_under_disturbances) {
+    for (const auto& [n, its_tenths] : sizes_under_disturbances) {
       add_problems(
           problems,
-          scorer.run({.functions = "bbob", .dimensions = n, .tenths = tenths, .disturbance = disturbance}));
+          scorer.run(
+              {.functions = "bbob", .dimensions = n, .tenths = its_tenths, .disturbance = disturbance}));
     }
     add_targets(figures, first_spelling(disturbance.names), problems, {100, 1000});
   }
@@ -136,9 +138,9 @@ ScoreFigures score_bbob(const Scorer& scorer) {
   const Sample factors = {10, 100, 1000, 10'000};
   ScoreFigures figures;
   ScoredProblems all;
-  for (const auto& [n, tenths] : sizes_of_bbob) {
+  for (const auto& [n, its_tenths] : sizes_of_bbob) {
     const ScoredProblems problems =
-        scorer.run({.functions = "bbob", .dimensions = n, .budget = "10000n", .tenths = tenths});
+        scorer.run({.functions = "bbob", .dimensions = n, .budget = "10000n", .tenths = its_tenths});
     add_targets(figures, fmt::format("n={}", n), problems, factors);
     add_problems(all, problems);
   }
