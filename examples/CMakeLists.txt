@@ -32,7 +32,7 @@ add_custom_target(examples)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 foreach(source IN LISTS sources)
   cmake_path(GET source STEM name)
-  set(libraries evenstep::evenstep)
+  set(libraries evenstep::compiled)  # evenstep::evenstep works too, and compiles all of it for each program.
   file(READ ${source} code)
   if(code MATCHES "<evenstep/bench.hpp>")
     set(libraries evenstep::bench)

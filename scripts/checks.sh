@@ -49,27 +49,24 @@ unite() {
 }
 
 lint_one() {
-  local more=()
-  # The library's unit has Auto's searches, so the tool's needs none.
-  [[ $1 != */lint_benchmarks.cpp ]] || more=(-DEVENSTEP_COMPILED)
   clang-tidy --quiet --config-file="$root/.clang-tidy" "$1" -- -x c++ "${flags[@]}" -Wno-pragma-once-outside-header \
-    -I "$root/benchmarks" -I "$root/tests" -I "$root/examples" -DEVENSTEP_{VERSION,TESTS_DIR,SIMULATOR,EXAMPLES}='""' \
-    -DEVENSTEP_HAVE_MINPACK -DEVENSTEP_HAVE_NLOPT -DEVENSTEP_HAVE_PAGMO "${more[@]}" \
+    -DEVENSTEP_COMPILED -I "$root/src" -I "$root/benchmarks" -I "$root/tests" -I "$root/examples" -DEVENSTEP_{VERSION,TESTS_DIR,SIMULATOR,EXAMPLES}='""' \
+    -DEVENSTEP_HAVE_MINPACK -DEVENSTEP_HAVE_NLOPT -DEVENSTEP_HAVE_PAGMO \
     2> >(grep -v 'warnings* generated' >&2)
 }
 
 # shellcheck disable=SC2046
 check_lint() {
   if (($# == 0)); then
-    set -- "$(unite library $(files 'include/*.hpp' 'src/*.cpp' 'examples/*.cpp' 'tests/*.cpp' ':!tests/support/main.cpp' ':!tests/storage/fuzz'))" \
-      "$(unite benchmarks $(files 'benchmarks/*.cpp'))" tests/support/main.cpp tests/storage/fuzz/*.cpp
+    set -- "$(unite all $(files 'include/*.hpp' 'src/*.cpp' 'benchmarks/*.cpp' 'examples/*.cpp' 'tests/*.cpp' \
+      ':!src/compiled.cpp' ':!tests/support/main.cpp' ':!tests/storage/fuzz'))" tests/support/main.cpp tests/storage/fuzz/*.cpp
   fi
   in_parallel lint_one "$@"
 }
 
 # Prints the header and all that it includes, on one line.
 list_includes() {
-  g++ -std=c++20 -M -MG -MT '' -nostdinc -I include "$1" 2>/dev/null | tr -d ':\\\n' || true
+  g++ -std=c++20 -DEVENSTEP_COMPILED -M -MG -MT '' -nostdinc -I include "$1" 2>/dev/null | tr -d ':\\\n' || true
   echo
 }
 
@@ -82,9 +79,18 @@ compile_chain() {
     "$compiler" "${flags[@]}" "${precompiled[@]}" -fsyntax-only -x c++ -
 }
 
+# With headers alone, each NAME.hpp ends by including NAME_inl.hpp. That works from any first header, as long as
+# no two such pairs include each other.
+check_no_cycle() {
+  files 'include/*.hpp' | xargs grep -o '^#include <evenstep/.*>' | sed 's|:#include <| include/|; s|>$||; s|_inl\.|.|g' |
+    tsort >/dev/null || fail "these headers include each other"
+}
+
 # shellcheck disable=SC2046
 check_headers() {
   local compiler header chains failed=0
+  check_no_cycle
+  flags+=(-DEVENSTEP_COMPILED)
   (($# > 0)) || set -- $(files 'include/*.hpp' 'benchmarks/include/*.hpp')
   mapfile -t chains < <(for header in "$@"; do list_includes "$header"; done |
     awk -v OFS='\t' '{ print NF, $0 }' | sort -rn | cut -f 2- | awk -f scripts/header_chains.awk)
@@ -101,8 +107,7 @@ check_headers() {
 
 compile_example() { clang++ "${flags[@]}" -include-pch "$work/evenstep.pch" -fsyntax-only "$@"; }
 
-# The tests run the examples as one program, so here each is compiled alone as well. Auto's searches are left to
-# check_outside.
+# The tests run the examples as one program, so here each is compiled alone as well.
 check_docs() {
   flags+=(-DEVENSTEP_COMPILED)
   clang++ "${flags[@]}" -Wno-pragma-once-outside-header -fpch-instantiate-templates -x c++-header \
@@ -128,8 +133,7 @@ check_outside() {
   # clang++ takes less time over Eigen. No other check builds the tool without its rivals.
   echo "find_package on the unpacked archive"
   cmake -S examples -B found -G Ninja -DCMAKE_PREFIX_PATH="$outside/prefix" -DCMAKE_BUILD_TYPE=None \
-    -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_DISABLE_FIND_PACKAGE_{NLopt,pagmo}=ON -DEVENSTEP_MINPACK=OFF \
-    -DEVENSTEP_LEAN="${EVENSTEP_LEAN:-OFF}" >/dev/null
+    -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_DISABLE_FIND_PACKAGE_{NLopt,pagmo}=ON -DEVENSTEP_MINPACK=OFF >/dev/null
   cmake --build found -j "$jobs" --target one_call compare_own_function | tail -n 40
   found/one_call
   found/compare_own_function run cma --trials 1 --budget 50 --no-save

@@ -5,7 +5,7 @@ mkdir -p "$work/libraries"
 for library in {/usr,"$unpacked"/usr}/include/{boost,catch2}; do
   [[ ! -d $library ]] || ln -sfn "$library" "$work/libraries/${library##*/}"
 done
-flags+=(-isystem "$work/libraries" -I "$root/tests" -DEVENSTEP_TESTS_DIR="\"$root/tests\"")
+flags+=(-isystem "$work/libraries" -I "$root/src" -I "$root/tests" -DEVENSTEP_TESTS_DIR="\"$root/tests\"")
 
 # Sets `compiler` to the command for a system.
 choose_system() {
@@ -14,6 +14,7 @@ choose_system() {
     libc++) compiler=(clang++ -stdlib=libc++ '-DEIGEN_DEFAULT_DENSE_INDEX_TYPE=long long') ;;
     32-bit) compiler=(clang++ -m32 -msse2 -mfpmath=sse) ;;
     row-major) compiler=(clang++ -DEIGEN_DEFAULT_TO_ROW_MAJOR) ;;
+    recent) compiler=("$recent"/bin/*-conda-linux-gnu-g++ -isystem "$recent/include/eigen3" -isystem "$recent/include") ;;
     *) fail "name a system: windows, libc++, 32-bit or row-major" ;;
   esac
 }
@@ -27,6 +28,25 @@ type_check() {
     32-bit) more=(-DEIGEN_DEFAULT_TO_ROW_MAJOR) ;;
   esac
   "${compiler[@]}" "${flags[@]}" "${more[@]}" -fsyntax-only tests/portability/program.cpp
+}
+
+recent=$root/.cache/recent
+
+# The library uses Eigen::internal and a detail header of Boost, which either may change in any version.
+install_recent() {
+  [[ -d $recent/include/eigen3 ]] ||
+    micromamba create -y -q -p "$recent" --override-channels -c conda-forge \
+      "gxx_impl_linux-$([[ $(uname -m) == x86_64 ]] && echo 64 || uname -m)>=14" 'eigen>=5' libboost-headers >/dev/null
+}
+
+check_recent() {
+  if ! command -v micromamba >/dev/null; then
+    echo "Skipped: a recent g++, Eigen and Boost come through micromamba, which is not installed."
+    return
+  fi
+  install_recent
+  type_check recent
+  echo "The program compiles with" $(cd "$recent/conda-meta" && ls {gxx_impl,eigen,libboost-headers}*.json | sed 's/-[^-]*$//')
 }
 
 check_portable() {

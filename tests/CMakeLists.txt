@@ -15,13 +15,13 @@ set(EVENSTEP_LOCAL_MPI OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   # The level at which compiling and running together take the least time.
-  add_compile_options($<$<CONFIG:Release>:-O1>)
+  add_compile_options($<$<CONFIG:Release>:-Og>)
 endif()
 
 add_library(test_runner STATIC support/main.cpp)
 target_include_directories(test_runner PUBLIC .)
 target_compile_definitions(test_runner PUBLIC EVENSTEP_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
-                                              EVENSTEP_CATCH_VERSION=${Catch2_VERSION_MAJOR})
+                                              EVENSTEP_CATCH_VERSION=${Catch2_VERSION_MAJOR} CATCH_CONFIG_FAST_COMPILE)
 target_link_libraries(test_runner PUBLIC evenstep::evenstep Catch2::Catch2)
 
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
@@ -36,6 +36,11 @@ add_library(test_support STATIC support/optimizers.cpp support/samplers.cpp)
 set_target_properties(test_support PROPERTIES UNITY_BUILD ON)
 target_include_directories(test_support PUBLIC .)
 target_link_libraries(test_support PUBLIC evenstep_optimizers)
+target_compile_options(test_support PRIVATE $<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU,Clang>>:-O1>)
+# Of the copies of an inline function the linker keeps the first, which is to be the optimized one.
+foreach(library IN ITEMS evenstep_compiled evenstep_optimizers test_support)
+  target_link_options(test_support INTERFACE $<TARGET_OBJECTS:${library}>)
+endforeach()
 
 function(evenstep_add_test_program name sources libraries)
   add_executable(test_${name} ${ARGN} ${sources})

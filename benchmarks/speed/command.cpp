@@ -159,7 +159,7 @@ Table compile_table(const Dimensions& /*dimensions*/) {
   Table table({"program", "seconds", "over Eigen's"});
   const double eigen = compile_time("eigen.cpp");
   table.add({"eigen.cpp", figure(eigen), "1"});
-  for (const char* program : {"cma.cpp", "one_call.cpp", "one_call_compiled.cpp"}) {
+  for (const char* program : {"cma.cpp", "one_call.cpp", "one_call_compiled.cpp", "minimize_compiled.cpp"}) {
     const double seconds = compile_time(program);
     table.add({program, figure(seconds), figure(seconds / eigen)});
   }
