@@ -6,6 +6,8 @@ mkdir -p "$work"
 # What the checks compile with: the warnings that the headers promise to pass, and everything's include path.
 flags=(-std=c++20 -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror -DOMPI_SKIP_MPICXX
   -I "$root/include" -I "$root/benchmarks/include")
+# See cmake/development.cmake. clang++ has no use for it.
+flags+=(--param=ggc-min-heapsize=1000000 -Wno-unused-command-line-argument)
 for directory in /usr/include/eigen3 "$unpacked"/usr/include{,/eigen3} $(mpicxx --showme:incdirs 2>/dev/null); do
   [[ ! -d $directory ]] || flags+=(-isystem "$directory")
 done
@@ -49,8 +51,8 @@ unite() {
 }
 
 lint_one() {
-  clang-tidy --quiet --config-file="$root/.clang-tidy" "$1" -- -x c++ "${flags[@]}" -Wno-pragma-once-outside-header \
-    -DEVENSTEP_COMPILED -I "$root/src" -I "$root/benchmarks" -I "$root/tests" -I "$root/examples" -DEVENSTEP_{VERSION,TESTS_DIR,SIMULATOR,EXAMPLES}='""' \
+  "$(command -v clang-tidy-22 || echo clang-tidy)" --quiet --config-file="$root/.clang-tidy" "$1" -- -x c++ "${flags[@]}" -Wno-pragma-once-outside-header \
+    -Wno-unknown-warning-option -Wno-c2y-extensions -I "$root/src" -I "$root/benchmarks" -I "$root/tests" -I "$root/examples" -DEVENSTEP_{VERSION,TESTS_DIR,SIMULATOR,EXAMPLES}='""' \
     -DEVENSTEP_HAVE_MINPACK -DEVENSTEP_HAVE_NLOPT -DEVENSTEP_HAVE_PAGMO \
     2> >(grep -v 'warnings* generated' >&2)
 }
@@ -58,8 +60,8 @@ lint_one() {
 # shellcheck disable=SC2046
 check_lint() {
   if (($# == 0)); then
-    set -- "$(unite all $(files 'include/*.hpp' 'src/*.cpp' 'benchmarks/*.cpp' 'examples/*.cpp' 'tests/*.cpp' \
-      ':!src/compiled.cpp' ':!tests/support/main.cpp' ':!tests/storage/fuzz'))" tests/support/main.cpp tests/storage/fuzz/*.cpp
+    set -- "$(unite all src/optimizers.cpp $(files 'include/*.hpp' 'src/*.cpp' 'benchmarks/*.cpp' 'examples/*.cpp' 'tests/*.cpp' \
+      ':!src/compiled.cpp' ':!src/optimizers.cpp' ':!tests/support/main.cpp' ':!tests/storage/fuzz'))" tests/support/main.cpp tests/storage/fuzz/*.cpp
   fi
   in_parallel lint_one "$@"
 }
@@ -70,11 +72,20 @@ list_includes() {
   echo
 }
 
+# These are precompiled, and given only to headers that include them anyway. The largest is first.
+bases=(evenstep/optimizers/auto/situation.hpp evenstep/shell/algorithm.hpp evenstep/core/domain.hpp Eigen/Core)
+
+precompile_base() {
+  local file=$work/$compiler/base_$1.hpp more=()
+  [[ $compiler == g++ ]] || more=(-fpch-instantiate-templates)
+  echo "#include <${bases[$1 - 1]}>" >"$file"
+  "$compiler" "${flags[@]}" "${more[@]}" -x c++-header "$file" -o "$file.gch"
+}
+
 compile_chain() {
   local kind headers header precompiled=()
   read -r kind headers <<<"$1"
-  # Eigen is precompiled, and given only to headers that include it anyway.
-  [[ $kind != eigen ]] || precompiled=(-include "$work/$compiler/eigen.hpp")
+  ((kind == 0)) || precompiled=(-include "$work/$compiler/base_$kind.hpp")
   for header in $headers; do echo "#include \"$root/$header\""; done |
     "$compiler" "${flags[@]}" "${precompiled[@]}" -fsyntax-only -x c++ -
 }
@@ -93,12 +104,11 @@ check_headers() {
   flags+=(-DEVENSTEP_COMPILED)
   (($# > 0)) || set -- $(files 'include/*.hpp' 'benchmarks/include/*.hpp')
   mapfile -t chains < <(for header in "$@"; do list_includes "$header"; done |
-    awk -v OFS='\t' '{ print NF, $0 }' | sort -rn | cut -f 2- | awk -f scripts/header_chains.awk)
+    awk -v OFS='\t' '{ print NF, $0 }' | sort -rn | cut -f 2- | awk -v bases="${bases[*]}" -f scripts/header_chains.awk)
   (($(wc -w <<<"${chains[*]}") == $# + ${#chains[@]})) || fail "could not list what each header includes"
   for compiler in g++ clang++; do
     mkdir -p "$work/$compiler"
-    echo '#include <Eigen/Core>' >"$work/$compiler/eigen.hpp"
-    "$compiler" "${flags[@]}" -x c++-header "$work/$compiler/eigen.hpp" -o "$work/$compiler/eigen.hpp.gch"
+    in_parallel precompile_base $(seq ${#bases[@]})
     in_parallel compile_chain "${chains[@]}" || failed=1
   done
   ((failed == 0))

@@ -7,6 +7,7 @@ packages_for() {
     programs) echo 'catch2 libcli11-dev libfmt-dev ?libnlopt-dev ?libpagmo-dev' ;;
     tests) echo '?libopenmpi-dev ?openmpi-bin' ;;
     checks) echo 'git ccache clang clang-format clang-tidy libclang-rt-dev' ;;
+    quick_lint) echo '?clang-tidy-22' ;;  # It passes over Eigen's code, which older versions search for minutes.
     systems) echo 'g++-mingw-w64-x86-64-posix libc++-dev libc++abi-dev g++-multilib' ;;
     run_windows) echo 'wine wine64' ;;
     run_32-bit) echo 'qemu-user' ;;
@@ -80,8 +81,11 @@ END
   fi
   echo "dev: installing with apt-get: ${required[*]} ${optional[*]}" >&2
   "${sudo[@]}" apt-get -qq update >&2 || echo "dev: could not refresh the package lists; trying the old ones" >&2
+  for package in "${optional[@]}"; do
+    if apt-cache show "$package" >/dev/null 2>&1; then required+=("$package"); else echo "dev: going on without $package" >&2; fi
+  done
   "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq install -y --no-install-recommends \
-    "${required[@]}" "${optional[@]}" >/dev/null
+    "${required[@]}" >/dev/null
 }
 
 use_unpacked

@@ -63,7 +63,7 @@ function(evenstep_add_tests folder)
     return()
   elseif(folder STREQUAL "optimizers")
     # It takes the longest to compile and to run, so two cores share that.
-    evenstep_add_test_program(optimizers "${sources};optimizers/contract.cpp" "")
+    evenstep_add_test_program(optimizers "optimizers/contract.cpp;${sources}" "")
     if(EVENSTEP_TEST_SPEC)
       add_test(NAME optimizers COMMAND test_optimizers ${EVENSTEP_TEST_SPEC})
     else()

@@ -23,7 +23,7 @@ using evenstep::StopReason;
 using Trail = std::vector<VectorXd>;
 
 constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
-constexpr double endless = std::numeric_limits<double>::infinity();
+constexpr double infinite = std::numeric_limits<double>::infinity();
 
 double sphere(const VectorXd& x) { return (x.array() - 1).square().sum(); }
 Domain plain() { return Domain::around({0.1, 0, 0}, 1); }
@@ -57,7 +57,7 @@ void keeps_bounds_and_budget(const Factory& make) {
     VectorXd lower = VectorXd::NullaryExpr(n, [&] { return draw() * 3; });
     VectorXd upper = lower + VectorXd::NullaryExpr(n, [&] { return std::pow(10.0, 3 * draw()); });
     const VectorXd start = lower;
-    if (trial % 3 == 1) upper[0] = endless;
+    if (trial % 3 == 1) upper[0] = infinite;
     if (trial == 3 || trial == 4) upper[n - 1] = lower[n - 1];
     const auto subject = make(Domain::around(start, 0.7).bounded(lower, upper), random());
     Trail trail;
@@ -77,7 +77,7 @@ void keeps_bounds_and_budget(const Factory& make) {
 }
 
 void survives_values_that_are_not_finite(const Factory& make, const Promises& promises) {
-  for (const double bad : {no_value, endless}) {
+  for (const double bad : {no_value, infinite}) {
     Trail trail;
     const Result none = minimize(recording(trail, [&](const VectorXd&) { return bad; }), *make(plain(), 1),
                                  {.max_evaluations = 100});
@@ -92,7 +92,7 @@ void survives_values_that_are_not_finite(const Factory& make, const Promises& pr
     if (promises.converges_within > 0) CHECK(result.reason == StopReason::target_reached);
   }
   const Result bottomless =
-      minimize([](const VectorXd&) { return -endless; }, *make(plain(), 1), {.max_evaluations = 100});
+      minimize([](const VectorXd&) { return -infinite; }, *make(plain(), 1), {.max_evaluations = 100});
   CHECK(bottomless.reason == StopReason::diverged);
 }
 
@@ -203,7 +203,7 @@ void passes_exceptions_on(const Factory& make) {
   };
   CHECK_THROWS_AS(minimize(failing, *subject, {}), std::domain_error);
   CHECK(subject->result().evaluations == 16);
-  double least = endless;
+  double least = infinite;
   for (const VectorXd& x : trail) least = std::min(least, sphere(x));
   CHECK(subject->result().value == least);
   minimize(recording(trail), *subject, {.max_evaluations = 60});

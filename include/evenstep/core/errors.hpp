@@ -48,6 +48,7 @@ std::string text(const Parts&... parts) {
 }
 
 template <TextPart... Parts>
+// NOLINTNEXTLINE(performance-unnecessary-value-param): by value, literals of all lengths share one instance.
 [[noreturn, gnu::cold, gnu::noinline]] void refuse(Parts... parts) {
   throw std::invalid_argument(text(parts...));
 }

@@ -70,7 +70,7 @@ class AutoAlgorithm : public AlgorithmDefaults {
 
   /// It has none only if every point of the domain is known or out.
   std::optional<Eigen::VectorXd> propose_one() {
-    const Eigen::VectorXd start = mapping_.start();
+    Eigen::VectorXd start = mapping_.start();
     Flights& flights = dispatcher_.flights();
     needs_start_ = needs_start_ && !record_.find(start.data()) && !known_.find(start.data());
     if (!needs_start_ || flights.contains(start)) {

@@ -161,7 +161,7 @@ class TrustRegion {
         std::sqrt(squared_lengths(out.colwise() - step).minCoeff()) > k.least_novelty * step.norm();
     if (!is_new)
       step = probe_along(SymmetricEigen(model_.gradient_covariance(points, out)).vectors.col(n_ - 1));
-    const Eigen::VectorXd x = bend_.bent(product(metric_.frame, step)) + best_.x;
+    Eigen::VectorXd x = bend_.bent(product(metric_.frame, step)) + best_.x;
     if (!std::isfinite(x.sum())) return std::nullopt;
     spares_.push_back({x});
     return x;
