@@ -148,6 +148,10 @@ check_outside() {
   found/one_call
   found/compare_own_function run cma --trials 1 --budget 50 --no-save
 
+  echo "A program whose Eigen allocates otherwise than that of evenstep::compiled does not link"
+  clang++ "${flags[@]}" -DEVENSTEP_COMPILED -DEIGEN_MAX_ALIGN_BYTES=64 -c examples/one_call.cpp
+  { clang++ one_call.o found/libevenstep_compiled.a 2>&1 || true; } | grep -m 1 -o 'put_march_and_sanitizer_flags[a-z_]*'
+
   echo "FetchContent on a git URL, with the last commit"
   cmake -S . -B fetched -G Ninja -DCMAKE_CXX_COMPILER=clang++ -DEVENSTEP_URL="file://$root" \
     -DEVENSTEP_TAG="$(git -C "$root" rev-parse HEAD)" >/dev/null

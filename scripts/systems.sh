@@ -61,7 +61,7 @@ compile_support() { compile_for_system "$1" "$([[ $1 == */main.cpp ]] && echo -O
 
 # run_part PART: builds and runs the quick tests of one folder of tests/.
 run_part() {
-  local objects=("$out"/support/*.o) spec=('~[slow]') link=(-pthread) runner=() level=-O0
+  local objects=("$out"/{src,support}/*.o) spec=('~[slow]') link=(-pthread) runner=() level=-O0
   if [[ $system == windows ]]; then
     link+=(-static)
     runner=(env WINEPREFIX="$out/wine" WINEDEBUG=-all LC_ALL=C.UTF-8 wine)
@@ -70,14 +70,14 @@ run_part() {
   [[ $system != 32-bit ]] || runner=(qemu-i386)
   if [[ $1 == portability ]]; then
     echo '#include "portability/program.cpp"' >"$out/$1.cpp"
-    objects=("$out/support/any_sampler.o") spec=()
+    objects=("$out"/src/*.o "$out"/support/{optimizers,samplers}.o) spec=()
   else
-    files "tests/$1/*_test.cpp" | sed 's|^tests/\(.*\)|#include "\1"|' >"$out/$1.cpp"
+    files ":(glob)tests/$1/*.cpp" | sed 's|^tests/\(.*\)|#include "\1"|' >"$out/$1.cpp"
   fi
-  # Only the optimizers run long enough to repay it. Without it, MinGW has no room for the names in the default call.
-  if [[ $1 == optimizers || $system:$1 =~ ^windows:(portability|run)$ ]]; then level=-O1; fi
+  # Only the optimizers' tests run long enough to repay it.
+  [[ $1 != optimizers ]] || level=-O1
   compile_for_system "$out/$1.cpp" $level &&
-    "${compiler[@]}" "$out/$1.o" "${objects[@]}" "${link[@]}" -o "$out/$1.exe" &&
+    "${compiler[@]}" "${objects[@]}" "$out/$1.o" "${link[@]}" -o "$out/$1.exe" &&
     (cd "$out" && "${runner[@]}" "./$1.exe" "${spec[@]}") >"$out/$1.log" 2>&1
   local status=$?
   printf '== %s, %s: %s\n' "$system" "$1" "$( ((status == 0)) && echo passed || echo FAILED)"
@@ -91,11 +91,12 @@ check_port() {
   local system=${1:-} compiler out
   choose_system "$system"
   shift
-  (($# > 0)) || set -- portability core samplers catalogue kernels run optimizers
+  (($# > 0)) || set -- portability core samplers catalogue kernels run searches optimizers
   out=$root/build/port/$system
-  mkdir -p "$out/support"
+  mkdir -p "$out"/{src,support}
   # Warnings are the business of check_portable: the tests themselves take an index for 64 bits wide.
-  flags+=(-w)
+  flags+=(-w -DEVENSTEP_COMPILED)
+  out=$out/src in_parallel compile_support src/{searches,optimizers,core,catalogue}.cpp
   out=$out/support in_parallel compile_support tests/support/*.cpp
   in_parallel try_part "$@"
 }

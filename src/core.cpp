@@ -16,3 +16,10 @@
 #include <evenstep/shell/ranking_optimizer_inl.hpp>
 #include <evenstep/storage/checkpoint_inl.hpp>
 #include <evenstep/storage/read_log_inl.hpp>
+
+#ifdef EVENSTEP_COMPILED
+bool evenstep::detail::put_march_and_sanitizer_flags_in_cmake_cxx_flags(
+    OwnEigenAllocation /*allocation*/) noexcept {
+  return true;
+}
+#endif

@@ -13,6 +13,7 @@
 #include <evenstep/core/integers.hpp>
 #include <evenstep/core/linear_row.hpp>
 #include <evenstep/core/names.hpp>
+#include <evenstep/core/same_flags.hpp>
 #include <evenstep/core/scale.hpp>
 #include <evenstep/core/vector_argument.hpp>
 
