@@ -2,6 +2,7 @@
 
 #include <evenstep/core/domain_inl.hpp>
 #include <evenstep/core/result_inl.hpp>
+#include <evenstep/core/same_flags.hpp>
 #include <evenstep/fit/error_table_inl.hpp>
 #include <evenstep/fit/uncertainty_inl.hpp>
 #include <evenstep/minimize_inl.hpp>
@@ -17,9 +18,7 @@
 #include <evenstep/storage/checkpoint_inl.hpp>
 #include <evenstep/storage/read_log_inl.hpp>
 
-#ifdef EVENSTEP_COMPILED
 bool evenstep::detail::put_march_and_sanitizer_flags_in_cmake_cxx_flags(
     OwnEigenAllocation /*allocation*/) noexcept {
   return true;
 }
-#endif
