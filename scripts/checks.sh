@@ -76,18 +76,24 @@ list_includes() {
 bases=(evenstep/optimizers/auto/situation.hpp evenstep/shell/algorithm.hpp evenstep/core/domain.hpp Eigen/Core)
 
 precompile_base() {
-  local file=$work/$compiler/base_$1.hpp more=()
-  [[ $compiler == g++ ]] || more=(-fpch-instantiate-templates)
+  local file=$work/$compiler/base_$1.hpp
   echo "#include <${bases[$1 - 1]}>" >"$file"
-  "$compiler" "${flags[@]}" "${more[@]}" -x c++-header "$file" -o "$file.gch"
+  "$compiler" "${flags[@]}" -x c++-header "$file" -o "$file.gch"
+}
+
+# parse COMPILER_AND_FLAGS... <SOURCE. A failing assertion ends the compiler after the last line. What it would do
+# next, to instantiate Eigen's templates, takes most of the time and is done by the builds.
+parse() {
+  local messages
+  messages=$(cat - <(echo 'static_assert(false, "all read");') | "$@" -fsyntax-only -Wfatal-errors -x c++ - 2>&1) || true
+  [[ $(grep -m 1 'error:' <<<"$messages") == '<stdin>:'*'all read'* ]] || { echo "$messages" >&2 && return 1; }
 }
 
 compile_chain() {
   local kind headers header precompiled=()
   read -r kind headers <<<"$1"
   ((kind == 0)) || precompiled=(-include "$work/$compiler/base_$kind.hpp")
-  for header in $headers; do echo "#include \"$root/$header\""; done |
-    "$compiler" "${flags[@]}" "${precompiled[@]}" -fsyntax-only -x c++ -
+  for header in $headers; do echo "#include \"$root/$header\""; done | parse "$compiler" "${flags[@]}" "${precompiled[@]}"
 }
 
 # With headers alone, each NAME.hpp ends by including NAME_inl.hpp. That works from any first header, as long as
@@ -97,35 +103,44 @@ check_no_cycle() {
     tsort >/dev/null || fail "these headers include each other"
 }
 
-# shellcheck disable=SC2046
-check_headers() {
-  local compiler header chains failed=0
-  check_no_cycle
-  flags+=(-DEVENSTEP_COMPILED)
-  (($# > 0)) || set -- $(files 'include/*.hpp' 'benchmarks/include/*.hpp')
+# compile_alone COMPILER HEADER...
+compile_alone() {
+  local compiler=$1 header chains
+  shift
+  (($# > 0)) || return 0
   mapfile -t chains < <(for header in "$@"; do list_includes "$header"; done |
     awk -v OFS='\t' '{ print NF, $0 }' | sort -rn | cut -f 2- | awk -v bases="${bases[*]}" -f scripts/header_chains.awk)
   (($(wc -w <<<"${chains[*]}") == $# + ${#chains[@]})) || fail "could not list what each header includes"
-  for compiler in g++ clang++; do
-    mkdir -p "$work/$compiler"
-    in_parallel precompile_base $(seq ${#bases[@]})
-    in_parallel compile_chain "${chains[@]}" || failed=1
-  done
-  ((failed == 0))
+  mkdir -p "$work/$compiler"
+  # shellcheck disable=SC2046
+  in_parallel precompile_base $(seq ${#bases[@]})
+  in_parallel compile_chain "${chains[@]}"
+}
+
+# A missing include shows with either compiler, and g++ reads the inner headers through the public ones.
+# shellcheck disable=SC2046
+check_headers() {
+  check_no_cycle
+  flags+=(-DEVENSTEP_COMPILED)
+  (($# > 0)) || set -- $(files 'include/*.hpp' 'benchmarks/include/*.hpp')
+  compile_alone clang++ "$@"
+  compile_alone g++ $(grep -L '^namespace evenstep::detail' "$@" || true)
   echo "$# headers compile alone."
 }
 
-compile_example() { clang++ "${flags[@]}" -include-pch "$work/evenstep.pch" -fsyntax-only "$@"; }
+with_library=(-include-pch "$work/evenstep.pch")
+
+parse_example() { echo "#include \"$root/$1\"" | parse clang++ "${flags[@]}" "${with_library[@]}"; }
 
 # The tests run the examples as one program, so here each is compiled alone as well.
 check_docs() {
   flags+=(-DEVENSTEP_COMPILED)
   clang++ "${flags[@]}" -Wno-pragma-once-outside-header -fpch-instantiate-templates -x c++-header \
     include/evenstep/evenstep.hpp -o "$work/evenstep.pch"
-  in_parallel compile_example examples/*.cpp
+  in_parallel parse_example examples/*.cpp
   # shellcheck disable=SC2046
   awk -f scripts/doc_blocks.awk README.md $(files 'docs/*.md') >"$work/docs.cpp"
-  compile_example -Wno-unused -Wno-shadow "$work/docs.cpp"
+  clang++ "${flags[@]}" "${with_library[@]}" -fsyntax-only -Wno-unused -Wno-shadow "$work/docs.cpp"
   echo "$(grep -c '^#line' "$work/docs.cpp") blocks of the docs compile, and so does each example."
 }
 

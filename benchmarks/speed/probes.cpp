@@ -78,4 +78,8 @@ double normal_time(Normals source, int dimension) {
 
 Probes EVENSTEP_PROBES() { return {cma_time, eigen_limit, normal_time}; }  // NOLINT(*-identifier-naming)
 
+#ifdef EVENSTEP_LEAN
+Probes portable_probes() { return native_probes(); }
+#endif
+
 }  // namespace evenstep::bench::speed
