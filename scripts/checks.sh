@@ -73,7 +73,7 @@ list_includes() {
 }
 
 # These are precompiled, and given only to headers that include them anyway. The largest is first.
-bases=(evenstep/optimizers/auto/situation.hpp evenstep/shell/algorithm.hpp evenstep/core/domain.hpp Eigen/Core)
+bases=(evenstep/{optimizers/auto/situation,shell/outcomes,core/archive,core/vector_argument}.hpp Eigen/Core)
 
 precompile_base() {
   local file=$work/$compiler/base_$1.hpp
