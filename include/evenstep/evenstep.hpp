@@ -2,6 +2,10 @@
 
 // Everything but the catalogue of test functions (catalogue.hpp) and MPI (mpi.hpp).
 
+// Released programs may count on these.
+#include <fstream>
+#include <thread>
+
 #include <evenstep/fit/least_squares.hpp>
 #include <evenstep/fit/uncertainty.hpp>
 #include <evenstep/minimize.hpp>

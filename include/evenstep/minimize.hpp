@@ -1,6 +1,6 @@
 #pragma once
 
-// The default call alone, with all that it takes and gives. evenstep.hpp has the rest.
+// The default call alone, with its domain, options and result. evenstep.hpp has the rest.
 
 #include <evenstep/core/domain.hpp>
 #include <evenstep/core/result.hpp>

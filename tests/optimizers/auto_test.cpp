@@ -1,6 +1,7 @@
 #include <Eigen/Core>
 #include <cmath>
 #include <cstdint>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -135,6 +136,15 @@ TEST_CASE("Auto works in one variable and in a thousand", "[slow]") {
 TEST_CASE("Auto meets a valley that ends on a bound") {
   const Domain domain = Domain::box({-2, -2}, {0.5, 2}).starting_at({-2, 2});
   CHECK(cost(support::rosenbrock, domain, 0.25 + 1e-8, 1000) < 200);
+}
+
+TEST_CASE("An optimizer that was moved from says so, and can be assigned to") {
+  Auto from(Domain::box({-1}, {1}));
+  const Auto to = std::move(from);
+  CHECK_THROWS_WITH(from.ask(), ContainsSubstring("moved from"));  // NOLINT(*-use-after-move)
+  from = to;
+  CHECK(from.ask().cols() > 0);
+  STATIC_REQUIRE(!std::is_nothrow_copy_assignable_v<Auto>);
 }
 
 }  // namespace auto_test

@@ -2,6 +2,4 @@
 
 // A released path to Auto and both forms of `minimize`.
 
-#include <evenstep/minimize.hpp>
-#include <evenstep/optimizers/auto.hpp>
-#include <evenstep/run/minimize.hpp>
+#include <evenstep/evenstep.hpp>
