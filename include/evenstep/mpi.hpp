@@ -59,7 +59,7 @@ class MpiRun {
     if (channel_.rank() == 0) {
       coordinate(optimizer);
     } else {
-      error_ = Servant(channel_, task_, optimizer.facts().dimension, threads).serve();
+      error_ = WorkerRank(channel_, task_, optimizer.facts().dimension, threads).serve();
     }
     share_state(optimizer);
     agree();

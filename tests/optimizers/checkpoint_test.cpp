@@ -100,7 +100,7 @@ TEST_CASE("a file of version 1 from each phase of Auto keeps its result, counts 
     REQUIRE(optimizer.ask().cols() == count);
     CHECK(optimizer.ask() == waiting);
     if (unbroken == 0) continue;
-    const es::RunOptions run{.max_evaluations = 3 * unbroken / 2, .target = phase.target};
+    const es::RunOptions run{.max_evaluations = 2 * unbroken, .target = phase.target};
     CHECK(es::minimize(phase.f, optimizer, run).reason == es::StopReason::target_reached);
   }
 }

@@ -126,7 +126,8 @@ TEST_CASE("The evaluations of another run save at least half of their number") {
   double saved = 0;
   double given = 0;
   for (int seed = 0; seed < 6; ++seed) {
-    const Domain domain = support::random_start(5, seed);
+    // From four variables on, Rosenbrock's function has a second minimum, in which either run may end.
+    const Domain domain = support::random_start(seed % 2 == 0 ? 5 : 3, seed);
     Keeping f{seed % 2 == 0 ? Function(support::Ellipsoid(5, 1e4)) : support::rosenbrock};
     const std::int64_t whole = minimize(f.f, domain, {.target = 1e-8}).evaluations;
     minimize(f, domain, {.max_evaluations = 2 * whole / 3}, {.batch = 2});

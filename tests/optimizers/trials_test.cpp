@@ -62,7 +62,7 @@ TEST_CASE("Auto fits itself to more workers than it was told of, and gives no po
   CHECK(std::ssize(seen) == optimizer.evaluations());
 }
 
-TEST_CASE("The start goes out once, also if it is the scout's or injected") {
+TEST_CASE("The start goes out once, also if it is the scale check's or injected") {
   const bool wide = GENERATE(false, true);
   const double bound = wide ? 1e30 : 5;
   Auto optimizer(Domain::box({-bound, -bound}, {bound, bound}));

@@ -2,10 +2,12 @@
 
 #include <Eigen/Core>
 #include <cstdint>
+#include <deque>
 #include <functional>
+#include <optional>
 #include <vector>
 
-#include <evenstep/optimizers/auto/situation.hpp>
+#include <evenstep/optimizers/auto/search.hpp>
 
 namespace searches {
 using namespace evenstep;
@@ -17,35 +19,28 @@ struct Bench {
   detail::Mapping mapping;
   AutoOptions options;
   detail::Record record;
-  detail::Origin origin;
-  detail::Stencil opening;
-  detail::Conditions conditions{};
-  std::int64_t evaluations = 0;
+  detail::Diagnosis diagnosis;
 
   explicit Bench(const VectorXd& start, Eigen::Index batch = 1)
       : mapping(Domain::around(VectorXd::Zero(start.size()), 1).starting_at(start), {}),
         options{.batch = batch},
         record(start.size(), 0, {}),
-        origin{start},
-        opening(mapping.space(), start, 1, batch) {}
+        diagnosis{{}, {start}, {detail::Stencil(mapping.space(), start, 1, batch)}} {}
 
-  [[nodiscard]] detail::Situation situation() const {
-    return {mapping, options, record, conditions, origin, opening};
-  }
+  [[nodiscard]] detail::Situation situation() { return {mapping, options, record, diagnosis}; }
 
-  /// Runs it to its end, or for this many evaluations.
+  /// Runs it to its end, or until the record has this many evaluations.
   template <typename S>
   S run(const Function& f, std::int64_t budget = 10'000) {
-    conditions = detail::Conditions::of(mapping.space(), options, record);
+    diagnosis.conditions = detail::Conditions::of(mapping.space(), false, record);
     S search(situation());
-    search.start(situation());
-    for (detail::Matrix points; !search.progress().ended && evaluations < budget;) {
-      search.propose(points);
-      std::vector<Outcome> outcomes;
-      for (Eigen::Index j = 0; j < points.cols(); ++j, ++evaluations) {
-        record.add(&points(0, j), outcomes.emplace_back(Outcome{f(points.col(j))}));
-      }
-      search.take(situation(), outcomes);
+    while (search.report(situation()).active && record.evaluations() < budget) {
+      std::deque<Outcome> outcomes;
+      std::vector<detail::Answer> answers;
+      while (const std::optional<VectorXd> x = search.propose(situation()))
+        answers.push_back({*x, outcomes.emplace_back(Outcome{f(*x)})});
+      for (const detail::Answer& answer : answers) record.add(answer.proposal.data(), answer.outcome);
+      if (!answers.empty()) search.take(situation(), answers);
     }
     return search;
   }

@@ -3,10 +3,10 @@
 #include <vector>
 
 #include <evenstep/linalg/symmetric_eigen.hpp>
-#include <evenstep/optimizers/auto/models/arrivals.hpp>
-#include <evenstep/optimizers/auto/models/local_model.hpp>
-#include <evenstep/optimizers/auto/models/outcome_differences.hpp>
-#include <evenstep/optimizers/auto/models/surrogate.hpp>
+#include <evenstep/optimizers/auto/searches/cma_es/arrivals.hpp>
+#include <evenstep/optimizers/auto/searches/cma_es/surrogate.hpp>
+#include <evenstep/optimizers/auto/searches/integers/outcome_differences.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/local_model.hpp>
 #include <evenstep/shell/mapping.hpp>
 
 #include "support/catch.hpp"

@@ -5,13 +5,13 @@
 #include <cstdint>
 #include <vector>
 
-#include <evenstep/optimizers/auto/searches/cma_es.hpp>
-#include <evenstep/optimizers/auto/searches/coordinate_search.hpp>
+#include <evenstep/optimizers/auto/searches/brent_step/coordinate_search.hpp>
+#include <evenstep/optimizers/auto/searches/cma_es/cma_es.hpp>
+#include <evenstep/optimizers/auto/searches/cma_es/polish.hpp>
 #include <evenstep/optimizers/auto/searches/descent.hpp>
-#include <evenstep/optimizers/auto/searches/lbfgs.hpp>
-#include <evenstep/optimizers/auto/searches/local_restarts.hpp>
-#include <evenstep/optimizers/auto/searches/polish.hpp>
-#include <evenstep/optimizers/auto/searches/trust_region.hpp>
+#include <evenstep/optimizers/auto/searches/lbfgs/lbfgs.hpp>
+#include <evenstep/optimizers/auto/searches/multistart/local_restarts.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/trust_region.hpp>
 
 #include "searches/bench.hpp"
 #include "support/catch.hpp"
@@ -27,22 +27,22 @@ using Gradient = detail::Descent<detail::Lbfgs>;
 using Coordinates = detail::Descent<detail::CoordinateSearch>;
 
 TEST_CASE("A best point that has stood long is polished, unless a search has converged to it") {
-  using Polish = detail::Polish<detail::FullCovariance<double, Eigen::Dynamic>>;
+  using detail::Polish;
   const auto f = [](const VectorXd& x) {
     return std::min(10 * x.cwiseAbs().sum(), 10 - 1 / (1 + x.squaredNorm()));
   };
   Bench bench(VectorXd::Constant(3, 0.1));
   const Polish resting(bench.situation());
   for (int k = 0; k < 400; ++k) {
-    if (k == 50) CHECK(!resting.due(bench.situation()));
+    if (k == 50) CHECK(!resting.report(bench.situation()).active);
     const VectorXd x = VectorXd::Constant(3, 0.1 + k);
     bench.record.add(x.data(), {f(x)});
   }
-  detail::Situation settled = bench.situation();
-  settled.lessons.minimum = bench.record.best().value;
-  CHECK((resting.due(bench.situation()) && !resting.due(settled)));
+  Bench settled = bench;
+  settled.diagnosis.note_minimum(bench.record.best().value);
+  CHECK((resting.report(bench.situation()).active && !resting.report(settled.situation()).active));
   const auto polish = bench.run<Polish>(f);
-  CHECK((bench.record.best().value < 1e-8 && !polish.due(bench.situation())));
+  CHECK((bench.record.best().value < 1e-8 && !polish.report(bench.situation()).active));
 }
 
 TEMPLATE_TEST_CASE(
@@ -50,8 +50,8 @@ TEMPLATE_TEST_CASE(
     Quadratic, Gradient) {
   Bench bench(VectorXd{{-1.2, 1, 0}}, GENERATE(1, 4));
   const auto descent = bench.run<TestType>(support::rosenbrock);
-  CHECK((descent.progress().finding == detail::Finding::minimum && bench.evaluations < 700));
-  CHECK(descent.best().x.isOnes(1e-6));
+  CHECK((bench.diagnosis.descent.end == detail::DescentEnd::minimum && bench.record.evaluations() < 700));
+  CHECK(descent.position().snapshot.mean.isOnes(1e-6));
 }
 
 TEST_CASE("The trust region bends along a narrow curved valley") {
@@ -62,8 +62,8 @@ TEST_CASE("The trust region bends along a narrow curved valley") {
     const auto descent = bench.run<Quadratic>([&](const VectorXd& x) {
       return steepness * std::pow(x[1] - x[0] * x[0], 2) + std::pow(1 - x[0], 2);
     });
-    CHECK(descent.best().x.isOnes(1e-5));
-    return bench.evaluations;
+    CHECK(descent.position().snapshot.mean.isOnes(1e-5));
+    return bench.record.evaluations();
   };
   CHECK(evaluations(1e7) < 25 * evaluations(10));
 }
@@ -77,7 +77,7 @@ TEST_CASE("The trust region keeps no false bend on a straight sharp ridge") {
       const VectorXd z = turned.root * x;
       return z[0] * z[0] + 100 * z.tail(2).norm();
     };
-    if (bench.run<Quadratic>(ridge, 300).value() < 1e-7) ++solved;
+    if (bench.run<Quadratic>(ridge, 300).position().value < 1e-7) ++solved;
   }
   CHECK(solved >= 8);
 }
@@ -85,18 +85,19 @@ TEST_CASE("The trust region keeps no false bend on a straight sharp ridge") {
 TEMPLATE_TEST_CASE("A descent that stalls on a plateau does not take it for a minimum", "", Quadratic,
                    Gradient) {
   Bench bench(VectorXd{{3, -2, 2}});
-  const auto descent =
-      bench.run<TestType>([](const VectorXd& x) { return std::floor(support::rosenbrock(x)); });
-  CHECK((descent.progress().finding == detail::Finding::stall && bench.evaluations < 300));
+  bench.run<TestType>([](const VectorXd& x) { return std::floor(support::rosenbrock(x)); });
+  CHECK((bench.diagnosis.descent.end == detail::DescentEnd::stall && bench.record.evaluations() < 300));
 }
 
 TEST_CASE("The coordinate search solves a separable function with many minima, and leaves others alone") {
   const VectorXd start{{1.7, -1.1, 0.4, 1.3, -1.9}};
   CHECK(Bench(start)
             .run<Coordinates>([](const VectorXd& x) { return support::rastrigin(2.1 * x); })
-            .best()
+            .position()
             .value < 1e-10);
-  CHECK(Bench(start).run<Coordinates>(support::rosenbrock).evaluations() == 12);
+  Bench coupled(start);
+  coupled.run<Coordinates>(support::rosenbrock);
+  CHECK(coupled.record.evaluations() == 12);
 }
 
 TEMPLATE_TEST_CASE("Each search starts from the record alone", "", Quadratic, detail::LocalRestarts,

@@ -2,8 +2,8 @@
 #include <cmath>
 
 #include <evenstep/optimizers/auto/models/ball_program.hpp>
-#include <evenstep/optimizers/auto/models/neighbourhood.hpp>
-#include <evenstep/optimizers/auto/models/smoothness.hpp>
+#include <evenstep/optimizers/auto/searches/sqp/neighbourhood.hpp>
+#include <evenstep/optimizers/auto/searches/sqp/smoothness.hpp>
 #include <evenstep/samplers/mersenne_twister.hpp>
 
 #include "support/catch.hpp"
@@ -43,7 +43,7 @@ TEST_CASE("A slope is uncertain in proportion to the distance of its point, and 
   CHECK(deviations[2] == Approx(1e6));
 }
 
-TEST_CASE("The grain is learnt where values are noisy, and only there") {
+TEST_CASE("The noise length is learnt where values are noisy, and only there") {
   const double noise = GENERATE(0.0, 1e-4);
   Matrix points = normals(2, 30, 1);
   VectorXd heights = noise * normals(30, 1, 2);
@@ -55,7 +55,7 @@ TEST_CASE("The grain is learnt where values are noisy, and only there") {
   const Smoothness::Scale scale{.radius = 1, .finest = 1e-7};
   for (int round = 0; round < 20; ++round) smoothness.adapt(points, heights, scale, true);
   // The curvature is about 1, so noise hides it within the root of its size.
-  CHECK(std::abs(std::log10(smoothness.grain(scale) / (noise > 0 ? 1e-2 : 1e-7))) < 1);
+  CHECK(std::abs(std::log10(smoothness.noise_length(scale) / (noise > 0 ? 1e-2 : 1e-7))) < 1);
 }
 
 TEST_CASE("A quadratic program in the ball meets the Karush-Kuhn-Tucker conditions") {

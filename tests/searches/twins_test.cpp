@@ -6,9 +6,9 @@
 #include <vector>
 
 #include <evenstep/linalg/symmetric_eigen.hpp>
-#include <evenstep/optimizers/auto/models/kriging.hpp>
-#include <evenstep/optimizers/auto/models/local_model.hpp>
-#include <evenstep/optimizers/auto/searches/lbfgs.hpp>
+#include <evenstep/optimizers/auto/searches/lbfgs/lbfgs.hpp>
+#include <evenstep/optimizers/auto/searches/sqp/kriging.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/local_model.hpp>
 #include <evenstep/samplers/mersenne_twister.hpp>
 
 #include "searches/bench.hpp"
@@ -125,7 +125,7 @@ TEST_CASE("The trust region's model moves to the posterior of its kernel") {
     covariance(j, j) += k.noise_weight * std::pow(rho, 3) * std::pow(s.squaredNorm(), 5) +
                         std::pow(heights[j] / scale / k.outlier_height, 4) + std::pow(model.noise / scale, 2);
   }
-  const double factor_variance = k.bowl_deviation * k.bowl_deviation;
+  const double factor_variance = k.factor_deviation * k.factor_deviation;
   covariance += factor_variance * outer(curved, curved);
   const SlowProcess slow(points, misfit, covariance, k.slope_variance);
 
@@ -201,11 +201,12 @@ TEST_CASE("The two loops of L-BFGS give the direction of BFGS") {
   };
 
   searches::Bench bench(VectorXd(normals(n, 1, 2)).cwiseQuotient(weights));
-  for (; !bench.opening.done(); bench.opening.update(evaluate())) bench.opening.propose(points);
+  detail::Stencil& stencil = bench.diagnosis.descent.stencil;
+  for (; !stencil.done(); stencil.update(evaluate())) stencil.propose(points);
   VectorXd diagonal = VectorXd::Ones(n);
-  for (Index i = 0; badly_scaled && i < n; ++i) diagonal[i] = bench.opening.curvature(i);
+  for (Index i = 0; badly_scaled && i < n; ++i) diagonal[i] = stencil.curvature(i);
   detail::Lbfgs lbfgs(n, 1);
-  lbfgs.begin(bench.situation(), bench.opening);
+  lbfgs.begin(bench.situation(), stencil);
 
   VectorXd x;
   VectorXd gradient;

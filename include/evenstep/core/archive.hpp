@@ -154,7 +154,7 @@ class Archive {
 
   /// Comes before loading allocates or computes this many numbers that the archive does not hold. It stores a
   /// word for each 4,096 of them, so that a small forged file cannot ask for much memory or time.
-  void ballast(double numbers) {
+  void pad_for(double numbers) {
     const double words = numbers / 4096;
     check(words >= 0 && words <= static_cast<double>(words_left()));
     for (auto left = static_cast<std::int64_t>(words); left > 0; --left) {

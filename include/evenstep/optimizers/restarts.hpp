@@ -7,7 +7,7 @@
 #include <string_view>
 #include <utility>
 
-#include <evenstep/optimizers/restarts/outlook.hpp>
+#include <evenstep/optimizers/restarts/history.hpp>
 #include <evenstep/optimizers/restarts/schedule.hpp>
 #include <evenstep/samplers/sobol.hpp>
 #include <evenstep/shell/ranking_optimizer.hpp>
@@ -63,10 +63,10 @@ class RestartedSearch : public AlgorithmDefaults {
   void update(const Ranking& ranking) {
     run_.update(ranking);
     schedule_.count(ranking.size());
-    outlook_.watch(ranking);
+    history_.watch(ranking);
     const std::optional<StopReason> ended = run_.stop_reason();
     if (!ended || reason_) return;
-    reason_ = outlook_.after(*ended);
+    reason_ = history_.after(*ended);
     if (!reason_ && schedule_.doublings() >= max_restarts_ && !schedule_.next_is_small()) {
       reason_ = max_restarts_ == 0 ? *ended : StopReason::max_restarts;
     }
@@ -94,8 +94,8 @@ class RestartedSearch : public AlgorithmDefaults {
   void state(Archive& archive) {
     archive.expect("restarted optimizer", Inner::traits.name);
     archive.expect("max_restarts", max_restarts_);
-    archive(schedule_, outlook_, starts_, space_.start, reason_);
-    archive.ballast(static_cast<double>(schedule_.population() * (space_.dimension() + 16)));
+    archive(schedule_, history_, starts_, space_.start, reason_);
+    archive.pad_for(static_cast<double>(schedule_.population() * (space_.dimension() + 16)));
     if (archive.loading()) start_run();
     archive(run_);
     // The runs to come keep the rates of the stored one.
@@ -146,7 +146,7 @@ class RestartedSearch : public AlgorithmDefaults {
   Inner run_;
   Eigen::Index first_population_;
   RestartSchedule schedule_;
-  Outlook outlook_;
+  RestartHistory history_;
   Sobol starts_;
   std::optional<StopReason> reason_;
 };

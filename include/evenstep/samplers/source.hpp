@@ -68,7 +68,7 @@ class Completed {
       archive.check(run.repeats >= 0 && run.columns >= 0 && run.columns <= max_batch_numbers / block_.rows());
       numbers += static_cast<double>(run.repeats) * static_cast<double>(1 + run.columns * block_.rows());
     }
-    archive.ballast(numbers);
+    archive.pad_for(numbers);
     if (!archive.loading()) return;
     sampler_ = fresh_;
     draws_.clear();

@@ -38,8 +38,6 @@ struct AlgorithmDefaults {
   [[nodiscard]] static std::int64_t restarts() { return 0; }
   /// On a noisy objective, how many columns at the front of the batch repeat the estimate of the optimum.
   [[nodiscard]] static Eigen::Index repeats() { return 0; }
-  /// The standard deviation of large noise that it has found without being told, or 0.
-  [[nodiscard]] static double noise() { return 0; }
   /// The name of an option that rules out constraints, or nothing.
   [[nodiscard]] static std::string_view bars_constraints() { return {}; }
   [[nodiscard]] static Snapshot snapshot() { return {}; }

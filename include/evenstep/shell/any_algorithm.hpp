@@ -29,7 +29,6 @@ class AnyAlgorithm {
   [[nodiscard]] virtual bool mid_iteration() const = 0;
   [[nodiscard]] virtual std::int64_t restarts() const = 0;
   [[nodiscard]] virtual Eigen::Index repeats() const = 0;
-  [[nodiscard]] virtual double noise() const = 0;
   [[nodiscard]] virtual std::string_view bars_constraints() const = 0;
   [[nodiscard]] virtual Snapshot snapshot() const = 0;
 };
@@ -59,7 +58,6 @@ class AlgorithmHolder final : public AnyAlgorithm {
   [[nodiscard]] bool mid_iteration() const override { return algorithm_.mid_iteration(); }
   [[nodiscard]] std::int64_t restarts() const override { return algorithm_.restarts(); }
   [[nodiscard]] Eigen::Index repeats() const override { return algorithm_.repeats(); }
-  [[nodiscard]] double noise() const override { return algorithm_.noise(); }
   [[nodiscard]] std::string_view bars_constraints() const override { return algorithm_.bars_constraints(); }
   [[nodiscard]] Snapshot snapshot() const override { return algorithm_.snapshot(); }
 

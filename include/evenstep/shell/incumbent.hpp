@@ -44,15 +44,15 @@ class Incumbent {
   [[nodiscard]] double value() const { return value_; }
   [[nodiscard]] const Outcome& outcome() const { return outcome_; }
   [[nodiscard]] bool feasible() const { return violation_ == 0; }
-  [[nodiscard]] Standing standing() const { return {violation_, comparable(value_)}; }
+  [[nodiscard]] Fitness fitness() const { return {violation_, comparable(value_)}; }
   [[nodiscard]] bool usable() const { return std::isfinite(value_) && feasible(); }
   /// Whether the value is at or below the target; for an estimate, with three standard errors to spare.
   [[nodiscard]] bool reaches(double target) const { return usable() && value_ + 3 * error_ <= target; }
 
   /// Takes this evaluated point if it is better, and says whether it was.
   bool consider(const double* point, const Outcome& outcome) {
-    const Standing offered = Standing::of(outcome, equality_tolerance_);
-    if (estimated_ || (seen_ && !(offered < standing()))) return false;
+    const Fitness offered = Fitness::of(outcome, equality_tolerance_);
+    if (estimated_ || (seen_ && !(offered < fitness()))) return false;
     take(point, outcome, total(outcome), offered.violation);
     return true;
   }

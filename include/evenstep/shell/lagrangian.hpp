@@ -23,7 +23,7 @@ struct LagrangianConstants {
   /// points feasible, and each of them worse.
   double back_off = 0.8;
   /// It aims at least this many widths above the least value of a constraint, where |h| - ε has its kink.
-  double clearance = 1.5;
+  double boundary = 1.5;
   /// Larger values of a constraint only say "no".
   double huge = 1e150;
   PenaltyConstants penalty{};
@@ -31,7 +31,7 @@ struct LagrangianConstants {
 
 /// Ranks points by a merit: the value, and a PenaltyTerm for each constraint and equality.
 ///
-/// Around a point on m boundaries only one sample in 2^m is feasible. So the terms aim inside, by a distance
+/// Around a point on m boundaries only one sample in 2^m is feasible. So the terms keep inside, by a distance
 /// that shrinks with the search, and there are feasible points next to it whenever it ends.
 class Lagrangian {
  public:
@@ -56,7 +56,7 @@ class Lagrangian {
       const Interval limits =
           j < sizes.constraints() ? Interval{} : Interval{-equality_tolerance, equality_tolerance};
       constraint.survey(column(j), limits, f_spread);
-      constraint.take_aim(limits, back_off, level_across(ranking, column(j++)));
+      constraint.set_target(limits, back_off, level_across(ranking, column(j++)));
     }
     if (!binds()) return;
 
@@ -70,7 +70,7 @@ class Lagrangian {
                              ranking.value_at_rank(ranking.finite() / 2) - ranking.best()};
     for (Eigen::Index j = 0; Constraint & constraint : constraints_) {
       if (constraint.term.started())
-        constraint.term.adapt(column(j), constraint.aim, ranking, scales, k.penalty);
+        constraint.term.adapt(column(j), constraint.target, ranking, scales, k.penalty);
       ++j;
     }
   }
@@ -99,7 +99,7 @@ class Lagrangian {
     double least = infinity;
     /// Whether it is 0 throughout the inside, as max(0, g) is.
     bool floored = false;
-    Interval aim{};  // Scratch.
+    Interval target{};  // Scratch.
 
     void survey(const PenaltyTerm::Column& column, const Interval& limits, double f_spread) {
       bool graded = false;
@@ -115,24 +115,24 @@ class Lagrangian {
       if (graded && !term.started()) term.start(column, f_spread);
     }
 
-    /// Below the aim only f tells points apart. Where that is level, an aim outside would end the search
+    /// Below the target only f tells points apart. Where that is level, a target outside would end the search
     /// there.
-    void take_aim(const Interval& limits, double back_off, bool f_is_level) {
-      aim = limits;
+    void set_target(const Interval& limits, double back_off, bool f_is_level) {
+      target = limits;
       if (!term.started()) return;
       if (limits.low > -infinity) {
-        aim.high = std::max(0.0, limits.high - k.clearance * term.width);
-        aim.low = -aim.high;
+        target.high = std::max(0.0, limits.high - k.boundary * term.width);
+        target.low = -target.high;
       } else if (!floored) {
-        aim.high = std::max(-back_off * term.width, std::min(least, 0.0) + k.clearance * term.width);
-        if (f_is_level) aim.high = std::min(aim.high, 0.0);
+        target.high = std::max(-back_off * term.width, std::min(least, 0.0) + k.boundary * term.width);
+        if (f_is_level) target.high = std::min(target.high, 0.0);
       }
     }
 
     [[nodiscard]] double cost(double g) const {
       if (std::isnan(g)) return infinity;
-      if (term.started()) return term.cost(g, aim);
-      return met && aim.excess(g) != 0 ? infinity : 0;
+      if (term.started()) return term.cost(g, target);
+      return met && target.excess(g) != 0 ? infinity : 0;
     }
 
     void state(Archive& archive) { archive(term, first_excess, met, least, floored); }
@@ -149,11 +149,11 @@ class Lagrangian {
       double best = infinity;
       double sum = 0;
       for (const Outcome& outcome : outcomes) {
-        const Standing standing = Standing::of(outcome, equality_tolerance);
-        if (standing.failed()) continue;
-        if (standing.violation == 0) best = std::min(best, standing.value);
-        if (standing.violation < k.huge) sum += standing.violation;
-        binds = binds || standing.violation > 0;
+        const Fitness fitness = Fitness::of(outcome, equality_tolerance);
+        if (fitness.failed()) continue;
+        if (fitness.violation == 0) best = std::min(best, fitness.value);
+        if (fitness.violation < k.huge) sum += fitness.violation;
+        binds = binds || fitness.violation > 0;
       }
       const bool gains = best < value;
       const bool closes_in = sum > 0 && sum < violation;
@@ -196,7 +196,7 @@ class Lagrangian {
     return level > 0 && 2 * level > pairs;
   }
 
-  /// How far inside to aim. Constraints that face each other leave no room for that, which shows in that
+  /// How far inside to keep. Constraints that face each other leave no room for that, which shows in that
   /// their pulls cancel.
   double widths_inside(Eigen::Index inequalities) {
     double active = 0;

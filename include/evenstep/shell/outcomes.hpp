@@ -39,17 +39,17 @@ inline double violation(const Outcome& outcome, double equality_tolerance) {
 }
 
 /// The order of outcomes: feasible ones by value, then infeasible ones by violation, then failures.
-struct Standing {
+struct Fitness {
   double violation = infinity;
   double value = infinity;
 
-  static Standing of(const Outcome& outcome, double equality_tolerance) {
+  static Fitness of(const Outcome& outcome, double equality_tolerance) {
     return {detail::violation(outcome, equality_tolerance), comparable(total(outcome))};
   }
 
   [[nodiscard]] bool failed() const { return value == infinity; }
 
-  bool operator<(const Standing& other) const {
+  bool operator<(const Fitness& other) const {
     if (failed() != other.failed()) return other.failed();
     return violation < other.violation || (violation == other.violation && value < other.value);
   }
@@ -98,7 +98,7 @@ class Sizes {
 
   void state(Archive& archive) {
     for (Eigen::Index& count : sizes_) archive.within(count, unknown, max_batch_numbers);
-    archive.ballast(static_cast<double>(constraints() + equalities() + residuals()));
+    archive.pad_for(static_cast<double>(constraints() + equalities() + residuals()));
   }
 
  private:

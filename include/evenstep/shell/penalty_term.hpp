@@ -82,17 +82,17 @@ struct PenaltyTerm {
     if (width > 0) penalty = std::clamp((f_spread > 0 ? f_spread : 1) / width / width, 1 / huge, huge);
   }
 
-  /// How far g is beyond the end of the aim that acts on it, or else the distance at which none does.
-  [[nodiscard]] double offset(double g, const Interval& aim) const {
-    return std::min(std::max(-multiplier / penalty, g - aim.high), g - aim.low);
+  /// How far g is beyond the end of the target that acts on it, or else the distance at which none does.
+  [[nodiscard]] double offset(double g, const Interval& target) const {
+    return std::min(std::max(-multiplier / penalty, g - target.high), g - target.low);
   }
 
-  [[nodiscard]] double cost(double g, const Interval& aim) const {
-    const double d = offset(g, aim);
+  [[nodiscard]] double cost(double g, const Interval& target) const {
+    const double d = offset(g, target);
     return d * (multiplier + penalty * d / 2);
   }
 
-  void adapt(const Column& g, const Interval& aim, const Ranking& ranking, const MeritScales& scales,
+  void adapt(const Column& g, const Interval& target, const Ranking& ranking, const MeritScales& scales,
              const PenaltyConstants& k) {
     const Eigen::Index half = std::min((ranking.size() + 1) / 2, ranking.finite());
     Moments better;
@@ -103,20 +103,20 @@ struct PenaltyTerm {
     if (!std::isfinite(centre + spread + scales.merit_spread + scales.f_spread)) return;
     width = std::min(width + k.width_rate * (spread - width), 2 * spread);
 
-    const double pull = multiplier != 0 ? multiplier : aim.excess(centre);
-    const double edge = pull < 0 ? aim.low : aim.high;
+    const double pull = multiplier != 0 ? multiplier : target.excess(centre);
+    const double edge = pull < 0 ? target.low : target.high;
     double side_now = 0;
     for (Eigen::Index rank = 0; rank < half && pull != 0; ++rank)
       side_now += (g[ranking[rank]] > edge ? 1 : -1) / static_cast<double>(half);
     side += k.side_rate * (side_now - side);
     if (pull == 0) return;
     const double moved = multiplier + k.multiplier_rate * penalty * (centre - edge);
-    const bool may_turn = aim.low == aim.high;
+    const bool may_turn = target.low == target.high;
     multiplier = may_turn || (moved < 0) == (pull < 0) ? std::clamp(moved, -huge, huge) : 0;
 
     // The pull inward must then beat the slope of f, or an f that falls fast would outrun the penalty.
     const bool one_sided = std::abs(side) > k.one_sided;
-    const double outside = std::abs(aim.excess(centre));
+    const double outside = std::abs(target.excess(centre));
     const bool running_off =
         one_sided && spread > 0 && outside > (spread > k.widening * width ? 1 : k.far_outside) * spread;
     if (running_off)

@@ -5,11 +5,9 @@
 
 #include <evenstep/core/linkage.hpp>
 #include <evenstep/shell/ranking_optimizer.hpp>
-#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/ranking_shell.hpp>
 
 namespace evenstep::detail {
-
-using RankingShell = Shell<AnyAlgorithm>;
 
 inline const RankingShell& shell_of(const RankingOptimizer& optimizer) {
   return static_cast<const RankingShell&>(state_of(optimizer));
@@ -17,9 +15,7 @@ inline const RankingShell& shell_of(const RankingOptimizer& optimizer) {
 
 EVENSTEP_INLINE RankingOptimizer::RankingOptimizer(const Domain& domain, const Traits& traits,
                                                    double equality_tolerance, const Maker& make)
-    : AnyOptimizer(
-          std::make_unique<RankingShell>(domain, traits, equality_tolerance,
-                                         [make](const Mapping& mapping) { return make(mapping.space()); })) {}
+    : AnyOptimizer(std::make_unique<RankingShell>(domain, traits, equality_tolerance, make)) {}
 
 EVENSTEP_INLINE const AnyAlgorithm& RankingOptimizer::any_algorithm() const {
   return shell_of(*this).algorithm();

@@ -3,73 +3,39 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <functional>
-#include <memory>
 #include <optional>
 #include <span>
 #include <string_view>
-#include <utility>
 #include <vector>
 
 #include <evenstep/core/archive.hpp>
-#include <evenstep/core/cloned.hpp>
 #include <evenstep/core/domain_access.hpp>
 #include <evenstep/core/iteration.hpp>
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/core/outcome.hpp>
-#include <evenstep/core/ranking.hpp>
 #include <evenstep/core/result.hpp>
 #include <evenstep/shell/activity.hpp>
-#include <evenstep/shell/any_algorithm.hpp>
-#include <evenstep/shell/any_optimizer.hpp>
+#include <evenstep/shell/algorithm.hpp>
 #include <evenstep/shell/batch.hpp>
 #include <evenstep/shell/bookmarks.hpp>
-#include <evenstep/shell/homing.hpp>
 #include <evenstep/shell/identity.hpp>
 #include <evenstep/shell/incumbent.hpp>
 #include <evenstep/shell/injections.hpp>
 #include <evenstep/shell/lagrangian.hpp>
 #include <evenstep/shell/mapping.hpp>
-#include <evenstep/shell/recording_algorithm.hpp>
-#include <evenstep/shell/scout.hpp>
+#include <evenstep/shell/runnable.hpp>
+#include <evenstep/shell/scale_check.hpp>
 #include <evenstep/shell/trials.hpp>
 
 namespace evenstep::detail {
 
-/// Makes an optimizer of an algorithm. All that optimizers have in common happens here, once: the domain,
-/// batches that are told in parts or in any order, NaN, constraints, injected and known points, the counts
-/// and the result.
-template <typename A>
-requires RecordingAlgorithm<A> || std::same_as<A, AnyAlgorithm>
-class Shell final : public Runnable {
+/// What makes an optimizer of any algorithm: the domain, batches that are told in parts or in any order, NaN,
+/// injected and known points, the counts and the result. RankingShell and AutoShell add the algorithm.
+class Shell : public Runnable {
  public:
-  using Maker = std::function<Cloned<A>(const Mapping&)>;
-
-  Shell(const Domain& domain, const Traits& traits, double equality_tolerance, Maker make)
-      : traits_(traits),
-        make_(std::move(make)),
-        mapping_(domain, traits),
-        algorithm_(make_(mapping_)),
-        batch_(domain.dimension(), algorithm_->population()),
-        best_(domain.start(), equality_tolerance),
-        injections_(best_, mapping_.space().guessed && !RecordingAlgorithm<A>),
-        scout_(domain, noisy()) {
-    require(equality_tolerance >= 0 && std::isfinite(equality_tolerance), traits_.name,
-            ": equality_tolerance = ", equality_tolerance, " must be finite and at least 0");
-    require(DomainAccess::rows(domain).empty() || algorithm_->bars_constraints().empty(), traits_.name, ": ",
-            algorithm_->bars_constraints(), " = true cannot be used with the rows of with_linear");
-    ranking_.reserve(algorithm_->population());
-    if (noisy()) best_.distrust();
-  }
-
-  [[nodiscard]] const A& algorithm() const { return *algorithm_; }
   [[nodiscard]] const Mapping& mapping() const { return mapping_; }
-
-  [[nodiscard]] std::unique_ptr<Runnable> clone() const override { return std::make_unique<Shell>(*this); }
-  void move_from(Runnable& other) override { *this = std::move(static_cast<Shell&>(other)); }
 
   Points ask() override {
     check_none_out("ask");
@@ -120,50 +86,11 @@ class Shell final : public Runnable {
     tell_held(count);
   }
 
-  std::optional<Trial> ask_one() override {
-    tell_all_held();
-    drop_own_batch();
-    if (batch_.done() && !open_side_batch() && !RecordingAlgorithm<A>) open_batch();
-    if (const std::optional<Eigen::Index> number = batch_.lend()) {
-      Eigen::VectorXd x = ConstVectorMap(batch_.point(batch_.place_of(*number)), domain().dimension());
-      if constexpr (RecordingAlgorithm<A>) {
-        if (shared_with_algorithm(x)) algorithm_->expect(x);
-      }
-      return trials_.add({std::move(x), number});
-    }
-    if constexpr (RecordingAlgorithm<A>) {
-      if (std::optional<Eigen::VectorXd> x = algorithm_->propose_one()) return trials_.add({std::move(*x)});
-    }
-    return std::nullopt;
-  }
-
-  void tell_one(std::int64_t id, const Outcome& outcome) override {
-    trials_.check(id, traits_.name, "tell_one");
-    admit(outcome);
-    const Trials::Entry trial = trials_.remove(id);
-    if (!trial.number) return tell_alone(trial.x, outcome);
-    if constexpr (RecordingAlgorithm<A>) {
-      if (shared_with_algorithm(trial.x)) algorithm_->update_one(trial.x, outcome);
-    }
-    batch_.bring_forward(*trial.number);
-    batch_.hold(batch_.told(), outcome);
-    tell_held(1);
-  }
-
-  void withdraw(std::int64_t id) override {
-    trials_.check(id, traits_.name, "withdraw");
-    const Trials::Entry trial = trials_.remove(id);
-    if (trial.number) batch_.take_back(*trial.number);
-    if constexpr (RecordingAlgorithm<A>) {
-      if (!trial.number || shared_with_algorithm(trial.x)) algorithm_->withdraw(trial.x);
-    }
-  }
-
   [[nodiscard]] std::vector<Trial> pending() const override { return trials_.list(); }
 
   void inject(const VectorArgument& x) override {
     check_injected(x);
-    injections_.add(x, noisy());
+    injections_.add(x, noisy_);
   }
 
   void observe(std::span<const Evaluation> known) override {
@@ -171,12 +98,7 @@ class Shell final : public Runnable {
     for (const auto& [x, outcome] : known) {
       if (!mapping_.contains(x)) continue;
       activity_.watch(outcome.constraints);
-      const bool best = best_.consider(x.data(), outcome);
-      if constexpr (RecordingAlgorithm<A>) {
-        algorithm_->observe(x.data(), outcome);
-      } else if (best && best_.usable()) {
-        injections_.note_best(true);
-      }
+      take_known(x, outcome, best_.consider(x.data(), outcome));
     }
   }
 
@@ -184,10 +106,7 @@ class Shell final : public Runnable {
     if (best_.value() == -infinity && best_.feasible()) return StopReason::diverged;
     if (!mapping_.has_free_variable() && best_.seen()) return explained(StopReason::no_free_variable);
     if (injections_.under_way() || (source_ != Source::algorithm && !batch_.done())) return std::nullopt;
-    // Answers from a record can bring a stop while a batch is made. A run that is cut within that must end as
-    // a whole one does.
-    if (RecordingAlgorithm<A> && batch_.told() > 0 && !batch_.done()) return std::nullopt;
-    const std::optional<StopReason> reason = algorithm_->stop_reason();
+    const std::optional<StopReason> reason = algorithm_stop_reason();
     if (!reason) return std::nullopt;
     return explained(mapping_.at_end_of_doubles(best_.x()) ? StopReason::diverged : *reason);
   }
@@ -205,14 +124,14 @@ class Shell final : public Runnable {
             .active_constraints = activity_.active(best_.outcome().constraints),
             .active_rows = mapping_.active_rows(best_.x()),
             .names = domain().names(),
-            .noise = algorithm_->noise()};
+            .noise = found_noise()};
   }
 
   [[nodiscard]] Iteration iteration() const override {
-    const Snapshot search = algorithm_->snapshot();
+    const Snapshot search = snapshot();
     return {.iterations = iterations_,
             .evaluations = evaluations_,
-            .restarts = algorithm_->restarts(),
+            .restarts = restarts(),
             .best_value = best_.usable() ? best_.value() : not_a_number,
             .best_x = best_.x(),
             .sigma = search.sigma * mapping_.unit(),
@@ -223,16 +142,15 @@ class Shell final : public Runnable {
 
   [[nodiscard]] std::int64_t evaluations() const override { return evaluations_; }
   [[nodiscard]] std::int64_t iterations() const override { return iterations_; }
-  [[nodiscard]] Eigen::Index population() const override { return algorithm_->population(); }
   [[nodiscard]] const Domain& domain() const override { return mapping_.domain(); }
 
   [[nodiscard]] Facts facts() const override {
-    return {domain().dimension(), noisy(), mapping_.has_free_variable(), best_.equality_tolerance()};
+    return {domain().dimension(), noisy_, mapping_.has_free_variable(), best_.equality_tolerance()};
   }
 
   void check_constraints_allowed() const override {
     require(traits_.constraints, traits_.name, ": it cannot honour constraints; use Cma or Auto");
-    require(algorithm_->bars_constraints().empty(), traits_.name, ": ", algorithm_->bars_constraints(),
+    require(bars_constraints_.empty(), traits_.name, ": ", bars_constraints_,
             " = true cannot be used with constraints");
   }
 
@@ -266,8 +184,8 @@ class Shell final : public Runnable {
 
   void tell_held(Eigen::Index count) override {
     for (Eigen::Index place = batch_.told(); place < batch_.told() + count; ++place) {
-      // The scout's rungs are far from where the search will be.
-      if (source_ != Source::scout) activity_.watch(batch_.outcome(place).constraints);
+      // The points of the scale check are far from where the search will be.
+      if (source_ != Source::scale_check) activity_.watch(batch_.outcome(place).constraints);
       if (best_.consider(batch_.point(place), batch_.outcome(place))) note_best();
     }
     batch_.tell_held(count);
@@ -283,8 +201,7 @@ class Shell final : public Runnable {
     const Outcome& outcome = evaluation.outcome;
     mapping_.check("a recovered x", x);
     admit(outcome);
-    drop_own_batch();
-    tell_alone(x, outcome);
+    tell_stray(x, outcome);
   }
 
   [[nodiscard]] std::optional<StopReason> ending(double target) const override {
@@ -301,7 +218,7 @@ class Shell final : public Runnable {
         Frame frame = DomainAccess::frame(domain());
         archive(frame.centre, frame.start, frame.step);
         search_in(frame);
-        scout_.state(archive, domain().dimension());
+        scale_check_.state(archive, domain().dimension());
       });
       archive.section("counts", 2, [&] {
         archive.counters(evaluations_, iterations_);
@@ -312,32 +229,70 @@ class Shell final : public Runnable {
         archive(batch_, source_, injections_);
         archive.since(3, trials_);
       });
-      if constexpr (RecordingAlgorithm<A>)
-        archive.section("record", 2, [&] { algorithm_->record_state(archive); });
-      archive.section("algorithm", 3, [&] { archive(*algorithm_, lagrangian_, homing_); });
+      algorithm_state(archive);
     }
     if (archive.loading()) check_loaded(archive);
   }
 
- private:
+ protected:
   /// Who asked for the current batch. Checkpoints store the numbers.
-  enum class Source { algorithm, injections, scout };
+  enum class Source { algorithm, injections, scale_check };
 
-  [[nodiscard]] bool noisy() const { return algorithm_->repeats() > 0; }
-
-  /// Whether the algorithm is to treat a lent point of a side batch as one of its own. It goes on proposing
-  /// meanwhile, and would ask for the start again.
-  [[nodiscard]] bool shared_with_algorithm(const Eigen::VectorXd& x) const {
-    const Eigen::VectorXd start = mapping_.start();
-    return !noisy() && std::equal(x.begin(), x.end(), start.begin());
+  Shell(const Domain& domain, const Traits& traits, double equality_tolerance)
+      : traits_(traits),
+        mapping_(domain, traits),
+        batch_(domain.dimension(), 0),
+        best_(domain.start(), equality_tolerance),
+        injections_(best_, false),
+        scale_check_(domain, false) {
+    require(equality_tolerance >= 0 && std::isfinite(equality_tolerance), traits_.name,
+            ": equality_tolerance = ", equality_tolerance, " must be finite and at least 0");
   }
 
-  /// Opens a batch of the scout's or of injected points, if there are any.
+  /// Ends the construction, once the algorithm is made. `bars_constraints` names an option that rules those
+  /// out.
+  void prepare(Eigen::Index population, bool noisy, std::string_view bars_constraints) {
+    require(DomainAccess::rows(mapping_.domain()).empty() || bars_constraints.empty(), traits_.name, ": ",
+            bars_constraints, " = true cannot be used with the rows of with_linear");
+    bars_constraints_ = bars_constraints;
+    noisy_ = noisy;
+    batch_ = Batch(mapping_.domain().dimension(), population);
+    scale_check_ = ScaleCheck(mapping_.domain(), noisy);
+    if (noisy) best_.distrust();
+  }
+
+  /// Opens a batch of the algorithm's points.
+  virtual void open_batch() = 0;
+  /// Takes the batch, which has just been completed, whatever its source.
+  virtual void take_batch() = 0;
+  virtual void take_known(const Eigen::VectorXd& x, const Outcome& outcome, bool is_best) = 0;
+  /// Takes an evaluation of this run that matches no trial.
+  virtual void tell_stray(const Eigen::VectorXd& x, const Outcome& outcome) = 0;
+  /// Gives the scale check the outcomes of its points, if they are known.
+  virtual void answer_scale_check() {}
+  virtual void go_on_from_best(Approach approach) = 0;
+  /// Makes the algorithm begin anew in the units of the mapping.
+  virtual void follow_mapping() = 0;
+
+  [[nodiscard]] virtual std::optional<StopReason> algorithm_stop_reason() const = 0;
+  [[nodiscard]] virtual Snapshot snapshot() const = 0;
+  [[nodiscard]] virtual std::int64_t restarts() const = 0;
+  /// The standard deviation of large noise that the algorithm has found without being told, or 0.
+  [[nodiscard]] virtual double found_noise() const { return 0; }
+
+  /// The last sections of a checkpoint.
+  virtual void algorithm_state(Archive& archive) = 0;
+  /// Loads the algorithm, and then calls `load_version_1_run`.
+  virtual void load_version_1_algorithm(Archive& archive) = 0;
+  /// Whether the loaded batch and trials are such as the algorithm gives.
+  [[nodiscard]] virtual bool fits_algorithm() const = 0;
+
+  /// Opens a batch of the scale check's or of injected points, if there are any.
   bool open_side_batch() {
-    if (!scout_.done()) scout_from_known();
-    if (!scout_.done()) {
-      source_ = Source::scout;
-      const Matrix points = scout_.points(domain(), mapping_.start());
+    if (!scale_check_.done()) answer_scale_check();
+    if (!scale_check_.done()) {
+      source_ = Source::scale_check;
+      const Matrix points = scale_check_.points(domain(), mapping_.start());
       std::copy_n(points.data(), points.size(), batch_.open(points.cols()));
     } else if (injections_.waiting().cols() > 0) {
       source_ = Source::injections;
@@ -346,18 +301,78 @@ class Shell final : public Runnable {
     return !batch_.done();
   }
 
-  void open_batch() {
-    source_ = Source::algorithm;
-    const auto& proposals = algorithm_->propose();
-    double* const points = batch_.open(proposals.cols());
-    if constexpr (RecordingAlgorithm<A>) {
-      std::copy_n(proposals.data(), proposals.size(), points);
-    } else {
-      mapping_.to_domain(proposals.data(), proposals.cols(), points);
-      if (iterations_ == 0) mapping_.restore_start(proposals.data(), proposals.cols(), points);
-    }
+  /// Sends out the next point of the batch as a trial, if there is one.
+  std::optional<Trial> lend() {
+    const std::optional<Eigen::Index> number = batch_.lend();
+    if (!number) return std::nullopt;
+    return trials_.add(
+        {ConstVectorMap(batch_.point(batch_.place_of(*number)), domain().dimension()), number});
   }
 
+  /// Ends a trial, once its id and the sizes of its outcome have been checked.
+  Trials::Entry end_trial(std::int64_t id, const Outcome& outcome) {
+    trials_.check(id, traits_.name, "tell_one");
+    admit(outcome);
+    return trials_.remove(id);
+  }
+
+  Trials::Entry withdraw_trial(std::int64_t id) {
+    trials_.check(id, traits_.name, "withdraw");
+    Trials::Entry trial = trials_.remove(id);
+    if (trial.number) batch_.take_back(*trial.number);
+    return trial;
+  }
+
+  /// Takes the outcome of a point that was lent from the batch.
+  void tell_lent(Eigen::Index number, const Outcome& outcome) {
+    batch_.bring_forward(number);
+    batch_.hold(batch_.told(), outcome);
+    tell_held(1);
+  }
+
+  /// Counts the outcome of a point outside the batch.
+  void count_alone(const Eigen::VectorXd& x, const Outcome& outcome) {
+    activity_.watch(outcome.constraints);
+    if (best_.consider(x.data(), outcome)) injections_.note_best(false);
+    ++evaluations_;
+  }
+
+  void report_to_scale_check(std::span<const Outcome> outcomes) {
+    scale_check_.take(domain(), outcomes, best_.equality_tolerance());
+    if (scale_check_.done()) search_in(scale_check_.frame(domain()));
+  }
+
+  void follow_injections(const ConstVectorMap& values, bool restarted) {
+    if (!injections_.has_business()) return;
+    if (noisy_) injections_.challenge(best_);
+    const Injections::Stand search{noisy_, algorithm_stop_reason().has_value(), restarted};
+    if (const std::optional<Approach> approach = injections_.redirect(best_, values, search))
+      go_on_from_best(*approach);
+  }
+
+  /// What follows the algorithm's state in a checkpoint of version 1.
+  void load_version_1_run(Archive& archive, Lagrangian& lagrangian) {
+    bool injected_is_best = false;
+    const Eigen::Index constraints = batch_.load_version_1(archive);
+    archive(best_, lagrangian, source_, injected_is_best);
+    archive.counters(evaluations_, iterations_);
+    injections_.load_version_1(archive, injected_is_best);
+    if (evaluations_ > 0) batch_.sizes().admit(0, {constraints, 0, 0});
+  }
+
+  Traits traits_;
+  Mapping mapping_;
+  bool noisy_ = false;  // As the user has said.
+  Batch batch_;
+  Trials trials_;
+  Source source_ = Source::algorithm;
+  Incumbent best_;
+  Injections injections_;
+  ScaleCheck scale_check_;
+  std::int64_t evaluations_ = 0;
+  std::int64_t iterations_ = 0;
+
+ private:
   void check_none_out(std::string_view call) const {
     require(trials_.size() == 0, traits_.name, ": ", call, " cannot be used while ", trials_.size(),
             " trials of ask_one are out; give each to tell_one or withdraw first");
@@ -383,121 +398,21 @@ class Shell final : public Runnable {
     adopt(sizes);
   }
 
-  /// Gives a recording algorithm the told part of its batch. It will ask for the rest again.
-  void drop_own_batch() {
-    if constexpr (RecordingAlgorithm<A>) {
-      if (source_ != Source::algorithm || batch_.done()) return;
-      algorithm_->update(batch_);
-      batch_.open(0);
-    }
-  }
-
-  /// Takes the outcome of a point outside the batch. That is an iteration, or under noise an estimate is.
-  void tell_alone(const Eigen::VectorXd& x, const Outcome& outcome) {
-    activity_.watch(outcome.constraints);
-    if (best_.consider(x.data(), outcome)) injections_.note_best(false);
-    ++evaluations_;
-    if constexpr (RecordingAlgorithm<A>) {
-      const std::int64_t restarts = algorithm_->restarts();
-      const std::optional<Repeats> estimate = algorithm_->update_one(x, outcome);
-      if (estimate) best_.estimate(estimate->x.data(), estimate->repeats, restarts);
-      if (noisy() && !estimate) return;
-      ++iterations_;
-      const double value = total(outcome);
-      if (injections_.has_business() && batch_.done())
-        follow_injections({&value, 1}, algorithm_->restarts() != restarts);
-    }
-  }
-
   void note_best() { injections_.note_best(source_ == Source::injections); }
 
   void count_told(Eigen::Index count) {
     evaluations_ += count;
     if (!batch_.done()) return;
-    if (source_ == Source::algorithm) return learn();
-    if (source_ == Source::injections && noisy()) injections_.average(batch_, algorithm_->restarts());
-    if constexpr (RecordingAlgorithm<A>) {
-      if (source_ == Source::injections) algorithm_->update(batch_);
-    }
-    if (source_ == Source::scout && !scout_.done()) {
-      // Of the scout's points, only the start is of use to a search.
-      if constexpr (RecordingAlgorithm<A>) {
-        if (!noisy() && evaluations_ == batch_.size())
-          algorithm_->observe(batch_.point(0), batch_.outcomes().front());
-      }
-      report_to_scout(batch_.outcomes());
-    }
+    if (source_ == Source::injections && noisy_) injections_.average(batch_, restarts());
+    take_batch();
+    if (source_ == Source::scale_check && !scale_check_.done()) report_to_scale_check(batch_.outcomes());
   }
 
-  void report_to_scout(std::span<const Outcome> outcomes) {
-    scout_.take(domain(), outcomes, best_.equality_tolerance());
-    if (scout_.done()) search_in(scout_.frame(domain()));
-  }
-
-  /// Answers the scout for as long as known evaluations have all of its points.
-  void scout_from_known() {
-    if constexpr (RecordingAlgorithm<A>) {
-      while (!scout_.done() && !noisy()) {
-        const Matrix points = scout_.points(domain(), mapping_.start());
-        std::vector<Outcome> outcomes;
-        for (Eigen::Index j = 0; j < points.cols(); ++j) {
-          const Outcome* const outcome = algorithm_->known(&points(0, j));
-          if (outcome == nullptr) return;
-          outcomes.push_back(*outcome);
-        }
-        report_to_scout(outcomes);
-      }
-    }
-  }
-
-  void learn() {
-    const std::int64_t restarts = algorithm_->restarts();
-    if (const Eigen::Index repeats = algorithm_->repeats(); repeats > 0 && repeats <= batch_.size()) {
-      best_.estimate(batch_.point(0), batch_.outcomes().first(static_cast<std::size_t>(repeats)), restarts);
-    }
-    if constexpr (RecordingAlgorithm<A>) {
-      algorithm_->update(batch_);
-    } else {
-      if (batch_.sizes().constrained()) {
-        lagrangian_.rank(batch_.outcomes(), batch_.sizes(), best_.equality_tolerance(),
-                         mapping_.space().dimension(), ranking_);
-      } else {
-        ranking_.assign(batch_.values().data(), batch_.size());
-      }
-      algorithm_->update(ranking_);
-    }
-    if (!algorithm_->mid_iteration()) ++iterations_;
-    const bool restarted = algorithm_->restarts() != restarts;
-    if (traits_.injection) {
-      if (injections_.has_business()) follow_injections(batch_.values(), restarted);
-      if (lagrangian_.binds() && !noisy() && (restarted || algorithm_->stop_reason()) &&
-          homing_.due(best_.standing(), batch_.outcomes(), best_.equality_tolerance()))
-        go_on_from_best(Approach::closely);
-    }
-    if (restarted) lagrangian_.reset();
-  }
-
-  void follow_injections(const ConstVectorMap& values, bool restarted) {
-    if (noisy()) injections_.challenge(best_);
-    const Injections::Stand search{noisy(), algorithm_->stop_reason().has_value(), restarted};
-    if (const std::optional<Approach> approach = injections_.redirect(best_, values, search))
-      go_on_from_best(*approach);
-  }
-
-  void go_on_from_best(Approach approach) {
-    algorithm_->recentre(mapping_.to_space(best_.x()), comparable(best_.value()), approach);
-    lagrangian_.reset();
-  }
-
-  /// Makes the algorithm anew, if the frame differs: its state is in the frame's units.
+  /// The algorithm's state is in the units of the frame.
   void search_in(const Frame& frame) {
     if (frame == DomainAccess::frame(domain())) return;
     mapping_ = Mapping(DomainAccess::framed(domain(), frame), traits_);
-    if constexpr (RecordingAlgorithm<A>) {
-      algorithm_->reframe(mapping_);
-    } else {
-      algorithm_ = make_(mapping_);
-    }
+    follow_mapping();
   }
 
   /// A run that has no answer says why, rather than what ended it.
@@ -511,19 +426,11 @@ class Shell final : public Runnable {
   void load_version_1(Archive& archive, std::string_view label) {
     identify(archive, label);
     search_in(DomainAccess::written(domain()));
-    scout_.cancel();
+    scale_check_.cancel();
     bookmarks_ = {};
     activity_ = {};
-    homing_ = {};
     trials_ = {};
-    bool injected_is_best = false;
-    archive(*algorithm_);
-    const Eigen::Index constraints = batch_.load_version_1(archive);
-    archive(best_, lagrangian_, source_, injected_is_best);
-    archive.counters(evaluations_, iterations_);
-    injections_.load_version_1(archive, injected_is_best);
-    if (evaluations_ > 0) batch_.sizes().admit(0, {constraints, 0, 0});
-    if constexpr (RecordingAlgorithm<A>) algorithm_->finish_version_1(best_, std::exchange(lagrangian_, {}));
+    load_version_1_algorithm(archive);
   }
 
   void identify(Archive& archive, std::string_view label) const {
@@ -540,39 +447,19 @@ class Shell final : public Runnable {
         archive.check(mapping_.contains(ConstVectorMap(points.data() + j * points.rows(), points.rows())));
       }
     }
-    // A recording algorithm gives single points, and only between its batches. Others' come from the batch.
-    const bool own_batch = source_ == Source::algorithm && !batch_.done();
     trials_.check_loaded(archive, mapping_, batch_);
-    archive.check(RecordingAlgorithm<A> ? !own_batch || trials_.size() == 0
-                                        : trials_.size() == batch_.lent());
-    archive.check(source_ == Source::algorithm || source_ == Source::injections || source_ == Source::scout);
-    archive.check(scout_.done() || scout_.proposed(domain()) > 0);
-    if (batch_.done()) return;
-    if (source_ == Source::scout) archive.check(scout_.done() || batch_.size() == scout_.proposed(domain()));
-    if constexpr (!RecordingAlgorithm<A>) {
-      if (source_ == Source::algorithm) archive.check(batch_.size() == algorithm_->proposed());
-    }
+    archive.check(source_ == Source::algorithm || source_ == Source::injections ||
+                  source_ == Source::scale_check);
+    archive.check(scale_check_.done() || scale_check_.proposed(domain()) > 0);
+    if (source_ == Source::scale_check && !batch_.done())
+      archive.check(scale_check_.done() || batch_.size() == scale_check_.proposed(domain()));
+    archive.check(fits_algorithm());
   }
 
-  Traits traits_;
-  Maker make_;
-  Mapping mapping_;
-  Cloned<A> algorithm_;
-  Batch batch_;
-  Trials trials_;
-  Source source_ = Source::algorithm;
-  Incumbent best_;
+  std::string_view bars_constraints_;
   Activity activity_;
-  Injections injections_;
-  Scout scout_;
-  Lagrangian lagrangian_;
-  Homing homing_;
-  std::int64_t evaluations_ = 0;
-  std::int64_t iterations_ = 0;
   Bookmarks bookmarks_;
-  // Scratch.
-  Ranking ranking_;
-  Outcome column_;
+  Outcome column_;  // Scratch.
 };
 
 }  // namespace evenstep::detail

@@ -3,101 +3,92 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cstdint>
-#include <memory>
 #include <optional>
 #include <span>
-#include <utility>
 #include <vector>
 
-#include <evenstep/linalg/dense.hpp>
-#include <evenstep/optimizers/auto/dispatcher.hpp>
-#include <evenstep/optimizers/auto/portfolio.hpp>
-#include <evenstep/optimizers/auto/record.hpp>
-#include <evenstep/optimizers/auto/version_1_state.hpp>
+#include <evenstep/optimizers/auto/dispatch.hpp>
+#include <evenstep/optimizers/auto/version_1_start.hpp>
 #include <evenstep/shell/algorithm.hpp>
 #include <evenstep/shell/incumbent.hpp>
-#include <evenstep/shell/recording_algorithm.hpp>
+#include <evenstep/shell/runnable.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
-// The searches are named in these two alone, so that they can be compiled apart.
-std::vector<AnySearch> line_up(const Situation& situation);
-Version1State read_version_1(Archive& archive, const Situation& situation);
-
-/// Auto behind the interface of an algorithm. It keeps the record, and lets the portfolio work on it.
+/// Auto behind the interface of an algorithm: the dispatch, and what comes before it, which is the start and
+/// the known evaluations.
 ///
 /// Known evaluations wait outside the record at first. For as long as they answer all that the searches ask,
 /// the run goes as if they were being evaluated, so a run that is started afresh with its own log loses
 /// nothing. At the first question that they cannot answer, the rest of them enter the record.
-class AutoAlgorithm : public AlgorithmDefaults {
+class AutoAlgorithm {
  public:
-  using Options = AutoOptions;
   static constexpr Traits traits{
       .name = "Auto", .integers = true, .categories = true, .constraints = true, .injection = true};
 
-  AutoAlgorithm(const Mapping& mapping, const Options& options)
-      : mapping_(mapping),
-        options_(checked(options, mapping.space().dimension())),
-        record_(dimension(), options.equality_tolerance, {}),
+  AutoAlgorithm(const Mapping& mapping, const AutoOptions& options)
+      : dispatch_(mapping, checked(options, mapping.space().dimension())),
         known_(dimension(), options.equality_tolerance, known_limits),
-        portfolio_(basis(), line_up),
-        needs_start_(!options.noisy),
-        told_noisy_(options.noisy) {}
+        needs_start_(!options.noisy) {}
 
-  [[nodiscard]] std::unique_ptr<AutoAlgorithm> clone() const {
-    return std::make_unique<AutoAlgorithm>(*this);
-  }
+  [[nodiscard]] const AutoOptions& options() const { return dispatch_.options(); }
 
-  Matrix propose() {
-    if (options_.noisy && known_.size() > 0) admit_known(PointSet(dimension()));
+  /// A batch of points of the domain.
+  PointSet ask() {
+    const Eigen::VectorXd start = mapping().start();
+    if (noisy() && known_.size() > 0) admit_known(PointSet(dimension()));
     while (true) {
       PointSet batch(dimension());
-      needs_start_ = needs_start_ && !record_.find(mapping_.start().data());
-      if (needs_start_) batch.add(mapping_.start().data());
-      // Known evaluations of other points can be ranked against the start only once that has a value.
-      if (needs_start_ && known_.size() > 0 && !known_.find(batch[0].data())) {
-        portfolio_.explore(basis(), batch, &known_);
-        return batch.matrix();
+      needs_start_ = needs_start_ && !record().find(start.data());
+      if (needs_start_) {
+        batch.add(start.data());
+        dispatch_.expect(start);
       }
-      portfolio_.fill(basis(), batch);
-      if (batch.size() == 0 && known_.size() == 0) batch.add(mapping_.start().data());  // Past a stop.
-      if (known_.size() == 0) return batch.matrix();
+      // Known evaluations of other points can be ranked against the start only once that has a value.
+      if (needs_start_ && known_.size() > 0 && !known_.find(start.data())) {
+        while (batch.size() < batch_of(options())) {
+          const std::optional<Eigen::VectorXd> x = dispatch_.explore(known_);
+          if (!x) break;
+          batch.add(x->data());
+        }
+        return batch;
+      }
+      dispatch_.ask(batch);
+      if (batch.size() == 0 && known_.size() == 0) batch.add(start.data());  // Past a stop.
+      if (known_.size() == 0) return batch;
       if (!replay(batch)) admit_known(batch);
     }
   }
 
-  void update(Batch& batch) { take({batch.point(0), dimension(), batch.told()}, batch.outcomes()); }
-
   /// It has none only if every point of the domain is known or out.
-  std::optional<Eigen::VectorXd> propose_one() {
-    Eigen::VectorXd start = mapping_.start();
-    Flights& flights = dispatcher_.flights();
-    needs_start_ = needs_start_ && !record_.find(start.data()) && !known_.find(start.data());
-    if (!needs_start_ || flights.contains(start)) {
-      if (needs_start_ && known_.size() > 0) return dispatcher_.explore(portfolio_, basis(), known_);
+  std::optional<Eigen::VectorXd> ask_one() {
+    Eigen::VectorXd start = mapping().start();
+    needs_start_ = needs_start_ && !record().find(start.data()) && !known_.find(start.data());
+    if (!needs_start_ || record().pending().contains(start)) {
+      if (needs_start_ && known_.size() > 0) return dispatch_.explore(known_);
       if (known_.size() > 0) admit_known(PointSet(dimension()));
-      std::optional<Eigen::VectorXd> x = dispatcher_.next(portfolio_, basis());
-      if (x || flights.size() > 0) return x;
+      std::optional<Eigen::VectorXd> x = dispatch_.ask_one();
+      if (x || record().pending().size() > 0) return x;
     }
-    flights.add(start);  // First, and past a stop.
+    dispatch_.expect(start);  // First, and past a stop.
     return start;
   }
 
-  /// A point that it did not propose is out, and will come to `update_one` or `withdraw`.
-  void expect(const Eigen::VectorXd& x) { dispatcher_.flights().add(x); }
+  /// A point that it did not ask for is out, and will come to `tell_one` or `withdraw`.
+  void expect(const Eigen::VectorXd& x) { dispatch_.expect(x); }
+  void withdraw(const Eigen::VectorXd& x) { dispatch_.withdraw(x); }
 
-  std::optional<Repeats> update_one(const Eigen::VectorXd& x, const Outcome& outcome) {
-    record_.add(x.data(), outcome);
-    std::optional<Repeats> repeats = dispatcher_.land(portfolio_, basis(), x, outcome);
-    heed_noise();
-    if (!told_noisy_) repeats.reset();
-    return repeats;
+  std::optional<Repeats> tell(const ConstMatrixMap& points, std::span<const Outcome> outcomes) {
+    return dispatch_.tell(points, outcomes);
+  }
+  std::optional<Repeats> tell_one(const Eigen::VectorXd& x, const Outcome& outcome) {
+    return dispatch_.tell_one(x, outcome);
   }
 
-  void withdraw(const Eigen::VectorXd& x) { dispatcher_.withdraw(portfolio_, basis(), x); }
-
   void observe(const double* x, const Outcome& outcome) {
-    if (record_.answer(x) == nullptr) known_.add(x, outcome);
+    if (record().answer(x) == nullptr) known_.add(x, outcome);
   }
 
   /// The outcome that it has been given for x, while that has yet to enter the record.
@@ -106,116 +97,84 @@ class AutoAlgorithm : public AlgorithmDefaults {
     return place ? &known_[*place].outcome : nullptr;
   }
 
-  /// Begins anew in other units, with the evaluations that it has.
-  void reframe(const Mapping& mapping) {
-    mapping_ = mapping;
-    portfolio_.reframe(basis());
-  }
+  void reframe(const Mapping& mapping) { dispatch_.reframe(mapping); }
 
-  void recentre(const Eigen::VectorXd& point, double /*value*/, Approach approach) {
+  /// Goes on from a point of the space that the user gave.
+  void recentre(const Eigen::VectorXd& point, Approach approach) {
     // A descent keeps to its best point, so it cannot have strayed.
-    const Conditions& is = portfolio_.conditions();
+    const Conditions& is = dispatch_.conditions();
     if (approach == Approach::closely && is.smooth && (is.by_values() || is.by_outputs()) &&
-        options_.local_search)
+        options().local_search)
       return;
-    portfolio_.start_over(basis(), {point, approach == Approach::closely ? close_step : 1});
+    dispatch_.start_over({point, approach == Approach::closely ? close_step : 1});
   }
 
-  [[nodiscard]] std::optional<StopReason> stop_reason() const {
-    const bool on_grid = !options_.noisy && portfolio_.explorer().can_exhaust(record_);
-    if (on_grid && exhausted()) return StopReason::exhausted;
-    if (!options_.noisy && known_.best() < record_.best()) return std::nullopt;
-    const std::optional<StopReason> advice = portfolio_.advice();
-    if (on_grid && advice != StopReason::local_minimum) return std::nullopt;
-    // CMA-ES may see nothing but a plateau around a well that a descent has been down.
-    const bool level = advice == StopReason::flat || advice == StopReason::no_finite_value;
-    return level && record_.varied() ? StopReason::stagnated : advice;
-  }
-
-  [[nodiscard]] Eigen::Index population() const { return portfolio_.last()->population(); }
-  [[nodiscard]] Eigen::Index repeats() const { return told_noisy_ ? portfolio_.last()->repeats() : 0; }
-  [[nodiscard]] double noise() const { return noise_; }
-  [[nodiscard]] std::int64_t restarts() const { return portfolio_.restarts(); }
-  [[nodiscard]] Snapshot snapshot() const { return portfolio_.leader()->snapshot(); }
-
-  void record_state(Archive& archive) {
-    archive(record_, known_, needs_start_);
-    archive.since(2, noise_);
-    archive.since(2, options_.noisy);
-    options_.noisy = options_.noisy || told_noisy_;
-  }
-
-  void state(Archive& archive) {
-    archive.expect("batch", batch_of(options_));
-    archive.expect("seed", std::uint64_t{options_.seed});
-    archive.expect("noisy", told_noisy_);
-    archive.expect("local_search", options_.local_search);
-    archive.expect("coordinate_search", options_.coordinate_search);
-    archive.expect("local_restarts", options_.local_restarts);
-    archive.expect("surrogate", options_.surrogate);
-    if (archive.version() == 1) {
-      options_.noisy = told_noisy_;
-      *this = AutoAlgorithm(mapping_, options_);
-      version_1_ = read_version_1(archive, portfolio_.situation(basis()));
-      return;
-    }
-    archive.section("searches", searches_version, [&] {
-      if (archive.version() == searches_version) {
-        portfolio_.state(archive, basis());
-        return dispatcher_.flights().state(archive, mapping_.space().dimension());
-      }
-      dispatcher_ = {};
-      archive.skip_rest();
-      portfolio_.start_over(basis(), {best_point()});
-    });
-  }
-
-  /// Version 1 has the result and the multipliers after the algorithm's state.
-  void finish_version_1(const Incumbent& best, const Lagrangian& lagrangian) {
-    const Version1State old = std::exchange(version_1_, {});
-    if (best.seen()) record_.add(best.x().data(), best.outcome());
-    std::vector<AnySearch> searches;
-    searches.reserve(old.searches.size());
-    for (const auto& search : old.searches) searches.push_back(search(lagrangian));
-    portfolio_.start_over(basis(), {old.finding == Finding::none ? mapping_.space().start : best_point()});
-    portfolio_.take_over(basis(), old.opening, old.finding, searches);
+  /// Goes on from an earlier run, of which only the result is left.
+  void resume(const Incumbent& best, const Version1Start& start) {
+    if (best.seen()) dispatch_.remember(best.x().data(), best.outcome());
+    dispatch_.start_over({start.from_best ? dispatch_.best_point() : start.origin.x, start.origin.step},
+                         start.end);
     needs_start_ = false;
   }
 
+  [[nodiscard]] std::optional<StopReason> stop_reason() const {
+    const bool on_grid = !noisy() && dispatch_.explorer().can_exhaust(record());
+    if (on_grid && exhausted()) return StopReason::exhausted;
+    if (!noisy() && known_.best() < record().best()) return std::nullopt;
+    const std::optional<StopReason> advice = dispatch_.advice();
+    if (on_grid && advice != StopReason::local_minimum) return std::nullopt;
+    // CMA-ES may see nothing but a plateau around a well that a descent has been down.
+    const bool level = advice == StopReason::flat || advice == StopReason::no_finite_value;
+    return level && record().varied() ? StopReason::stagnated : advice;
+  }
+
+  [[nodiscard]] Eigen::Index population() const { return dispatch_.population(); }
+  [[nodiscard]] double found_noise() const { return dispatch_.found_noise(); }
+  [[nodiscard]] std::int64_t restarts() const { return dispatch_.restarts(); }
+  [[nodiscard]] Snapshot snapshot() const { return dispatch_.snapshot(); }
+
+  /// What the user has paid for.
+  void record_state(Archive& archive) {
+    dispatch_.record_state(archive);
+    archive(known_, needs_start_);
+    dispatch_.noise_state(archive);
+  }
+
+  void check_options(Archive& archive) const {
+    archive.expect("batch", batch_of(options()));
+    archive.expect("seed", std::uint64_t{options().seed});
+    archive.expect("noisy", options().noisy);
+    archive.expect("local_search", options().local_search);
+    archive.expect("coordinate_search", options().coordinate_search);
+    archive.expect("local_restarts", options().local_restarts);
+    archive.expect("surrogate", options().surrogate);
+  }
+
+  /// Searches of another version start again from the record, and from the trials that are `out`.
+  void searches_state(Archive& archive, const std::vector<Trial>& out) {
+    archive.section("searches", searches_version, [&] {
+      if (archive.version() == searches_version) return dispatch_.state(archive);
+      archive.skip_rest();
+      dispatch_.start_over({dispatch_.best_point()});
+      for (const Trial& trial : out) dispatch_.expect(trial.x);
+    });
+  }
+
  private:
-  /// Any change to the state of a search raises it. The searches of an older checkpoint then start again from
-  /// its record.
-  static constexpr std::uint64_t searches_version = 13;
+  /// Any change to the state of a search raises it.
+  static constexpr std::uint64_t searches_version = 14;
   /// A log of up to this size is replayed exactly.
   static constexpr Record::Limits known_limits{.points = 1 << 20, .numbers = 1 << 24};
 
-  static Options checked(Options options, Eigen::Index n) {
+  static AutoOptions checked(AutoOptions options, Eigen::Index n) {
     options.batch = checked_size("Auto", "batch", options.batch, 1, 1, max_population(n) / 4);
     return options;
   }
 
-  [[nodiscard]] Eigen::Index dimension() const { return mapping_.domain().dimension(); }
-  [[nodiscard]] Portfolio::Basis basis() const { return {mapping_, options_, record_}; }
-
-  [[nodiscard]] Eigen::VectorXd best_point() const {
-    return record_.best().failed() ? mapping_.space().start : mapping_.to_space(record_.best_point());
-  }
-
-  void take(const ConstMatrixMap& points, std::span<const Outcome> outcomes) {
-    for (Eigen::Index j = 0; const Outcome& outcome : outcomes) record_.add(points.col(j++).data(), outcome);
-    portfolio_.deliver(basis(), points, outcomes);
-    heed_noise();
-  }
-
-  /// On finding large noise it goes on as with the option `noisy`, unless SQP is at work, which has its own
-  /// way with that.
-  void heed_noise() {
-    const std::optional<Noise>& noise = portfolio_.lessons().noise;
-    if (options_.noisy || !noise || !noise->large) return;
-    noise_ = noise->deviation;
-    options_.noisy = !portfolio_.conditions().by_outputs();
-    if (options_.noisy) portfolio_.start_over(basis(), {best_point()});
-  }
+  [[nodiscard]] const Mapping& mapping() const { return dispatch_.mapping(); }
+  [[nodiscard]] const Record& record() const { return dispatch_.record(); }
+  [[nodiscard]] Eigen::Index dimension() const { return mapping().domain().dimension(); }
+  [[nodiscard]] bool noisy() const { return dispatch_.conditions().noisy; }
 
   /// Answers a batch from the known evaluations, if they have all of it.
   bool replay(const PointSet& batch) {
@@ -230,57 +189,49 @@ class AutoAlgorithm : public AlgorithmDefaults {
       outcomes.push_back(known_[place].outcome);
       known_.use_up(place);
     }
-    if (!places.empty()) take(batch.matrix(), outcomes);
+    if (!places.empty()) tell(batch.matrix(), outcomes);
     return !places.empty();
   }
 
   /// Moves the known evaluations into the record. Those that the searches have not asked for in `asked` are
   /// news to them, and if the best is among those, they begin again from there.
   void admit_known(const PointSet& asked) {
-    portfolio_.withdraw(basis());
-    PointSet news(dimension());
-    std::vector<Outcome> outcomes;
+    for (Eigen::Index j = 0; j < asked.size(); ++j) dispatch_.withdraw(asked[j]);
+    std::vector<Outcome> news;
     bool best_is_news = false;
     for (Eigen::Index place = 0; place < known_.size(); ++place) {
       const double* const x = known_.point(place).data();
       if (known_[place].tries == 0) continue;
-      const bool is_news = !asked.find(x) && !record_.find(x);
+      const bool is_news = !asked.find(x) && !record().find(x);
       for (std::int64_t tries = std::min<std::int64_t>(known_[place].tries, Record::most_tries); tries > 0;
            --tries) {
-        if (record_.add(x, known_[place].outcome)) best_is_news = is_news;
+        if (dispatch_.remember(x, known_[place].outcome)) best_is_news = is_news;
       }
-      if (!is_news) continue;
-      news.add(x);
-      outcomes.push_back(known_[place].outcome);
+      if (is_news) news.push_back(known_[place].outcome);
     }
     known_.clear();
     // One noisy value is too little to leave a search for.
-    const bool starts_over = portfolio_.has_learnt() ? best_is_news && !options_.noisy : news.size() > 0;
-    if (starts_over) return portfolio_.start_over(basis(), {best_point()});
-    portfolio_.deliver(basis(), news.matrix(), outcomes);
+    const bool starts_over = dispatch_.is_young() ? !news.empty() : best_is_news && !noisy();
+    if (starts_over) return dispatch_.start_over({dispatch_.best_point()});
+    dispatch_.reconsider(news);
   }
 
   [[nodiscard]] bool exhausted() const {
-    const double grid_size = portfolio_.explorer().grid_size();
-    Eigen::Index settled = record_.settled();
+    const double grid_size = dispatch_.explorer().grid_size();
+    Eigen::Index settled = record().settled();
     if (static_cast<double>(settled + known_.settled()) < grid_size) return false;
     for (Eigen::Index place = 0; place < known_.size(); ++place) {
-      if (known_.is_settled(known_[place]) && record_.answer(known_.point(place).data()) == nullptr)
+      if (known_.is_settled(known_[place]) && record().answer(known_.point(place).data()) == nullptr)
         ++settled;
     }
     return static_cast<double>(settled) >= grid_size;
   }
 
-  Mapping mapping_;
-  Options options_;
-  Record record_;
-  Record known_;  // Here an entry's tries are those that have not been replayed.
-  Portfolio portfolio_;
-  Dispatcher dispatcher_;
-  bool needs_start_;         // The start comes first, whatever the searches do.
-  bool told_noisy_;          // The option as the user set it.
-  double noise_ = 0;         // The deviation of large noise that it has found.
-  Version1State version_1_;  // Only while one is being loaded.
+  Dispatch dispatch_;
+  Record known_;      // Here an entry's tries are those that have not been replayed.
+  bool needs_start_;  // The start comes first, whatever the searches do.
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

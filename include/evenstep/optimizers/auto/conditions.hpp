@@ -13,6 +13,8 @@ namespace evenstep::detail {
 
 /// What the choice of searches goes by.
 struct Conditions {
+  /// The user has said that the values are noisy, or large noise has been found.
+  bool noisy = false;
   /// The values are exact, and of continuous variables, as models need them.
   bool smooth = true;
   /// The same, but some of the variables may be integers.
@@ -34,18 +36,19 @@ struct Conditions {
   /// Beyond this, a full covariance takes longer to learn than most budgets last.
   static constexpr Eigen::Index most_full_variables = 200;
 
-  static Conditions of(const Space& space, const AutoOptions& options, const Record& record) {
+  static Conditions of(const Space& space, bool noisy, const Record& record) {
     const Eigen::Index n = space.dimension();
     const bool continuous =
         std::all_of(space.grid.begin(), space.grid.end(), [](double gap) { return gap == 0; });
     Eigen::Index finite = 0;
     bool constrained = space.wall_offsets.size() > 0;
     for (Eigen::Index place = 0; place < record.size(); ++place) {
-      finite += record[place].standing.failed() ? 0 : 1;
-      constrained = constrained || binds(record[place].standing, record);
+      finite += record[place].fitness.failed() ? 0 : 1;
+      constrained = constrained || binds(record[place].fitness, record);
     }
-    return {.smooth = continuous && !options.noisy,
-            .partly_smooth = (space.grid.array() == 0).any() && !options.noisy,
+    return {.noisy = noisy,
+            .smooth = continuous && !noisy,
+            .partly_smooth = (space.grid.array() == 0).any() && !noisy,
             .constrained = constrained,
             .fit = record.sizes().residuals() > 0,
             .informed = n <= most_model_variables && finite > n + 1,
@@ -54,19 +57,19 @@ struct Conditions {
   }
 
   /// Whether the constraints keep a point of the record from being its best.
-  static bool binds(const Standing& standing, const Record& record) {
-    return standing.violation > 0 && !standing.failed() &&
-           (standing.value < record.best().value || record.best().violation > 0);
+  static bool binds(const Fitness& fitness, const Record& record) {
+    return fitness.violation > 0 && !fitness.failed() &&
+           (fitness.value < record.best().value || record.best().violation > 0);
   }
 
   /// Whether these outcomes, which the record has, call for other searches.
   [[nodiscard]] bool outdated_by(std::span<const Outcome> outcomes, const AutoOptions& options,
                                  const Record& record) const {
     const auto binding = [&](const Outcome& outcome) {
-      return binds(Standing::of(outcome, options.equality_tolerance), record);
+      return binds(Fitness::of(outcome, options.equality_tolerance), record);
     };
-    return !options.noisy && ((partly_smooth && fit != (record.sizes().residuals() > 0)) ||
-                              (!constrained && std::any_of(outcomes.begin(), outcomes.end(), binding)));
+    return !noisy && ((partly_smooth && fit != (record.sizes().residuals() > 0)) ||
+                      (!constrained && std::any_of(outcomes.begin(), outcomes.end(), binding)));
   }
 
   /// Whether searches that see values alone will do.
@@ -76,7 +79,7 @@ struct Conditions {
 
   /// Whether there are integers whose neighbours can be compared by single outcomes, with a full Hessian.
   [[nodiscard]] bool by_neighbours(const AutoOptions& options) const {
-    return !smooth && !many_variables && !options.noisy && options.local_search;
+    return !smooth && !many_variables && !noisy && options.local_search;
   }
 
   /// Those for some real variables, while the others are held.

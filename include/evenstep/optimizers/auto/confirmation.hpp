@@ -27,7 +27,7 @@ struct ConfirmationConstants {
   /// A search that ends at that value, but over this share of its hop away, has shown a plateau.
   double widest_miss = 0.05;
   /// The product of those shares is about the chance that a plateau has gone unseen. This is small enough.
-  double least_doubt = 1e-4;
+  double significance = 1e-4;
 };
 
 /// Tests the best point for a strict local minimum, with any search: it must come back there from a hop in a
@@ -37,7 +37,7 @@ class Confirmation {
  public:
   explicit Confirmation(const Situation& situation, std::uint64_t seed)
       : wanted_(
-            situation.options.stop_at_minimum && !situation.options.noisy &&
+            situation.options.stop_at_minimum && !situation.conditions.noisy &&
             !(situation.conditions.partly_smooth && situation.conditions.by_neighbours(situation.options))),
         seed_(seed),
         candidate_{situation.origin.x} {}
@@ -45,12 +45,13 @@ class Confirmation {
   [[nodiscard]] bool wanted() const { return wanted_; }
   [[nodiscard]] bool under_way() const { return under_way_; }
   [[nodiscard]] std::optional<StopReason> advice() const {
-    return wanted_ && doubt_ < k.least_doubt ? std::optional(StopReason::local_minimum) : std::nullopt;
+    return wanted_ && plateau_chance_ < k.significance ? std::optional(StopReason::local_minimum)
+                                                       : std::nullopt;
   }
 
   /// Whether a value is no worse than the best feasible one.
   static bool is_best(const Situation& situation, double value) {
-    const Standing& best = situation.record.best();
+    const Fitness& best = situation.record.best();
     return best.violation == 0 && !best.failed() && value - best.value <= tolerance(situation, best.value);
   }
 
@@ -65,14 +66,14 @@ class Confirmation {
       candidate_ = best;
       hop_ = k.first_hop;
       hops_left_ = k.most_hops;
-      doubt_ = 1;
+      plateau_chance_ = 1;
     }
     under_way_ = hops_left_ > 0 && !advice();
     return under_way_ ? std::optional(next_hop(situation.space())) : std::nullopt;
   }
 
   void state(Archive& archive) {
-    archive(candidate_, hop_, hops_left_, doubt_, under_way_);
+    archive(candidate_, hop_, hops_left_, plateau_chance_, under_way_);
     archive.counters(draws_);
   }
 
@@ -80,7 +81,7 @@ class Confirmation {
   static constexpr ConfirmationConstants k{};
 
   static double tolerance(const Situation& situation, double value) {
-    return k.same_value * std::abs(value) + Lessons::deviations * situation.lessons.noise_at(value);
+    return k.same_value * std::abs(value) + Diagnosis::deviations * situation.diagnosis.noise_at(value);
   }
 
   [[nodiscard]] double distance(const Eigen::VectorXd& x) const {
@@ -105,7 +106,7 @@ class Confirmation {
     } else if (miss > k.widest_miss || !situation.same_integers(x, candidate_.x)) {
       hops_left_ = 0;  // A plateau: this candidate is tested no more.
     } else if (is_best(situation, candidate_.value) || is_near(situation.best().x)) {
-      doubt_ *= miss;
+      plateau_chance_ *= miss;
     }
   }
 
@@ -124,7 +125,7 @@ class Confirmation {
   Sample candidate_;
   double hop_ = k.first_hop;
   double hops_left_ = 0;
-  double doubt_ = 1;
+  double plateau_chance_ = 1;
   bool under_way_ = false;
   std::int64_t draws_ = 0;
 };

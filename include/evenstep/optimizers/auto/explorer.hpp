@@ -2,12 +2,10 @@
 
 #include <Eigen/Core>
 #include <algorithm>
-#include <concepts>
 #include <cstdint>
 #include <optional>
 #include <vector>
 
-#include <evenstep/optimizers/auto/point_set.hpp>
 #include <evenstep/optimizers/auto/record.hpp>
 #include <evenstep/samplers/sobol.hpp>
 #include <evenstep/shell/mapping.hpp>
@@ -35,18 +33,17 @@ class Explorer {
     return grid_size_ <= static_cast<double>(record.capacity());
   }
 
-  /// A point that is neither in the record nor among the `count` that are `out`, if there is one.
-  template <std::predicate<const Eigen::VectorXd&> Out>
-  std::optional<Eigen::VectorXd> next(const Mapping& mapping, const Record& record, Eigen::Index count,
-                                      const Out& out) {
+  /// A point that is neither in the record nor out, if there is one.
+  std::optional<Eigen::VectorXd> next(const Mapping& mapping, const Record& record,
+                                      const PendingPoints& out) {
     Eigen::VectorXd u(mapping.space().dimension());
     Eigen::VectorXd x(mapping.lower().size());
     draws_.uniform(u);
     mapping.space().spread_over_region(u);
     mapping.to_domain(u.data(), 1, x.data());
-    const auto taken = [&] { return record.answer(x.data()) != nullptr || out(x); };
+    const auto taken = [&] { return record.answer(x.data()) != nullptr || out.contains(x); };
     // No more points than these can be taken, so the walk ends at a free one if there is any.
-    for (Eigen::Index steps = record.size() + count; steps > 0 && taken(); --steps) walk(mapping, x);
+    for (Eigen::Index steps = record.size() + out.size(); steps > 0 && taken(); --steps) walk(mapping, x);
     return taken() ? std::nullopt : std::optional(x);
   }
 

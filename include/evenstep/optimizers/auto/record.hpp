@@ -10,6 +10,7 @@
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/outcome.hpp>
+#include <evenstep/optimizers/auto/pending_points.hpp>
 #include <evenstep/optimizers/auto/point_set.hpp>
 #include <evenstep/shell/outcomes.hpp>
 
@@ -18,7 +19,8 @@
 namespace evenstep::detail {
 
 /// Every evaluation that is kept: the point, in the user's units, and its whole outcome. Once it is full, a
-/// new one takes the place of the oldest that is not among the best quarter.
+/// new one takes the place of the oldest that is not among the best quarter. It also has the points that are
+/// out.
 class Record {
  public:
   /// It holds no more points than this, nor more numbers, except that it always has room for a few points.
@@ -34,7 +36,7 @@ class Record {
 
   struct Entry {
     Outcome outcome{};
-    Standing standing{};
+    Fitness fitness{};
     /// How often the point was evaluated.
     std::int64_t tries = 0;
   };
@@ -51,7 +53,7 @@ class Record {
 
   /// Whether evaluating an entry's point again is of no use.
   [[nodiscard]] bool is_settled(const Entry& entry) const {
-    return !entry.standing.failed() || entry.tries >= (fails_by_chance() ? most_tries : usual_tries);
+    return !entry.fitness.failed() || entry.tries >= (fails_by_chance() ? most_tries : usual_tries);
   }
 
   /// The outcome at x, unless that is to be evaluated.
@@ -62,9 +64,13 @@ class Record {
 
   /// How many of its points have an answer.
   [[nodiscard]] Eigen::Index settled() const { return settled_; }
+  /// They are not part of `state`, since their requests belong to the searches.
+  [[nodiscard]] PendingPoints& pending() { return pending_; }
+  [[nodiscard]] const PendingPoints& pending() const { return pending_; }
+
   [[nodiscard]] const Sizes& sizes() const { return sizes_; }
-  /// The best standing that it has seen, and the point of that unless it is a failure.
-  [[nodiscard]] const Standing& best() const { return best_; }
+  /// The best fitness that it has seen, and the point of that unless it is a failure.
+  [[nodiscard]] const Fitness& best() const { return best_; }
   [[nodiscard]] const Eigen::VectorXd& best_point() const { return best_point_; }
   /// The evaluations that it has seen, and those since the best.
   [[nodiscard]] std::int64_t evaluations() const { return evaluations_; }
@@ -88,21 +94,21 @@ class Record {
   /// Of two outcomes at one point, it keeps the better. Says whether this is the best so far.
   bool add(const double* x, const Outcome& outcome) {
     sizes_.admit(outcome);
-    const Standing standing = Standing::of(outcome, equality_tolerance_);
+    const Fitness fitness = Fitness::of(outcome, equality_tolerance_);
     Entry& entry = entry_for(x);
     const bool was_settled = is_settled(entry);
     const bool was_chance = fails_by_chance();
     ++evaluations_;
-    if (entry.tries > 0 && entry.standing.failed()) ++(standing.failed() ? relapses_ : recoveries_);
-    if (entry.tries++ == 0 || standing < entry.standing) {
+    if (entry.tries > 0 && entry.fitness.failed()) ++(fitness.failed() ? relapses_ : recoveries_);
+    if (entry.tries++ == 0 || fitness < entry.fitness) {
       entry.outcome = outcome;
-      entry.standing = standing;
+      entry.fitness = fitness;
     }
     if (is_settled(entry) && !was_settled) ++settled_;
     if (fails_by_chance() != was_chance) count_settled();
-    worst_value_ = std::max(worst_value_, standing.value);
-    if (standing.failed() || !(standing < best_)) return false;
-    best_ = standing;
+    worst_value_ = std::max(worst_value_, fitness.value);
+    if (fitness.failed() || !(fitness < best_)) return false;
+    best_ = fitness;
     best_at_ = evaluations_;
     best_point_ = ConstVectorMap(x, points_.dimension());
     return true;
@@ -126,7 +132,7 @@ class Record {
       if (!archive.loading()) continue;
       points_.add(x.data());
       sizes_.admit(entry.outcome);
-      entry.standing = Standing::of(entry.outcome, equality_tolerance_);
+      entry.fitness = Fitness::of(entry.outcome, equality_tolerance_);
     }
     archive.within(oldest_, 0, std::max<Eigen::Index>(size() - 1, 0));
     archive(sizes_, elite_, best_, worst_value_);
@@ -156,11 +162,11 @@ class Record {
     do {
       if (oldest_ == 0) choose_elite();
       place = std::exchange(oldest_, (oldest_ + 1) % size());
-    } while ((*this)[place].standing < elite_);
+    } while ((*this)[place].fitness < elite_);
     points_.replace(place, x);
     Entry& entry = entries_[static_cast<std::size_t>(place)];
     if (is_settled(entry)) --settled_;
-    entry.standing = {};
+    entry.fitness = {};
     entry.tries = 0;
     return entry;
   }
@@ -171,11 +177,11 @@ class Record {
   }
 
   void choose_elite() {
-    std::vector<Standing> standings;
-    standings.reserve(entries_.size());
-    for (const Entry& entry : entries_) standings.push_back(entry.standing);
-    const auto quartile = standings.begin() + size() / 4;
-    std::nth_element(standings.begin(), quartile, standings.end());
+    std::vector<Fitness> fitnesses;
+    fitnesses.reserve(entries_.size());
+    for (const Entry& entry : entries_) fitnesses.push_back(entry.fitness);
+    const auto quartile = fitnesses.begin() + size() / 4;
+    std::nth_element(fitnesses.begin(), quartile, fitnesses.end());
     elite_ = *quartile;
   }
 
@@ -183,11 +189,12 @@ class Record {
   Limits limits_;
   PointSet points_;
   std::vector<Entry> entries_;
+  PendingPoints pending_;
   Sizes sizes_;
   Eigen::Index settled_ = 0;
   Eigen::Index oldest_ = 0;  // The places are overwritten in a ring.
-  Standing elite_;           // What is better than this stays for another lap.
-  Standing best_;
+  Fitness elite_;            // What is better than this stays for another lap.
+  Fitness best_;
   Eigen::VectorXd best_point_;
   double worst_value_ = -infinity;
   std::int64_t evaluations_ = 0;

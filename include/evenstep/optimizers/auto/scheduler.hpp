@@ -1,87 +1,93 @@
 #pragma once
 
-#include <Eigen/Core>
 #include <algorithm>
 #include <cstddef>
-#include <cstdint>
 #include <optional>
 #include <span>
 #include <utility>
 #include <vector>
 
-#include <evenstep/optimizers/auto/lane.hpp>
+#include <evenstep/optimizers/auto/search.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
-/// Decides which search gets the next evaluation, from what the searches report:
+/// Decides which search gets the next evaluation, from the searches' reports:
 ///
-/// 1. Every global search is open, unless it rests until it is due. So is the first local search that has not
-/// ended.
-/// 2. The open search that has spent the least leads the next batch; the earlier one on a tie.
-/// 3. Each point that the leader asks for costs 1/share, by the share that it reports.
-/// 4. The other open searches top the batch up for free, until every worker has a point.
-/// 5. The run ends on a search's advice, once no search holds it open. Divergence or a minimum ends it at
+/// 1. Every active search is *open*, except that of the local ones only the first is.
+/// 2. The open search that has spent the least is the *leader*; the earlier one on a tie.
+/// 3. Each point of the leader costs 1/share, by the share that it reports.
+/// 4. While the leader waits, the other open searches get the workers for free.
+/// 5. A search that opens starts level with the leader, so it is owed nothing for its rest.
+/// 6. The run ends on a search's advice, once no search holds it open. Divergence or a minimum ends it at
 /// once.
 class Scheduler {
  public:
-  Scheduler() = default;
-  explicit Scheduler(std::vector<AnySearch> searches) {
-    for (AnySearch& search : searches) lanes_.emplace_back(std::move(search));
-  }
+  explicit Scheduler(std::size_t searches) : accounts_(searches) {}
 
-  [[nodiscard]] std::vector<Lane>& lanes() { return lanes_; }
-  [[nodiscard]] const std::vector<Lane>& lanes() const { return lanes_; }
+  /// The open searches, with the leader first.
+  [[nodiscard]] const std::vector<std::size_t>& order() const { return order_; }
 
-  [[nodiscard]] bool open(std::size_t k) const {
-    const auto running_local = [](const Lane& lane) {
-      return lane.progress().local && !lane.progress().ended;
-    };
-    const auto before = std::span(lanes_).first(k);
-    return !lanes_[k].progress().ended &&
-           !(lanes_[k].progress().local && std::any_of(before.begin(), before.end(), running_local));
-  }
-
-  /// The last search never ends.
-  [[nodiscard]] std::size_t leader() const {
-    std::size_t least = lanes_.size() - 1;
-    for (std::size_t k = least; k-- > 0;) {
-      if (open(k) && !(lanes_[least].spent() < lanes_[k].spent())) least = k;
+  /// Call after every change in the reports or the accounts.
+  void update(std::span<const Report> reports) {
+    double level = infinity;
+    for (const Account& account : accounts_) level = account.open ? std::min(level, account.spent) : level;
+    order_.clear();
+    bool has_local = false;
+    for (std::size_t k = 0; k < reports.size(); ++k) {
+      const bool open = reports[k].active && !(reports[k].local && std::exchange(has_local, true));
+      if (open && !accounts_[k].open) accounts_[k] = {.spent = level < infinity ? level : 0};
+      accounts_[k].open = open;
+      if (open) order_.push_back(k);
     }
-    return least;
+    const auto poorer = [&](std::size_t a, std::size_t b) { return accounts_[a].spent < accounts_[b].spent; };
+    const auto leader = std::min_element(order_.begin(), order_.end(), poorer);
+    if (leader != order_.end()) std::rotate(order_.begin(), leader, leader + 1);
   }
 
-  /// A local search that has ended passes its account on, so that the next neither owes nor is owed.
-  void pass_on(std::size_t ended) {
-    for (std::size_t k = ended + 1; k < lanes_.size(); ++k) {
-      if (lanes_[k].progress().local && lanes_[ended].progress().local)
-        lanes_[k].set_spent(lanes_[ended].spent());
-    }
+  /// Counts a point of search k. It holds the best value that there was at its first.
+  void count(std::size_t k, const Report& report, const Situation& situation, bool pays) {
+    Account& account = accounts_[k];
+    Fitness best = situation.record.best();
+    if (!account.best) account.best = best;
+    best.value += situation.diagnosis.margin_at(best.value);
+    if (pays) account.spent += 1 / (best < *account.best ? report.trailing_share : report.leading_share);
   }
 
-  /// A search that starts again has the next turn, and is owed nothing for its rest.
-  void give_turn(std::size_t k) { lanes_[k].set_spent(lanes_[leader()].spent()); }
+  /// Credits search k with an outcome of its own.
+  void credit(std::size_t k, const Fitness& fitness) {
+    std::optional<Fitness>& best = accounts_[k].best;
+    if (best) best = std::min(*best, fitness);
+  }
 
-  [[nodiscard]] std::optional<StopReason> advice() const {
+  [[nodiscard]] static std::optional<StopReason> advice(std::span<const Report> reports) {
     std::optional<StopReason> advice;
     bool held_open = false;
-    for (const Lane& lane : lanes_) {
-      const SearchReport& progress = lane.progress();
-      if (progress.advice == StopReason::diverged || progress.advice == StopReason::local_minimum)
-        return progress.advice;
-      if (!advice) advice = progress.advice;
-      held_open = held_open || (progress.holds_run_open && !progress.ended);
+    for (const Report& report : reports) {
+      if (report.advice == StopReason::diverged || report.advice == StopReason::local_minimum)
+        return report.advice;
+      if (!advice) advice = report.advice;
+      held_open = held_open || (report.holds_run_open && report.active);
     }
     return held_open ? std::nullopt : advice;
   }
 
-  [[nodiscard]] std::int64_t restarts() const {
-    std::int64_t count = 0;
-    for (const Lane& lane : lanes_) count += lane.progress().restarts;
-    return count;
+  void state(Archive& archive) {
+    for (Account& account : accounts_) archive(account.open, account.spent, account.best);
   }
 
  private:
-  std::vector<Lane> lanes_;
+  struct Account {
+    bool open = false;
+    double spent = 0;
+    std::optional<Fitness> best{};
+  };
+
+  std::vector<Account> accounts_;
+  std::vector<std::size_t> order_;
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

@@ -3,72 +3,72 @@
 #include <Eigen/Core>
 #include <concepts>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 
-#include <evenstep/core/archive.hpp>
-#include <evenstep/core/stop_reason.hpp>
+#include <evenstep/core/cloned.hpp>
+#include <evenstep/core/ranking.hpp>
 #include <evenstep/optimizers/auto/situation.hpp>
-#include <evenstep/shell/algorithm.hpp>
 
 namespace evenstep::detail {
 
-/// What a search reports, which is all that the scheduler knows of it.
-struct SearchReport {
+/// The outcome of a point that a search has proposed.
+struct Answer {
+  Eigen::VectorXd proposal;
+  const Outcome& outcome;
+};
+
+/// All that the scheduler knows of a search.
+struct Report {
+  /// Whether it is under way, or is due to begin.
+  bool active = true;
+  /// Local searches run one after another. The others run side by side.
+  bool local = false;
   /// The evaluations that it claims for each one of a search whose claim is 1: while it holds the best value,
   /// and while it does not.
   double leading_share = 1;
   double trailing_share = 1;
-  /// Local searches run one after another. The others run side by side.
-  bool local = false;
   /// Whether it will come to an end that is worth waiting for.
   bool holds_run_open = true;
-  bool ended = false;
-  Finding finding = Finding::none;
   /// Why it sees no use in going on with the run.
   std::optional<StopReason> advice{};
+  /// When this changes, the search is no longer given the outcomes of its earlier points.
   std::int64_t restarts = 0;
-  /// Where points go out one at a time, how many of its proposals it waits for, if not for all. `take` then
-  /// brings the outcomes of those alone.
-  std::optional<Eigen::Index> awaited{};
-  Lessons lessons{};
 };
 
-/// The parts of a search that many leave as they are.
-struct SearchDefaults {
-  /// Is shown an evaluation that another search asked for, or the user gave.
-  static void notice(const Sample& /*sample*/) {}
-  /// A point of use for a worker that is free while the awaited ones are out. It may never come back.
-  static std::optional<Eigen::VectorXd> spare(const Situation& /*situation*/) { return std::nullopt; }
-  /// Takes the outcome of a spare point, which may be from long ago. Says whether it now has other proposals.
-  static bool take_spare(const Situation& /*situation*/, const Eigen::VectorXd& /*proposal*/,
-                         const Outcome& /*outcome*/) {
-    return false;
-  }
-  /// Whether it is to start again, now that it has ended.
-  [[nodiscard]] static bool due(const Situation& /*situation*/) { return false; }
-  /// Once it has ended, where the next descent is to begin, if not where this one did.
-  [[nodiscard]] static std::optional<Stencil> hand_over(const Situation& /*situation*/) {
-    return std::nullopt;
-  }
-  /// The size of its generations, if it has any, and how many of their first points repeat one point under
-  /// noise.
-  [[nodiscard]] static Eigen::Index population() { return 0; }
-  [[nodiscard]] static Eigen::Index repeats() { return 0; }
+/// Where a search stands, for observers and for a search that holds it.
+struct Position {
+  Snapshot snapshot{};
+  /// A descent's value at the snapshot's mean, and about the nanoseconds that its models have taken.
+  double value = infinity;
+  double nanoseconds = 0;
+  /// The size of its generations, if it has any.
+  Eigen::Index population = 0;
 };
 
-/// One known method. `start` comes at its first turn, and may end it at once. From then on `propose` gives
-/// the points of the space that it wants next, the same ones until `take` brings their outcomes.
-template <typename S>
-concept Search = std::copyable<S> && Stateful<S> &&
-    requires(S& search, const S& fixed, const Situation& situation, Matrix& points,
-             std::span<const Outcome> outcomes) {
-  search.start(situation);
-  fixed.propose(points);
-  search.take(situation, outcomes);
-  { fixed.progress() } -> std::same_as<SearchReport>;
-  { fixed.snapshot() } -> std::same_as<Snapshot>;
+/// One published method. It begins at its first `propose`, from the record and the diagnosis.
+class Search {
+ public:
+  virtual ~Search() = default;
+  [[nodiscard]] virtual std::unique_ptr<Search> clone() const = 0;
+
+  /// Its next point of the space. It declines while it waits for outcomes, or if it finds that it has ended.
+  virtual std::optional<Eigen::VectorXd> propose(const Situation& situation) = 0;
+  /// Takes the outcomes that have come in together, in the order of asking. The record has them already.
+  virtual void take(const Situation& situation, std::span<const Answer> answers) = 0;
+
+  [[nodiscard]] virtual Report report(const Situation& situation) const = 0;
+  [[nodiscard]] virtual Position position() const = 0;
+
+  /// Saves it, or loads it over one that has just been made in this situation.
+  virtual void state(Archive& archive, const Situation& situation) = 0;
 };
+
+template <std::derived_from<Search> S>
+Cloned<Search> make_search(const Situation& situation) {
+  return std::make_unique<S>(situation);
+}
 
 /// The order of the outcomes' values.
 inline Ranking ranking_of(std::span<const Outcome> outcomes) {

@@ -7,10 +7,8 @@
 #include <vector>
 
 #include <evenstep/core/matrix.hpp>
-#include <evenstep/optimizers/auto/conditions.hpp>
-#include <evenstep/optimizers/auto/lessons.hpp>
+#include <evenstep/optimizers/auto/diagnosis.hpp>
 #include <evenstep/optimizers/auto/models/outputs.hpp>
-#include <evenstep/optimizers/auto/models/stencil.hpp>
 #include <evenstep/optimizers/auto/options.hpp>
 #include <evenstep/optimizers/auto/record.hpp>
 #include <evenstep/shell/algorithm.hpp>
@@ -19,19 +17,6 @@
 #include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
-
-/// How a descent has ended.
-enum class Finding {
-  none,     ///< It has not, or it could not tell: the next method is to try.
-  minimum,  ///< Its slope vanished.
-  stall,    ///< At a kink, a step or a plateau.
-};
-
-/// Where the searches begin, in the space, and with what step.
-struct Origin {
-  Eigen::VectorXd x;
-  double step = 1;
-};
 
 inline Eigen::Index batch_of(const AutoOptions& options) {
   return static_cast<Eigen::Index>(options.batch.value_or(1));
@@ -56,24 +41,33 @@ struct Situation {
   const Mapping& mapping;
   const AutoOptions& options;
   const Record& record;
-  const Conditions& conditions;
-  const Origin& origin;
-  /// Where a descent is to begin. One before it may have evaluated this stencil already.
-  const Stencil& opening;
-  Finding finding = Finding::none;
-  Lessons lessons{};
+  Diagnosis& diagnosis;
+  /// Whether points go out one at a time, so that a worker that gets none would be idle.
+  bool asynchronous = false;
+  // A search that holds another shows it its own of these.
+  const Conditions& conditions = diagnosis.conditions;
+  const Origin& origin = diagnosis.origin;
+  DescentStart& descent = diagnosis.descent;
 
   [[nodiscard]] const Space& space() const { return mapping.space(); }
   [[nodiscard]] Eigen::Index dimension() const { return space().dimension(); }
   [[nodiscard]] Eigen::Index batch() const { return std::max(batch_of(options), conditions.workers); }
 
   [[nodiscard]] Outputs outputs() const { return {record.sizes(), options.equality_tolerance}; }
-  [[nodiscard]] Standing standing(const Outcome& outcome) const {
-    return Standing::of(outcome, options.equality_tolerance);
+  [[nodiscard]] Fitness fitness(const Outcome& outcome) const {
+    return Fitness::of(outcome, options.equality_tolerance);
   }
 
   [[nodiscard]] Eigen::VectorXd place(const Eigen::VectorXd& proposal) const {
     return mapping.place(proposal);
+  }
+
+  /// The point of the domain that is evaluated for a proposal.
+  [[nodiscard]] Eigen::VectorXd in_domain(const Eigen::VectorXd& proposal) const {
+    Eigen::VectorXd x(mapping.domain().dimension());
+    mapping.to_domain(proposal.data(), 1, x.data());
+    mapping.restore_start(proposal.data(), 1, x.data());
+    return x;
   }
 
   /// Of two points that have landed.
@@ -83,18 +77,18 @@ struct Situation {
 
   /// The best point so far, or the origin while there is none to trust.
   [[nodiscard]] Sample best() const {
-    if (record.best().failed() || options.noisy) return {origin.x};
+    if (record.best().failed() || conditions.noisy) return {origin.x};
     return {mapping.to_space(record.best_point()), record.best().value};
   }
 
   /// Whether the neighbours of the best point have been searched, or those of one that is all but the same.
   [[nodiscard]] bool neighbours_searched() const {
     constexpr double same_place = 1e-3;
-    const Sample& searched = lessons.searched;
+    const Sample& searched = diagnosis.searched;
     if (searched.x.size() != dimension() || record.best().violation > 0) return false;
     const Eigen::VectorXd x = place(best().x);
     const Eigen::VectorXd old = place(searched.x);
-    return record.best().value + lessons.margin_at(searched.value) >= searched.value ||
+    return record.best().value + diagnosis.margin_at(searched.value) >= searched.value ||
            (same_integers(x, old) && (x - old).norm() < same_place);
   }
 
@@ -136,7 +130,7 @@ struct Situation {
     Eigen::Index finite = 0;
     for (Eigen::Index place = 0; place < record.size(); ++place) {
       // The mapping may be that of a slice.
-      const bool usable = std::isfinite(record[place].standing.value) &&
+      const bool usable = std::isfinite(record[place].fitness.value) &&
                           (mapping.domain().integers().empty() || mapping.contains(record.point(place)));
       distances[place] = usable ? (mapping.to_space(record.point(place)) - centre).squaredNorm() : infinity;
       if (distances[place] < infinity) ++finite;
@@ -154,7 +148,7 @@ struct Situation {
     Samples samples{Matrix(dimension(), std::ssize(places)), Eigen::VectorXd(std::ssize(places))};
     for (Eigen::Index k = 0; const Eigen::Index at : places) {
       samples.points.col(k) = mapping.to_space(record.point(at));
-      samples.values[k++] = record[at].standing.value;
+      samples.values[k++] = record[at].fitness.value;
     }
     return samples;
   }

@@ -76,7 +76,7 @@ class CmaStrategy : public AlgorithmDefaults {
         sampler_(space.dimension(), options.seed, options.sampler),
         selection_(k_.lambda, options.sequential, checked_pairwise(options)),
         mean_(space.start),
-        refuge_(Mean::Constant(mean_.size(), not_a_number)),
+        fallback_(Mean::Constant(mean_.size(), not_a_number)),
         sigma_(space.step),
         tries_start_(space.guessed && !options.noisy),
         scales_(Mean::Zero(mean_.size())),
@@ -94,7 +94,8 @@ class CmaStrategy : public AlgorithmDefaults {
     if (options.noisy && space.bounded) images_.emplace(space);
     if (space.wall_offsets.size() > 0) walls_.emplace(space);
     if (walls_ && !space.guessed) mean_ = walls_->inside(space.start);
-    // Whole generations can land on walls, where objectives often fail. The start is then the only refuge.
+    // Whole generations can land on walls, where objectives often fail. The start is then the only point to
+    // fall back on.
     if (walls_) tries_start_ = !options.noisy;
     proposals_.resize(mean_.size(), proposed());
     hold_spread();
@@ -115,10 +116,10 @@ class CmaStrategy : public AlgorithmDefaults {
     const Ranking& ranking = walls_ ? walls_->rank(place().data(), by_value) : by_value;
     if (!selection_.take(ranking, repeats())) return;
     renew_scales();
-    if (selection_.best() < infinity || !refuge_.allFinite()) {
+    if (selection_.best() < infinity || !fallback_.allFinite()) {
       if (selection_.best() < infinity) {
-        write_offspring(0, refuge_);
-        categories_.write(selection_[0], refuge_);
+        write_offspring(0, fallback_);
+        categories_.write(selection_[0], fallback_);
       }
       if (wary_for_ > 0) --wary_for_;
       recombine();
@@ -169,7 +170,7 @@ class CmaStrategy : public AlgorithmDefaults {
     const double spread = sigma_ * static_cast<double>(axes_.maxCoeff());
     const double distance = (point - mean_).template lpNorm<Eigen::Infinity>();
     const bool collapsed = termination_.reason().has_value() || spread < collapsed_ratio * distance;
-    refuge_ = mean_ = point;
+    fallback_ = mean_ = point;
     categories_.favour(point, approach == Approach::closely ? 1 : CategoricalConstants{}.favour);
     if (collapsed || approach == Approach::closely) {
       sigma_ = approach == Approach::closely ? close_step : std::min(std::max(spread, distance), 1.0);
@@ -215,7 +216,7 @@ class CmaStrategy : public AlgorithmDefaults {
     if (noise_) {
       Eigen::Index lambda = k_.lambda;
       archive.within(lambda, first_lambda_, most_noisy_population());
-      archive.ballast(static_cast<double>(lambda * (mean_.size() + 16)));
+      archive.pad_for(static_cast<double>(lambda * (mean_.size() + 16)));
       if (lambda != k_.lambda) resize(lambda);
       archive(*noise_);
     }
@@ -223,7 +224,7 @@ class CmaStrategy : public AlgorithmDefaults {
             update_.weights, update_.decay, supply_, step_size_, limits_, termination_);
     archive.within(steps_.generation, 0, steps_.generations() - 1);
     archive.since(2, tries_start_);
-    if (archive.version() >= 2) archive(refuge_, wary_for_);
+    if (archive.version() >= 2) archive(fallback_, wary_for_);
     if (walls_) archive(*walls_);
     archive(categories_);
   }
@@ -359,7 +360,7 @@ class CmaStrategy : public AlgorithmDefaults {
 
   /// A generation in which every point failed has no ranking to learn from.
   void retreat() {
-    mean_ = refuge_;
+    mean_ = fallback_;
     categories_.favour(mean_);
     if (wary_for_ == failure_memory) sigma_ = std::max(retreat_factor * sigma_, Termination::least_step);
     wary_for_ = failure_memory;
@@ -467,7 +468,7 @@ class CmaStrategy : public AlgorithmDefaults {
   Source<S> sampler_;
   Selection selection_;
   Mean mean_;
-  Mean refuge_;                // The best offspring of the last generation that had a finite value.
+  Mean fallback_;              // The best offspring of the last generation that had a finite value.
   std::int64_t wary_for_ = 0;  // The generations that are left of failure_memory.
   double sigma_;
   bool tries_start_;  // The first offspring is to be the start itself.

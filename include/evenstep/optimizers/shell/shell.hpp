@@ -2,4 +2,4 @@
 
 // A released path to `Points` and `Optimizer`.
 
-#include <evenstep/shell/shell.hpp>
+#include <evenstep/shell/ranking_optimizer.hpp>

@@ -118,9 +118,9 @@ class Ranks final : public Workers {
 };
 
 /// A rank that evaluates. With one thread it does so on the calling one.
-class Servant {
+class WorkerRank {
  public:
-  Servant(Channel& channel, const Task& task, Eigen::Index dimension, Eigen::Index threads)
+  WorkerRank(Channel& channel, const Task& task, Eigen::Index dimension, Eigen::Index threads)
       : channel_(channel), task_(task), caller_(dimension) {
     if (threads > 1) pool_.emplace(task, dimension, threads, nullptr);
   }

@@ -10,8 +10,9 @@
 
 namespace evenstep::detail {
 
-/// The opening of a local search: a centre, a step to either side on each axis, and the corner that takes the
-/// better side of each. The sides give slopes and curvatures. The corner shows whether their effects add up.
+/// The first points of a local search: a centre, a step to either side on each axis, and the corner that
+/// takes the better side of each. The sides give slopes and curvatures. The corner shows whether their
+/// effects add up.
 class Stencil {
  public:
   /// A fold has no slope at its vertex, so a centre on a bound moves a little inside.

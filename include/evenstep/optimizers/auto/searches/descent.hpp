@@ -5,11 +5,13 @@
 #include <cmath>
 #include <concepts>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
+#include <utility>
 
 #include <evenstep/optimizers/auto/models/stencil.hpp>
-#include <evenstep/optimizers/auto/search.hpp>
+#include <evenstep/optimizers/auto/round.hpp>
 #include <evenstep/shell/termination.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -23,8 +25,9 @@ template <typename M>
 concept DescentMethod = std::copyable<M> && Stateful<M> &&
     std::constructible_from<M, Eigen::Index, Eigen::Index> &&
     requires(M& method, const M& fixed, const Situation& situation, Matrix& points, const Ranking& ranking) {
-  { method.begin(situation, situation.opening) } -> std::same_as<bool>;
+  { method.begin(situation, situation.descent.stencil) } -> std::same_as<bool>;
   fixed.propose(points);
+  method.set_noise(0.0);
   method.update(ranking);
   { fixed.done() && fixed.gave_up() } -> std::same_as<bool>;
   { fixed.slope() + fixed.radius() } -> std::same_as<double>;
@@ -48,138 +51,128 @@ struct DescentConstants {
 
 /// One local search: a stencil, and then the method. It has the budget to itself while it does well.
 template <DescentMethod Method>
-class Descent : public SearchDefaults {
+class Descent final : public Search {
  public:
   explicit Descent(const Situation& situation)
-      : batch_(situation.batch()), stencil_(situation.opening), best_{stencil_.centre()} {}
+      : batch_(situation.batch()), stencil_(situation.descent.stencil), best_{stencil_.centre()} {}
 
-  void start(const Situation& situation) {
-    // Only a global method has something to add to what a descent has found.
-    ended_ = situation.finding != Finding::none && !Method::is_global;
-    if (ended_) return;
-    if constexpr (requires(Method method) { method.begin(situation); }) {
-      if (situation.conditions.informed) {
-        best_ = situation.best();
-        return method_.emplace(situation.dimension(), batch_).begin(situation);
-      }
-    }
-    open(situation, situation.opening);
-  }
+  [[nodiscard]] std::unique_ptr<Search> clone() const override { return std::make_unique<Descent>(*this); }
 
-  /// Begins at a stencil, which may have its values already.
-  void open(const Situation& situation, const Stencil& stencil) {
-    stencil_ = stencil;
-    best_ = stencil.best();
-    if (stencil_.done()) begin_method(situation);
-  }
-
-  /// Goes on with a method from an older checkpoint, whose fields come next in the archive.
-  void resume(const Stencil& stencil, const Sample& best, std::int64_t evaluations, Archive& archive) {
-    stencil_ = stencil;
-    best_ = best;
-    evaluations_ = evaluations;
-    archive(method_.emplace(stencil_.dimension(), batch_));
-  }
-
-  void propose(Matrix& points) const { method_ ? method_->propose(points) : stencil_.propose(points); }
-
-  void take(const Situation& situation, std::span<const Outcome> outcomes) {
-    const Ranking ranking = ranking_of(outcomes);
-    if (ranking.best() < best_.value) {
-      Matrix points;
-      propose(points);
-      best_.keep_better(points.col(ranking[0]), ranking.best());
-    }
-    evaluations_ += ranking.size();
-    if constexpr (requires { method_->set_noise(0.0); }) {
-      if (method_) method_->set_noise(situation.lessons.noise_at(best_.value));
-    }
-    if (method_) return method_->update(ranking);
-    stencil_.update(ranking);
-    if (stencil_.done()) begin_method(situation);
-  }
-
-  std::optional<Eigen::VectorXd> spare(const Situation& /*situation*/) {
+  std::optional<Eigen::VectorXd> propose(const Situation& situation) override {
+    if (round_.empty() && !ended()) start(situation);
+    if (std::optional<Eigen::VectorXd> x = round_.next()) return x;
     if constexpr (has_spares) {
-      if (method_) return method_->spare();
+      if (method_ && !ended()) return method_->spare();
     }
     return std::nullopt;
   }
 
-  bool take_spare(const Situation& /*situation*/, const Eigen::VectorXd& proposal, const Outcome& outcome) {
-    const Sample sample{proposal, comparable(total(outcome))};
-    best_.keep_better(sample.x, sample.value);
-    ++evaluations_;
-    if constexpr (has_spares) {
-      if (method_) method_->take_spare(sample);
+  void take(const Situation& situation, std::span<const Answer> answers) override {
+    for (const Answer& answer : answers) {
+      const Sample sample{answer.proposal, comparable(total(answer.outcome))};
+      best_.keep_better(sample.x, sample.value);
+      const bool is_spare = !round_.take(answer);
+      if (is_spare) ++evaluations_;
+      if constexpr (has_spares) {
+        if (is_spare && method_) method_->take_spare(sample);
+      }
     }
-    return false;
+    if (round_.complete()) update(situation, ranking_of(round_.outcomes()));
   }
 
-  void notice(const Sample& sample) {
-    if constexpr (requires { method_->notice(sample); }) {
-      if (method_) method_->notice(sample);
+  [[nodiscard]] Report report(const Situation& /*situation*/) const override {
+    return {.active = !ended(),
+            .local = true,
+            .leading_share = share(),
+            .trailing_share = k.least_share,
+            .advice = diverged_ ? std::optional(StopReason::diverged) : std::nullopt};
+  }
+
+  [[nodiscard]] Position position() const override {
+    Position position{{best_.x, method_ ? method_->radius() : stencil_.radius()}, best_.value};
+    if constexpr (has_model) {
+      if (method_) position.snapshot.axis_ratio = method_->axis_ratio();
+      if (method_) position.nanoseconds = method_->nanoseconds();
     }
+    return position;
   }
 
-  [[nodiscard]] SearchReport progress() const {
-    SearchReport report{
-        .leading_share = share(), .trailing_share = k.least_share, .local = true, .ended = ended()};
-    if (report.ended && method_ && !method_->gave_up()) {
-      report.finding = method_->slope() < k.vanished_slope ? Finding::minimum : Finding::stall;
-    } else if (stencil_.done() && !stencil_.informative()) {
-      report.finding = Finding::stall;
-    }
-    if constexpr (has_spares) {
-      if (method_) report.awaited = 1;
-    }
-    if (report.finding == Finding::minimum) report.lessons.minimum = best_.value;
-    if (diverged()) report.advice = StopReason::diverged;
-    return report;
-  }
-
-  [[nodiscard]] std::optional<Stencil> hand_over(const Situation& situation) const {
-    if (!method_) return stencil_.done() ? std::optional(stencil_) : std::nullopt;
-    return Stencil(situation.space(), best_.x, method_->radius(), batch_);
-  }
-
-  [[nodiscard]] Snapshot snapshot() const {
-    if constexpr (requires { method_->axis_ratio(); }) {
-      if (method_) return {best_.x, method_->radius(), method_->axis_ratio()};
-    }
-    return {best_.x, method_ ? method_->radius() : stencil_.radius()};
-  }
-
-  [[nodiscard]] bool ended() const {
-    return ended_ || diverged() || (method_ && (method_->done() || method_->gave_up()));
-  }
-  [[nodiscard]] const Sample& best() const { return best_; }
-  [[nodiscard]] double value() const { return best_.value; }
-  [[nodiscard]] std::int64_t evaluations() const { return evaluations_; }
-  [[nodiscard]] const std::optional<Method>& method() const { return method_; }
-
-  void state(Archive& archive) {
-    bool begun = method_.has_value();
-    archive(stencil_, best_, ended_, begun);
+  void state(Archive& archive, const Situation& situation) override {
+    bool started = !round_.empty();
+    bool has_method = method_.has_value();
+    archive(stencil_, best_, declined_, diverged_, started, has_method);
     archive.counters(evaluations_);
-    if (archive.loading() && begun) method_.emplace(stencil_.dimension(), batch_);
-    if (begun) archive(*method_);
+    if (archive.loading() && has_method) method_.emplace(stencil_.dimension(), batch_);
+    if (has_method) archive(*method_);
+    if (archive.loading() && started) round_ = next_round();
+    round_.state(archive, situation.record.sizes());
   }
 
  private:
   static constexpr DescentConstants k{};
-  /// Such a method waits only for its first proposal.
+  /// Whether the method has points for workers that are free while its round is out.
   static constexpr bool has_spares = requires(Method method) { method.spare(); };
+  /// Such a method can begin from the record.
+  static constexpr bool has_model = requires(Method method) { method.axis_ratio(); };
 
-  void begin_method(const Situation& situation) {
-    ended_ =
-        !stencil_.informative() || !method_.emplace(stencil_.dimension(), batch_).begin(situation, stencil_);
-    if (ended_) method_.reset();
+  [[nodiscard]] bool ended() const {
+    return declined_ || diverged_ || (method_ && (method_->done() || method_->gave_up()));
   }
 
-  [[nodiscard]] bool diverged() const {
-    return !std::all_of(best_.x.begin(), best_.x.end(),
-                        [](double u) { return std::abs(u) < Termination::horizon; });
+  void start(const Situation& situation) {
+    // Only a global method has something to add to what a descent has found.
+    declined_ = situation.descent.end != DescentEnd::none && !Method::is_global;
+    if (declined_) return;
+    if constexpr (has_model) {
+      if (situation.descent.from_record && situation.conditions.informed) {
+        best_ = situation.best();
+        method_.emplace(situation.dimension(), batch_).begin(situation);
+        return go_on(situation);
+      }
+    }
+    stencil_ = situation.descent.stencil;
+    best_ = stencil_.best();
+    if (stencil_.done()) begin_method(situation);
+    go_on(situation);
+  }
+
+  void begin_method(const Situation& situation) {
+    declined_ =
+        !stencil_.informative() || !method_.emplace(stencil_.dimension(), batch_).begin(situation, stencil_);
+    if (declined_) method_.reset();
+  }
+
+  void update(const Situation& situation, const Ranking& ranking) {
+    evaluations_ += ranking.size();
+    if (method_) {
+      method_->set_noise(situation.diagnosis.noise_at(best_.value));
+      method_->update(ranking);
+    } else {
+      stencil_.update(ranking);
+      if (stencil_.done()) begin_method(situation);
+    }
+    go_on(situation);
+  }
+
+  [[nodiscard]] Round next_round() const {
+    Matrix points;
+    if (!ended()) method_ ? method_->propose(points) : stencil_.propose(points);
+    return Round(std::move(points));
+  }
+
+  /// Begins the next round, or tells the diagnosis how it has ended.
+  void go_on(const Situation& situation) {
+    diverged_ = !(best_.x.array().abs() < Termination::horizon).all();
+    round_ = next_round();
+    if (!ended()) return;
+    DescentStart& next = situation.descent;
+    next.stencil = method_ ? Stencil(situation.space(), best_.x, method_->radius(), batch_) : stencil_;
+    if (method_ && !method_->gave_up()) {
+      next.end = method_->slope() < k.vanished_slope ? DescentEnd::minimum : DescentEnd::stall;
+      if (next.end == DescentEnd::minimum) situation.diagnosis.note_minimum(best_.value);
+    } else if (stencil_.done() && !stencil_.informative()) {
+      next.end = DescentEnd::stall;
+    }
   }
 
   [[nodiscard]] double share() const {
@@ -197,7 +190,9 @@ class Descent : public SearchDefaults {
   Stencil stencil_;
   Sample best_;
   std::optional<Method> method_;
-  bool ended_ = false;
+  Round round_;            // Empty before it starts, and after it ends.
+  bool declined_ = false;  // The method has no use here.
+  bool diverged_ = false;
   std::int64_t evaluations_ = 0;
 };
 

@@ -3,12 +3,15 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
+#include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include <evenstep/optimizers/auto/models/median.hpp>
-#include <evenstep/optimizers/auto/search.hpp>
+#include <evenstep/optimizers/auto/round.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -25,13 +28,13 @@ struct NoiseCheckConstants {
   /// range.
   double exact_share = 1e-13;
   double exact_range_share = 1e-11;
-  /// It is first due after the opening and this many evaluations. Differences need it at once, but a model
+  /// It is first due after a stencil and this many evaluations. Differences need it at once, but a model
   /// only when the best value has stood for the next number for each variable.
   std::int64_t first_evaluations = 25;
-  std::int64_t first_standing = 2;
+  std::int64_t first_age = 2;
   /// It is due again when another has stood for this many, once the run has grown by the next factor, or
   /// after exact values by the last.
-  std::int64_t standing = 5;
+  std::int64_t least_age = 5;
   double noisy_growth = 1.3;
   double exact_growth = 5;
   /// Noise is large above this share of the values' range. So it is above the next share of the value, unless
@@ -43,10 +46,50 @@ struct NoiseCheckConstants {
 
 /// Measures the noise at the best point, as Moré and Wild's ECnoise (2011) does: from differences along a
 /// line too short for the objective itself to change. Exact values cost it one evaluation.
-class NoiseCheck : public SearchDefaults {
+class NoiseCheck final : public Search {
  public:
   explicit NoiseCheck(const Situation& situation)
       : centre_{situation.origin.x}, points_(Matrix::Zero(situation.dimension(), 1 + k.points)) {}
+
+  [[nodiscard]] std::unique_ptr<Search> clone() const override { return std::make_unique<NoiseCheck>(*this); }
+
+  std::optional<Eigen::VectorXd> propose(const Situation& situation) override {
+    if (stage_ == Stage::done) start(situation);
+    return round_.next();
+  }
+
+  void take(const Situation& situation, std::span<const Answer> answers) override {
+    for (const Answer& answer : answers) round_.take(answer);
+    if (!round_.complete()) return;
+    measure(round_.outcomes());
+    round_ = next_round();
+    situation.diagnosis.noise = noise_;
+  }
+
+  [[nodiscard]] Report report(const Situation& situation) const override {
+    return {.active = stage_ != Stage::done || due(situation),
+            .leading_share = infinity,
+            .trailing_share = infinity,
+            .holds_run_open = false};
+  }
+
+  [[nodiscard]] Position position() const override { return {{centre_.x}}; }
+
+  void state(Archive& archive, const Situation& situation) override {
+    archive(centre_, points_, first_value_, noise_, stage_);
+    archive.counters(checked_at_);
+    if (archive.loading()) round_ = next_round();
+    round_.state(archive, situation.record.sizes());
+  }
+
+ private:
+  static constexpr NoiseCheckConstants k{};
+  /// The median size of a standard normal value.
+  static constexpr double normal_median = 0.6745;
+  /// For two second differences.
+  static constexpr std::size_t least_values = 4;
+
+  enum class Stage { one, line, done };
 
   [[nodiscard]] bool due(const Situation& situation) const {
     const Record& record = situation.record;
@@ -54,10 +97,10 @@ class NoiseCheck : public SearchDefaults {
     if (record.best().failed()) return false;
     if (checked_at_ == 0) {
       return record.evaluations() >= std::max(2 * n + 2, k.first_evaluations) &&
-             (!situation.conditions.few_variables || record.best_age() > k.first_standing * n);
+             (!situation.conditions.few_variables || record.best_age() > k.first_age * n);
     }
     const double growth = noise_.deviation > 0 ? k.noisy_growth : k.exact_growth;
-    return record.best_age() > k.standing * n && record.best().value != centre_.value &&
+    return record.best_age() > k.least_age * n && record.best().value != centre_.value &&
            static_cast<double>(record.evaluations()) > growth * static_cast<double>(checked_at_);
   }
 
@@ -76,13 +119,15 @@ class NoiseCheck : public SearchDefaults {
     if (checked_at_ == 0) first_value_ = typical_first_value(situation);
     checked_at_ = situation.record.evaluations();
     stage_ = Stage::one;
+    round_ = next_round();
   }
 
-  void propose(Matrix& points) const {
-    points = stage_ == Stage::one ? points_.middleCols(0, 1) : points_.middleCols(1, k.points);
+  [[nodiscard]] Round next_round() const {
+    if (stage_ == Stage::done) return {};
+    return Round(stage_ == Stage::one ? points_.middleCols(0, 1) : points_.middleCols(1, k.points));
   }
 
-  void take(const Situation& /*situation*/, std::span<const Outcome> outcomes) {
+  void measure(std::span<const Outcome> outcomes) {
     const double range = std::abs(first_value_ - centre_.value);
     const double rounding = k.exact_share * std::abs(centre_.value);
     if (stage_ == Stage::one) {
@@ -108,30 +153,6 @@ class NoiseCheck : public SearchDefaults {
     noise_ = {deviation, upper_median(values), large};
   }
 
-  [[nodiscard]] SearchReport progress() const {
-    return {.leading_share = infinity,
-            .trailing_share = infinity,
-            .holds_run_open = false,
-            .ended = stage_ == Stage::done,
-            .lessons = {.noise = noise_}};
-  }
-
-  [[nodiscard]] Snapshot snapshot() const { return {centre_.x}; }
-
-  void state(Archive& archive) {
-    archive(centre_, points_, first_value_, noise_, stage_);
-    archive.counters(checked_at_);
-  }
-
- private:
-  static constexpr NoiseCheckConstants k{};
-  /// The median size of a standard normal value.
-  static constexpr double normal_median = 0.6745;
-  /// For two second differences.
-  static constexpr std::size_t least_values = 4;
-
-  enum class Stage { one, line, done };
-
   /// From the second differences, as the height of each value over the chord of its neighbours. Their median
   /// passes over a jump or an outlier. Those of a curve all have one sign.
   static double deviation_of(const std::vector<double>& places, const std::vector<double>& values) {
@@ -148,13 +169,13 @@ class NoiseCheck : public SearchDefaults {
     return up && down && sizes.size() > 1 ? upper_median(sizes) / normal_median : 0;
   }
 
-  /// The median over the opening. Later points would not do: a descent may be at the minimum by then.
+  /// The median over the first stencil. Later points would not do: a descent may be at the minimum by then.
   static double typical_first_value(const Situation& situation) {
     const Record& record = situation.record;
     const auto most = std::min<std::int64_t>(2 * situation.dimension() + 2, k.first_evaluations);
     std::vector<double> values;
     for (Eigen::Index place = 0; place < record.size() && std::ssize(values) < most; ++place) {
-      if (!record[place].standing.failed()) values.push_back(record[place].standing.value);
+      if (!record[place].fitness.failed()) values.push_back(record[place].fitness.value);
     }
     return values.empty() ? record.best().value : upper_median(values);
   }
@@ -164,6 +185,7 @@ class NoiseCheck : public SearchDefaults {
   double first_value_ = 0;  // The values' range is from this to the best.
   Noise noise_;
   Stage stage_ = Stage::done;
+  Round round_;
   std::int64_t checked_at_ = 0;  // In evaluations.
 };
 

@@ -1,0 +1,271 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <utility>
+
+#include <evenstep/linalg/dense.hpp>
+#include <evenstep/optimizers/auto/models/stencil.hpp>
+#include <evenstep/optimizers/auto/searches/lbfgs/preconditioner.hpp>
+#include <evenstep/optimizers/auto/situation.hpp>
+
+#include <evenstep/core/hide_macros.inc>
+
+namespace evenstep::detail {
+
+struct LbfgsConstants {
+  /// The pairs that it keeps. More help on ill-conditioning, and cost time and memory.
+  double pairs = 60;
+  /// A first step goes at most this many radii of the stencil on each axis.
+  double first_reach = 4;
+  /// A later one goes at most this many times as far as the last, or as the least radius; before there is a
+  /// pair, only as far. More leaps into other basins.
+  double reach = 2;
+  double least_radius = 0.1;
+  /// A line search goes on beyond a gain if its parabola says this many times as far, by at most the next
+  /// factor.
+  double worth_extending = 3;
+  double most_extension = 4;
+  /// Without a gain it backtracks by a factor between these.
+  double least_backtrack = 0.05;
+  double most_backtrack = 0.5;
+  /// The rounds of a line search.
+  double most_rounds = 8;
+  /// The trials in one round, where workers are spare.
+  double most_trials = 7;
+  /// A difference is between these shares of the coordinate's size.
+  double least_difference = 1e-10;
+  double most_difference = 1e-3;
+  /// Where differences vanish, the values are taken to be rounded this much more coarsely, up to the next
+  /// share.
+  double rounding_step = 1e3;
+  double most_rounding = 1e-4;
+  /// It has converged when a gain is below this share of the value, or a step below this share of the size.
+  double least_gain = 1e-14;
+  double least_step = 1e-13;
+  /// The least curvature over the greatest, and the least cosine between a step and its change of gradient.
+  double least_ratio = 1e-10;
+};
+
+/// L-BFGS (Nocedal 1980) on finite differences: forward ones until a line search fails, then central ones.
+/// It takes O(n) time for each evaluation, and its gradients are one batch.
+class Lbfgs {
+ public:
+  static constexpr bool is_global = false;
+  /// For each variable, before it shares the budget.
+  static constexpr double evaluations_alone = 100;
+
+  Lbfgs(Eigen::Index n, Eigen::Index batch)
+      : trials_(std::min(batch, static_cast<Eigen::Index>(k.most_trials))),
+        here_{Eigen::VectorXd::Zero(n)},
+        best_(here_),
+        probes_(n, batch),
+        gradient_(here_.x),
+        curvature_(n),
+        direction_(here_.x),
+        steps_(Matrix::Zero(n, static_cast<Eigen::Index>(k.pairs))),
+        changes_(steps_) {}
+
+  bool begin(const Situation& situation, const Stencil& stencil) {
+    resolution_ = situation.space().resolution;
+    radius_ = stencil.radius();
+    here_ = {stencil.centre(), stencil.value()};
+    best_ = stencil.best();
+    for (Eigen::Index i = 0; i < gradient_.size(); ++i) {
+      gradient_[i] = stencil.slope(i) / radius_;
+      curvature_.measured[i] = std::abs(stencil.curvature(i)) / (radius_ * radius_);
+    }
+    first_slope_ = gradient_.norm() + radius_ * curvature_.measured.norm();
+    const double least = k.least_ratio * curvature_.measured.maxCoeff() + tiny;
+    for (Eigen::Index i = 0; i < gradient_.size(); ++i) {
+      curvature_.measured[i] =
+          std::max({curvature_[i], std::abs(gradient_[i]) / (k.first_reach * radius_), least});
+      direction_[i] = -gradient_[i] / curvature_[i];
+    }
+    return true;
+  }
+
+  void set_noise(double deviation) { noise_ = deviation; }
+
+  void propose(Matrix& points) const {
+    if (!probes_.done()) return probes_.propose(here_.x, points);
+    points.resize(here_.x.size(), trials_);
+    for (Eigen::Index j = 0; j < trials_; ++j) points.col(j) = along(length(j));
+  }
+
+  void update(const Ranking& ranking) {
+    if (probes_.done()) return search_line(ranking);
+    probes_.update(ranking);
+    if (!probes_.done()) return;
+    if (rounding_ > k.most_rounding || !lost_in_rounding()) return take_gradient();
+    rounding_ *= k.rounding_step;
+    ask_gradient();
+  }
+
+  [[nodiscard]] bool done() const { return done_; }
+  [[nodiscard]] static bool gave_up() { return false; }
+  /// The slope now over that at the start. On a plateau that says nothing.
+  [[nodiscard]] double slope() const { return gradient_.norm() == 0 ? 1 : gradient_.norm() / first_slope_; }
+  /// The length of the latest useful step.
+  [[nodiscard]] double radius() const { return radius_; }
+
+  void state(Archive& archive) {
+    archive(radius_, here_, best_, probes_, gradient_, curvature_, direction_, steps_, changes_, first_slope_,
+            length_, reached_, central_, done_);
+    archive.counters(pairs_, rounds_, gradients_);
+    archive(resolution_, rounding_, noise_);
+    archive.check(probes_.size() == 0 || probes_.size() == here_.x.size() * (central_ ? 2 : 1));
+  }
+
+ private:
+  static constexpr LbfgsConstants k{};
+
+  [[nodiscard]] Eigen::VectorXd along(double length) const { return here_.x + length * direction_; }
+
+  /// Spare workers try 1/2, 2, 1/4, 4, ... times the step.
+  [[nodiscard]] double length(Eigen::Index trial) const {
+    return std::ldexp(length_, static_cast<int>(trial % 2 == 1 ? -(trial + 1) / 2 : trial / 2));
+  }
+
+  /// The column that holds a pair.
+  [[nodiscard]] Eigen::Index slot(std::int64_t pair) const {
+    return static_cast<Eigen::Index>(pair % steps_.cols());
+  }
+
+  void search_line(const Ranking& ranking) {
+    const double tried = length(ranking[0]);
+    const bool gained = best_.keep_better(along(tried), ranking.best());
+    if (gained) reached_ = tried;
+    // The least point of the parabola with this slope at 0, and this value.
+    const double fall = -gradient_.dot(direction_) * tried;
+    const double excess = ranking.best() - here_.value + fall;
+    const double ratio = excess > 0 ? fall / (2 * excess) : infinity;
+    const auto rounds = static_cast<double>(++rounds_);
+    if (gained && ratio > k.worth_extending && rounds < k.most_rounds) {
+      length_ = tried * std::min(ratio, k.most_extension);
+    } else if (best_.value < here_.value && (reached_ > 0 || rounds > 1)) {
+      advance();
+    } else if (rounds < k.most_rounds) {
+      length_ = tried * std::clamp(ratio, k.least_backtrack, k.most_backtrack);
+    } else {
+      fail();
+    }
+  }
+
+  void advance() {
+    const Eigen::VectorXd step = best_.x - here_.x;
+    steps_.col(slot(pairs_)) = step;
+    radius_ = step.norm();
+    const bool spent = here_.value - best_.value <= k.least_gain * std::abs(best_.value) + noise_ ||
+                       radius_ < k.least_step * std::clamp(best_.x.norm(), resolution_, 1.0);
+    here_ = best_;
+    if (spent) return fail();
+    ask_gradient();
+  }
+
+  void fail() {
+    std::fill_n(&steps_(0, slot(pairs_)), steps_.rows(), 0.0);
+    done_ = central_;
+    central_ = gradients_ > 0;
+    ask_gradient();
+  }
+
+  void ask_gradient() {
+    probes_.clear();
+    const double error = std::max(rounding_ * std::abs(here_.value), noise_);
+    for (Eigen::Index i = 0; i < here_.x.size(); ++i) {
+      // The step at which the values' error and curvature spoil the difference alike.
+      const double x = here_.x[i];
+      const double balanced = 2 * std::sqrt(error / curvature_.measured[i]);
+      const double h = std::clamp(balanced, k.least_difference * (resolution_ + std::abs(x)),
+                                  k.most_difference * (1 + std::abs(x)));
+      probes_.add(i, x + h);
+      if (central_) probes_.add(i, x - h);
+    }
+  }
+
+  /// Whether most probes have changed nothing, on the axes that had a slope.
+  [[nodiscard]] bool lost_in_rounding() const {
+    Eigen::Index balance = 0;
+    for (Eigen::Index j = 0; j < probes_.size(); ++j) {
+      if (gradient_[probes_[j].axis] != 0) balance += probes_[j].value == here_.value ? 1 : -1;
+    }
+    return balance > 0;
+  }
+
+  void take_gradient() {
+    const Eigen::Index next = slot(pairs_);
+    for (Eigen::Index i = 0; i < gradient_.size(); ++i) {
+      const AxisProbes::Probe& up = probes_[central_ ? 2 * i : i];
+      const AxisProbes::Probe down =
+          central_ ? probes_[2 * i + 1] : AxisProbes::Probe{i, here_.x[i], here_.value};
+      const double difference = (up.value - down.value) / (up.place - down.place);
+      const double slope = std::isfinite(difference) ? difference : 0;
+      changes_(i, next) = slope - std::exchange(gradient_[i], slope);
+    }
+    const bool curves_up = steps_.col(next).dot(changes_.col(next)) >
+                           k.least_ratio * steps_.col(next).norm() * changes_.col(next).norm();
+    // The stencil's slopes make no pair with local ones.
+    if (gradients_++ > 0 && curves_up) {
+      ++pairs_;
+      curvature_.learn(steps_.col(next), changes_.col(next));
+    }
+    choose_direction();
+    length_ =
+        std::min(1.0, (pairs_ > 0 ? k.reach : 1) * std::max(radius_, k.least_radius) / direction_.norm());
+    reached_ = 0;
+    rounds_ = 0;
+    const double fall = -gradient_.dot(direction_);
+    done_ = !(fall > k.least_gain * std::abs(here_.value) && fall < infinity);
+  }
+
+  /// The two loops. One column is kept free for the next pair.
+  void choose_direction() {
+    const Eigen::Index n = gradient_.size();
+    const auto count = static_cast<Eigen::Index>(std::min<std::int64_t>(pairs_, steps_.cols() - 1));
+    const auto s = [&](Eigen::Index age) { return steps_.col(slot(pairs_ - 1 - age)); };
+    const auto y = [&](Eigen::Index age) { return changes_.col(slot(pairs_ - 1 - age)); };
+    Eigen::VectorXd alpha(count);
+    direction_ = -gradient_;
+    for (Eigen::Index age = 0; age < count; ++age) {
+      alpha[age] = s(age).dot(direction_) / s(age).dot(y(age));
+      kernels::add_multiple(0, n, -alpha[age], y(age).data(), direction_.data());
+    }
+    double gamma = count > 0 ? 0 : 1;
+    for (Eigen::Index i = 0; count > 0 && i < n; ++i) gamma += s(0)[i] * s(0)[i] * curvature_[i];
+    if (count > 0) gamma /= s(0).dot(y(0));
+    for (Eigen::Index i = 0; i < n; ++i) direction_[i] *= gamma / curvature_[i];
+    for (Eigen::Index age = count; age-- > 0;) {
+      const double beta = y(age).dot(direction_) / s(age).dot(y(age));
+      kernels::add_multiple(0, n, alpha[age] - beta, s(age).data(), direction_.data());
+    }
+  }
+
+  Eigen::Index trials_;
+  double radius_ = 1;
+  double resolution_ = 1;
+  double rounding_ = 0x1p-53;  // A share of the value.
+  double noise_ = 0;
+  Sample here_;  // Where the gradient was taken.
+  Sample best_;
+  AxisProbes probes_;
+  Eigen::VectorXd gradient_;
+  Preconditioner curvature_;
+  Eigen::VectorXd direction_;
+  Matrix steps_;
+  Matrix changes_;
+  double first_slope_ = 0;
+  double length_ = 1;
+  double reached_ = 0;
+  std::int64_t pairs_ = 0;
+  std::int64_t rounds_ = 0;
+  std::int64_t gradients_ = 0;
+  bool central_ = false;
+  bool done_ = false;
+};
+
+}  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

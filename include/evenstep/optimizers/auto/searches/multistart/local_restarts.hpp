@@ -1,0 +1,212 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <utility>
+
+#include <evenstep/optimizers/auto/confirmation.hpp>
+#include <evenstep/optimizers/auto/searches/descent.hpp>
+#include <evenstep/optimizers/auto/searches/lbfgs/lbfgs.hpp>
+#include <evenstep/optimizers/auto/searches/multistart/restart_share.hpp>
+#include <evenstep/optimizers/auto/searches/sqp/sqp_descent.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/trust_region.hpp>
+#include <evenstep/samplers/sobol.hpp>
+
+#include <evenstep/core/hide_macros.inc>
+
+namespace evenstep::detail {
+
+/// Lengths are in first steps.
+struct LocalRestartsConstants {
+  /// Its claim while it tests a minimum.
+  double testing_share = 10;
+  /// The radius of a descent from a new point is log-uniform between these.
+  double least_radius = 0.1;
+  double most_radius = 0.5;
+  /// So is the distance of a hop, between this and 1. Its radius is the next share of
+  /// that.
+  double least_hop = 0.1;
+  double hop_radius = 0.3;
+  /// New points get this many times the evaluations of hops that have won as often.
+  double fresh_preference = 2;
+  /// A descent is judged after stretches of this many evaluations for each variable and worker. It is given
+  /// up when the next number of stretches like its last would not reach the best value.
+  double stretch = 4;
+  double stretches_left = 4;
+  /// L-BFGS needs longer to learn more variables, so its stretch is at least this share of their number.
+  double stretch_per_variable = 0.33;
+  /// Up to here, quadratic models are worth their time.
+  double most_model_variables = 5;
+};
+
+/// One descent after another. Each is from a new point of the start region (multistart), or from near the
+/// best point (basin hopping); the kind that has found more improvements gets more of the evaluations.
+class LocalRestarts final : public Search {
+ public:
+  explicit LocalRestarts(const Situation& situation)
+      : draws_(situation.dimension(), derive_seed(situation.options.seed, 1)),
+        start_(situation.descent),
+        confirmation_(situation, derive_seed(situation.options.seed, 4)),
+        share_(situation.conditions, TrustRegion::allowance(situation.dimension())) {}
+
+  [[nodiscard]] std::unique_ptr<Search> clone() const override {
+    return std::make_unique<LocalRestarts>(*this);
+  }
+
+  std::optional<Eigen::VectorXd> propose(const Situation& situation) override {
+    if (!descent_) {
+      // A first descent that has just found a minimum is the first win.
+      share_.count_descent(
+          situation.descent.end == DescentEnd::minimum && situation.diagnosis.minimum < infinity, false);
+      restart(situation, situation.best());
+    }
+    return (*descent_)->propose(inside(situation));
+  }
+
+  void take(const Situation& situation, std::span<const Answer> answers) override {
+    if (!descent_) return;
+    const double minimum_of_others = situation.diagnosis.minimum;
+    Search& descent = **descent_;
+    descent.take(inside(situation), answers);
+    const Position now = descent.position();
+    share_.spend(now.nanoseconds - std::exchange(nanoseconds_, now.nanoseconds));
+    spent_[kind_] += static_cast<double>(answers.size());
+    since_mark_ += static_cast<double>(answers.size());
+    const bool ended = !descent.report(inside(situation)).active;
+    if (!ended && !hopeless(situation, now.value)) return;
+    const bool won = now.value + situation.diagnosis.margin_at(now.value) < to_beat_;
+    if (won) ++wins_[kind_];
+    share_.count_descent(won, minimum_of_others + situation.diagnosis.margin_at(to_beat_) < least_minimum_);
+    if (method_ == Method::outputs && ended) share_.count_ending(start_.end == DescentEnd::none);
+    restart(situation, {now.snapshot.mean, now.value});
+  }
+
+  [[nodiscard]] Report report(const Situation& /*situation*/) const override {
+    Report report = share_.claim(method_ == Method::outputs);
+    if (confirmation_.under_way()) report.leading_share = report.trailing_share = k.testing_share;
+    report.local = true;
+    report.holds_run_open = false;
+    report.advice = confirmation_.advice();
+    report.restarts = restarts_;
+    return report;
+  }
+
+  [[nodiscard]] Position position() const override { return descent_ ? (*descent_)->position() : Position{}; }
+
+  void state(Archive& archive, const Situation& situation) override {
+    archive(draws_, start_, confirmation_, method_, to_beat_, least_minimum_, marked_value_, since_mark_,
+            nanoseconds_, share_, spent_[0], spent_[1], wins_[0], wins_[1]);
+    archive.check(method_ != Method::quadratic || situation.conditions.few_variables);
+    archive.check(method_ != Method::outputs || situation.conditions.by_outputs());
+    archive.within(kind_, 0, 1);
+    archive.counters(restarts_);
+    if (archive.loading() && restarts_ > 0) make_descent(situation);
+    if (descent_) (*descent_)->state(archive, inside(situation));
+  }
+
+ private:
+  static constexpr LocalRestartsConstants k{};
+  enum class Method { gradient, quadratic, outputs };
+  static constexpr std::size_t fresh = 0;
+  static constexpr std::size_t hop = 1;
+
+  /// The best value of a feasible point.
+  static double best_value(const Situation& situation) {
+    return situation.record.best().violation > 0 ? infinity : situation.record.best().value;
+  }
+
+  Situation inside(const Situation& situation) {
+    return {situation.mapping,      situation.options,    situation.record, situation.diagnosis,
+            situation.asynchronous, situation.conditions, situation.origin, start_};
+  }
+
+  void make_descent(const Situation& situation) {
+    const auto make = method_ == Method::outputs     ? make_search<SqpDescent>
+                      : method_ == Method::quadratic ? make_search<Descent<TrustRegion>>
+                                                     : make_search<Descent<Lbfgs>>;
+    descent_ = make(inside(situation));
+  }
+
+  bool hopeless(const Situation& situation, double value) {
+    const auto breadth = static_cast<double>(situation.dimension() + situation.batch());
+    const double learning =
+        method_ == Method::gradient ? k.stretch_per_variable * static_cast<double>(situation.dimension()) : 0;
+    if (since_mark_ < std::max(k.stretch, learning) * breadth || confirmation_.under_way()) return false;
+    const double last_gain = std::exchange(marked_value_, value) - value;
+    since_mark_ = 0;
+    return value - best_value(situation) >
+           k.stretches_left * (method_ == Method::outputs ? std::abs(last_gain) : last_gain);
+  }
+
+  [[nodiscard]] Method next_method(const Situation& situation) const {
+    const bool has_time = share_.has_time();
+    if (situation.conditions.by_outputs() && (has_time || !situation.conditions.by_values()))
+      return Method::outputs;
+    const bool few = confirmation_.under_way()
+                         ? situation.conditions.few_variables
+                         : static_cast<double>(situation.dimension()) <= k.most_model_variables;
+    return few && has_time ? Method::quadratic : Method::gradient;
+  }
+
+  /// Takes where the last descent ended.
+  void restart(const Situation& situation, const Sample& last) {
+    const std::optional<Origin> test = confirmation_.after(situation, last);
+    const auto cost = [&](std::size_t kind) { return (spent_[kind] + 1) / (1 + wins_[kind]); };
+    kind_ = k.fresh_preference * cost(hop) < cost(fresh) ? hop : fresh;
+    method_ = next_method(situation);
+    start_ = {
+        .stencil = test ? Stencil(situation.space(), test->x, k.hop_radius * test->step, situation.batch())
+                        : next_stencil(situation),
+        .from_record = false};
+    make_descent(situation);
+    nanoseconds_ = 0;
+    to_beat_ = best_value(situation);
+    least_minimum_ = situation.diagnosis.minimum;
+    marked_value_ = infinity;
+    since_mark_ = 0;
+    ++restarts_;
+  }
+
+  Stencil next_stencil(const Situation& situation) {
+    const double u = binary_fraction(derive_seed(~std::uint64_t{situation.options.seed}, restarts_));
+    Eigen::VectorXd centre(situation.dimension());
+    // By turns, since a descent that has thrown one variable far out looks like a step that is too short.
+    const double reach = restarts_ % 2 == 0 ? situation.reach(restarts_) : 1;
+    if (kind_ == fresh) {
+      draws_.uniform(centre);
+      return {situation.space(), situation.in_region(centre, reach),
+              reach * k.most_radius * std::pow(k.least_radius / k.most_radius, u), situation.batch()};
+    }
+    draws_.normal(centre);
+    const double distance = reach * std::pow(k.least_hop, u);
+    return {situation.space(), situation.best().x + distance * centre, k.hop_radius * distance,
+            situation.batch()};
+  }
+
+  Sobol draws_;
+  DescentStart start_;
+  std::optional<Cloned<Search>> descent_;
+  Confirmation confirmation_;
+  RestartShare share_;
+  Method method_ = Method::gradient;
+  double to_beat_ = infinity;
+  double least_minimum_ = infinity;  // Of all searches, when the descent began.
+  double marked_value_ = infinity;
+  double since_mark_ = 0;
+  double nanoseconds_ = 0;  // Of this descent.
+  std::int64_t restarts_ = 0;
+  std::size_t kind_ = fresh;
+  std::array<double, 2> spent_{};
+  std::array<double, 2> wins_{};
+};
+
+}  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>
