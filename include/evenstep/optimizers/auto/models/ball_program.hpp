@@ -25,6 +25,14 @@ struct Halfspaces {
     const Eigen::VectorXd heights = overlaps(normals, s);
     return s + LeastDistance(normals, offsets - heights).point;
   }
+
+  /// Its point nearest to s, or that nearest to -s if that is clearly longer.
+  [[nodiscard]] Eigen::VectorXd longer_side(const Eigen::VectorXd& s) const {
+    constexpr double clearly = 1.05;
+    const Eigen::VectorXd ahead = nearest(s);
+    const Eigen::VectorXd back = nearest(-s);
+    return back.norm() > clearly * ahead.norm() ? back : ahead;
+  }
 };
 
 struct BallSolution {

@@ -49,8 +49,13 @@ class Stencil {
     return probes_[1 + 2 * axis + upper];
   }
 
-  /// The first and second differences, per radius. A side without a finite value counts as one as high as the
-  /// centre.
+  /// The height of a side above the centre. One without a finite value counts as level.
+  [[nodiscard]] double rise(Eigen::Index axis, int upper) const {
+    const double difference = side(axis, upper).value - value();
+    return std::isfinite(difference) ? difference : 0;
+  }
+
+  /// The first and second differences, per radius.
   [[nodiscard]] double slope(Eigen::Index axis) const { return (rise(axis, 1) - rise(axis, 0)) / 2; }
   [[nodiscard]] double curvature(Eigen::Index axis) const { return rise(axis, 1) + rise(axis, 0); }
 
@@ -96,11 +101,6 @@ class Stencil {
 
   [[nodiscard]] const AxisProbes::Probe& better_side(Eigen::Index axis) const {
     return side(axis, side(axis, 1).value < side(axis, 0).value ? 1 : 0);
-  }
-
-  [[nodiscard]] double rise(Eigen::Index axis, int upper) const {
-    const double difference = side(axis, upper).value - value();
-    return std::isfinite(difference) ? difference : 0;
   }
 
   Eigen::VectorXd centre_;

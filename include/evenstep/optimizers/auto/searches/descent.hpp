@@ -23,7 +23,7 @@ namespace evenstep::detail {
 /// is to try.
 template <typename M>
 concept DescentMethod = std::copyable<M> && Stateful<M> &&
-    std::constructible_from<M, Eigen::Index, Eigen::Index> &&
+    std::constructible_from<M, const Space&, Eigen::Index> &&
     requires(M& method, const M& fixed, const Situation& situation, Matrix& points, const Ranking& ranking) {
   { method.begin(situation, situation.descent.stencil) } -> std::same_as<bool>;
   fixed.propose(points);
@@ -102,7 +102,7 @@ class Descent final : public Search {
     bool has_method = method_.has_value();
     archive(stencil_, best_, declined_, diverged_, started, has_method);
     archive.counters(evaluations_);
-    if (archive.loading() && has_method) method_.emplace(stencil_.dimension(), batch_);
+    if (archive.loading() && has_method) method_.emplace(situation.space(), batch_);
     if (has_method) archive(*method_);
     if (archive.loading() && started) round_ = next_round();
     round_.state(archive, situation.record.sizes());
@@ -126,7 +126,7 @@ class Descent final : public Search {
     if constexpr (has_model) {
       if (situation.descent.from_record && situation.conditions.informed) {
         best_ = situation.best();
-        method_.emplace(situation.dimension(), batch_).begin(situation);
+        method_.emplace(situation.space(), batch_).begin(situation);
         return go_on(situation);
       }
     }
@@ -138,7 +138,7 @@ class Descent final : public Search {
 
   void begin_method(const Situation& situation) {
     declined_ =
-        !stencil_.informative() || !method_.emplace(stencil_.dimension(), batch_).begin(situation, stencil_);
+        !stencil_.informative() || !method_.emplace(situation.space(), batch_).begin(situation, stencil_);
     if (declined_) method_.reset();
   }
 

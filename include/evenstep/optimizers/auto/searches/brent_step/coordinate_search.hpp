@@ -41,6 +41,7 @@ class CoordinateSearch {
   /// For each variable, before it shares the budget.
   static constexpr double evaluations_alone = 200;
 
+  CoordinateSearch(const Space& space, Eigen::Index batch) : CoordinateSearch(space.dimension(), batch) {}
   CoordinateSearch(Eigen::Index n, Eigen::Index batch)
       : best_{Eigen::VectorXd::Zero(n)}, joined_(best_), probes_(n, batch) {}
 

@@ -57,6 +57,7 @@ class Lbfgs {
   /// For each variable, before it shares the budget.
   static constexpr double evaluations_alone = 100;
 
+  Lbfgs(const Space& space, Eigen::Index batch) : Lbfgs(space.dimension(), batch) {}
   Lbfgs(Eigen::Index n, Eigen::Index batch)
       : trials_(std::min(batch, static_cast<Eigen::Index>(k.most_trials))),
         here_{Eigen::VectorXd::Zero(n)},

@@ -6,8 +6,8 @@
 #include <utility>
 
 #include <evenstep/core/space.hpp>
+#include <evenstep/optimizers/auto/models/fraction_to_boundary.hpp>
 #include <evenstep/optimizers/auto/models/metric.hpp>
-#include <evenstep/optimizers/auto/searches/sqp/fraction_to_boundary.hpp>
 #include <evenstep/optimizers/auto/searches/sqp/neighbourhood.hpp>
 #include <evenstep/optimizers/auto/searches/sqp/smoothness.hpp>
 
@@ -76,10 +76,7 @@ class ModelRegion {
     length = std::copysign(std::max(std::abs(length), usable_noise_length(z)), length);
     Matrix steps(dimension(), std::min(count, dimension()));
     for (Eigen::Index j = 0; j < steps.cols(); ++j) {
-      const Eigen::VectorXd wish = length * uncertainty.vectors.col(dimension() - 1 - j);
-      const Eigen::VectorXd ahead = walls.nearest(wish);
-      const Eigen::VectorXd back = walls.nearest(-wish);
-      steps.col(j) = back.norm() > (1 + BallSolution::slack) * ahead.norm() ? back : ahead;
+      steps.col(j) = walls.longer_side(length * uncertainty.vectors.col(dimension() - 1 - j));
     }
     return product(frame(), steps).colwise() + z;
   }

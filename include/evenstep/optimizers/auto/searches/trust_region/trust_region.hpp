@@ -10,6 +10,7 @@
 
 #include <evenstep/linalg/dense.hpp>
 #include <evenstep/linalg/symmetric_eigen.hpp>
+#include <evenstep/optimizers/auto/models/fraction_to_boundary.hpp>
 #include <evenstep/optimizers/auto/models/metric.hpp>
 #include <evenstep/optimizers/auto/searches/trust_region/bend.hpp>
 #include <evenstep/optimizers/auto/searches/trust_region/local_model.hpp>
@@ -60,6 +61,10 @@ struct TrustRegionConstants {
   double least_novelty = 0.4;
   /// When it begins from the record, it fits and turns this many times before its first step.
   double warm_up_rounds = 12;
+  /// A step at a bound is solved for this many times, each with the bend at the last one.
+  int bounded_rounds = 2;
+  /// Two points of a stencil that the fold has brought this near show no curvature.
+  double least_spacing = 0.01;
 };
 
 /// Minimizes a quadratic model within an ellipsoid, which grows while the model predicts well and turns until
@@ -68,39 +73,40 @@ struct TrustRegionConstants {
 ///
 /// The model lives in coordinates s in which the ellipsoid is the unit ball: x = best + bent(frame·s).
 /// The bend is fitted with the model, and lets the ellipsoid lie along a curved valley.
+///
+/// Its points lie between the bounds, not on their folds, and a step that would leave them is the least point
+/// of the model within both.
 class TrustRegion {
  public:
   static constexpr bool is_global = false;
   /// For each variable, before it shares the budget.
   static constexpr double evaluations_alone = 100;
 
-  TrustRegion(Eigen::Index n, Eigen::Index batch)
-      : n_(n),
-        probes_(std::min(batch - 1, n)),
-        best_{Eigen::VectorXd::Zero(n)},
-        points_(Matrix::Zero(n, capacity(n))),
+  TrustRegion(const Space& space, Eigen::Index batch)
+      : space_(space),
+        n_(space.dimension()),
+        probes_(std::min(batch - 1, n_)),
+        best_{Eigen::VectorXd::Zero(n_)},
+        points_(Matrix::Zero(n_, capacity(n_))),
         values_(Eigen::VectorXd::Zero(points_.cols())),
-        metric_(n),
-        bend_(n),
-        model_(n),
-        proposal_(Eigen::VectorXd::Zero(n)) {}
+        metric_(n_),
+        boundary_(space),
+        bend_(n_),
+        model_(n_),
+        proposal_(Eigen::VectorXd::Zero(n_)) {}
 
-  bool begin(const Situation& situation, const Stencil& stencil) {
-    best_ = {stencil.centre(), stencil.value()};
-    resolution_ = situation.space().resolution;
+  bool begin(const Situation& /*situation*/, const Stencil& stencil) {
+    best_ = {folded(stencil.centre()), stencil.value()};
     scale(stencil.radius());
-    for (Eigen::Index i = 0; i < n_; ++i) {
-      model_.gradient[i] = stencil.slope(i);
-      model_.hessian(i, i) = stencil.curvature(i);
-    }
+    for (Eigen::Index i = 0; i < n_; ++i) fit_axis(stencil, i);
     first_slope_ = (model_.gradient.norm() + model_.hessian.norm()) / stencil.radius();
     for (Eigen::Index j = 0; j < 2 * n_; ++j) {
       const AxisProbes::Probe& side = stencil.side(j / 2, static_cast<int>(j % 2));
       Eigen::VectorXd x = stencil.centre();
       x[side.axis] = side.place;
-      add(x, side.value);
+      add(folded(x), side.value);
     }
-    if (n_ > 1) add(stencil.corner().x, stencil.corner().value);
+    if (n_ > 1) add(folded(stencil.corner().x), stencil.corner().value);
     plan();
     return true;
   }
@@ -108,9 +114,10 @@ class TrustRegion {
   /// Begins from the record alone: at its best point, with those around it as the model's.
   void begin(const Situation& situation) {
     best_ = situation.best();
-    resolution_ = situation.space().resolution;
     const Samples samples = situation.nearest(best_.x, points_.cols() + 1);
-    for (Eigen::Index j = 0; j < samples.values.size(); ++j) add(samples.points.col(j), samples.values[j]);
+    space_.fold(best_.x);
+    for (Eigen::Index j = 0; j < samples.values.size(); ++j)
+      add(folded(samples.points.col(j)), samples.values[j]);
     done_ = count_ == 0;
     if (done_) return;
     const Eigen::Index typical = std::min(n_, count_ - 1);
@@ -118,7 +125,7 @@ class TrustRegion {
     scale(std::min(distance, 1.0));
     for (int round = 0; round < k.warm_up_rounds; ++round) {
       model_.fit(local_points(), heights());
-      turn(SymmetricEigen(model_.hessian));
+      turn(SymmetricEigen(model_.hessian), model_.gradient.norm());
     }
     first_slope_ = std::abs(values_[count_ - 1] - best_.value) / (points_.col(count_ - 1) - best_.x).norm();
     plan();
@@ -126,11 +133,12 @@ class TrustRegion {
 
   void set_noise(double deviation) { model_.noise = deviation; }
 
-  void propose(Matrix& points) const { points = proposal_; }
+  void propose(Matrix& points) const { points = unfolded(proposal_); }
 
   void update(const Ranking& ranking) {
     const double ratio = (planned_from_ - ranking.value(0)) / predicted_;
     ties_ = ranking.value(0) == best_.value ? ties_ + 1 : 0;
+    if (!(ranking.value(0) < infinity)) boundary_.blame(space_, best_.x, proposal_);
     add(proposal_, ranking.value(0));
     failed_ = !probing_ && !(ratio > k.poor_ratio);
     if (!probing_ && !failed_) {
@@ -150,16 +158,16 @@ class TrustRegion {
     if (std::ssize(spares_) >= probes_) return std::nullopt;
     const Matrix points = local_points();
     model_.fit(points, heights());
-    Eigen::VectorXd step = least_in_ball(SymmetricEigen(model_.hessian), model_.gradient);
+    Eigen::VectorXd step = least_step(SymmetricEigen(model_.hessian)).s;
     Matrix out(n_, 1 + std::ssize(spares_));
     out.col(0) = proposal_;
-    for (Eigen::Index j = 1; const Sample& each : spares_) out.col(j++) = each.x;
+    for (Eigen::Index j = 1; const Sample& each : spares_) out.col(j++) = folded(each.x);
     out = local(out);
     const bool is_new =
         std::sqrt(squared_lengths(out.colwise() - step).minCoeff()) > k.least_novelty * step.norm();
     if (!is_new)
       step = probe_along(SymmetricEigen(model_.gradient_covariance(points, out)).vectors.col(n_ - 1));
-    Eigen::VectorXd x = bend_.bent(product(metric_.frame, step)) + best_.x;
+    Eigen::VectorXd x = unfolded(clamped(end_of(step)));
     if (!std::isfinite(x.sum())) return std::nullopt;
     spares_.push_back({x});
     return x;
@@ -167,7 +175,7 @@ class TrustRegion {
 
   void take_spare(const Sample& sample) {
     std::erase_if(spares_, [&](const Sample& each) { return each.x == sample.x; });
-    add(sample.x, sample.value);
+    add(folded(sample.x), sample.value);
     count();
   }
 
@@ -176,9 +184,14 @@ class TrustRegion {
 
   [[nodiscard]] double radius() const { return metric_.longest(); }
   [[nodiscard]] double axis_ratio() const { return metric_.axis_ratio(); }
-  /// The slope now over that at the start. On a plateau that says nothing.
+  /// The slope now over that at the start, without what presses on a bound. On a plateau that says nothing.
   [[nodiscard]] double slope() const {
-    return ties_ > n_ ? 1 : product(metric_.inverse.transpose(), model_.gradient).norm() / first_slope_;
+    Eigen::VectorXd gradient = overlaps(metric_.inverse, model_.gradient);
+    for (Eigen::Index i = 0; i < n_; ++i) {
+      const double room = gradient[i] > 0 ? best_.x[i] - space_.lower[i] : space_.upper[i] - best_.x[i];
+      if (room < k.least_step) gradient[i] = 0;
+    }
+    return ties_ > n_ ? 1 : gradient.norm() / first_slope_;
   }
 
   [[nodiscard]] double nanoseconds() const { return nanoseconds_; }
@@ -189,7 +202,7 @@ class TrustRegion {
             done_);
     archive.within(count_, 0, points_.cols());
     archive.counters(probed_, ties_);
-    archive(resolution_, nanoseconds_, overtime_, bend_, planned_from_, model_.noise);
+    archive(boundary_, nanoseconds_, overtime_, bend_, planned_from_, model_.noise);
     for (Eigen::Index j = 0, count = archive.count(std::ssize(spares_)); j < count; ++j)
       archive(archive.loading() ? spares_.emplace_back(best_) : spares_[static_cast<std::size_t>(j)]);
     archive.counters(evaluations_, failures_);
@@ -202,6 +215,65 @@ class TrustRegion {
   static Eigen::Index capacity(Eigen::Index n) {
     const double terms = static_cast<double>(n * (n + 3)) / 2;
     return static_cast<Eigen::Index>(std::min(k.points_per_term * terms + k.spare_points, k.most_points));
+  }
+
+  [[nodiscard]] Eigen::VectorXd folded(Eigen::VectorXd proposal) const {
+    space_.fold(proposal);
+    return proposal;
+  }
+
+  [[nodiscard]] Eigen::VectorXd unfolded(Eigen::VectorXd x) const {
+    space_.unfold(x);
+    return x;
+  }
+
+  [[nodiscard]] Eigen::VectorXd clamped(const Eigen::VectorXd& x) const {
+    return x.cwiseMax(space_.lower).cwiseMin(space_.upper);
+  }
+
+  [[nodiscard]] Eigen::VectorXd end_of(const Eigen::VectorXd& step) const {
+    return bend_.bent(product(metric_.frame, step)) + best_.x;
+  }
+
+  [[nodiscard]] bool leaves_bounds(const Eigen::VectorXd& step) const {
+    const Eigen::VectorXd x = end_of(step);
+    return (x.array() < space_.lower.array() || x.array() > space_.upper.array()).any();
+  }
+
+  /// The parabola through the stencil's three points on an axis.
+  void fit_axis(const Stencil& stencil, Eigen::Index i) {
+    const auto offset = [&](int upper) {
+      return (space_.fold(i, stencil.side(i, upper).place) - best_.x[i]) / stencil.radius();
+    };
+    const double a = offset(0);
+    const double b = offset(1);
+    if (!(std::min({std::abs(a), std::abs(b), std::abs(a - b)}) > k.least_spacing)) return;
+    model_.hessian(i, i) = 2 * (stencil.rise(i, 0) / a - stencil.rise(i, 1) / b) / (a - b);
+    model_.gradient[i] = stencil.rise(i, 0) / a - model_.hessian(i, i) * a / 2;
+  }
+
+  struct Step {
+    Eigen::VectorXd s;
+    /// The length of the Lagrangian's gradient, which leaves out what presses on the bounds.
+    double slope;
+  };
+
+  /// The least point of the model in the ball and the bounds. Where those matter, its curvatures are taken as
+  /// positive.
+  [[nodiscard]] Step least_step(SymmetricEigen curvature) const {
+    Step step{least_in_ball(curvature, model_.gradient), model_.gradient.norm()};
+    if (!leaves_bounds(step.s)) return step;
+    curvature.values = curvature.values.cwiseAbs();
+    step.s.setZero();
+    for (int round = 0; round < k.bounded_rounds; ++round) {
+      const Eigen::VectorXd origin = end_of(step.s) - product(metric_.frame, step.s);
+      const Halfspaces bounds = boundary_.around(space_, origin, metric_.frame);
+      const BallSolution solution = least_in_halfspaces(curvature, model_.gradient, bounds);
+      if (!solution.solved || !std::isfinite(solution.s.sum())) break;
+      step = {solution.s, (model_.gradient + product(bounds.normals, solution.multipliers)).norm()};
+    }
+    step.s = local(clamped(end_of(step.s)));
+    return step;
   }
 
   /// Points in the model's coordinates.
@@ -266,21 +338,21 @@ class TrustRegion {
       probed_ = 0;
     }
     const SymmetricEigen curvature(model_.hessian);
-    const Eigen::VectorXd step = probe ? *probe : least_in_ball(curvature, model_.gradient);
+    const Step step = least_step(curvature);
     if (!probing_) {
-      predicted_ = -model_(step);
-      length_ = step.norm();
+      predicted_ = -model_(step.s);
+      length_ = step.s.norm();
     }
-    proposal_ = bend_.bent(product(metric_.frame, step));
-    const double shortest = k.least_step * std::clamp(best_.x.norm(), resolution_, 1.0);
-    const double reach = 2 * length_ < 1 ? proposal_.norm() : metric_.frame.norm();
-    proposal_ += best_.x;
+    proposal_ = clamped(end_of(probe.value_or(step.s)));
+    const double shortest = k.least_step * std::clamp(best_.x.norm(), space_.resolution, 1.0);
+    const double reach = 2 * length_ < 1 ? (proposal_ - best_.x).norm() : metric_.frame.norm();
     const double negligible = k.least_gain * std::abs(best_.value) + k.noise_share * model_.noise;
     const bool spent = !probing_ && (predicted_ <= negligible || reach < shortest);
     const bool on_plateau = ties_ > 2 * n_;
-    const bool collapsed = !std::isfinite(proposal_.sum()) || metric_.frame.norm() < 0x1p-7 * shortest;
+    const bool collapsed =
+        !std::isfinite(proposal_.sum() + step.s.sum()) || metric_.frame.norm() < 0x1p-7 * shortest;
     done_ = (spent && failed_) || on_plateau || collapsed;
-    turn(curvature);
+    turn(curvature, step.slope);
   }
 
   /// Drops a bend that the points do not call for. A false one would last: on a straight ridge it keeps the
@@ -299,15 +371,17 @@ class TrustRegion {
     return probe_along(uncertainty.vectors.col(n_ - 1));
   }
 
-  /// It goes the way that the model falls.
+  /// It goes the way that the model falls, unless the bounds leave more room on the other side.
   [[nodiscard]] Eigen::VectorXd probe_along(const Eigen::VectorXd& direction) const {
-    return (direction.dot(model_.gradient) > 0 ? -k.probe_length : k.probe_length) * direction;
+    Eigen::VectorXd wish =
+        (direction.dot(model_.gradient) > 0 ? -k.probe_length : k.probe_length) * direction;
+    return leaves_bounds(wish) ? boundary_.around(space_, best_.x, metric_.frame).longer_side(wish) : wish;
   }
 
   /// Shortens the ellipsoid a little where the model is steep, and lengthens it where it is flat.
-  void turn(const SymmetricEigen& curvature) {
+  void turn(const SymmetricEigen& curvature, double slope) {
     const double largest = std::max(-curvature.values[0], curvature.values[n_ - 1]);
-    const double floor = 0x1p-30 * largest + k.slope_weight * model_.gradient.norm() + tiny;
+    const double floor = 0x1p-30 * largest + k.slope_weight * slope + tiny;
     const Eigen::VectorXd factors = metric_.turn(curvature, floor, k.turning_rate);
     model_.gradient = product(curvature.vectors.transpose(), model_.gradient);
     model_.hessian.setZero();
@@ -317,6 +391,7 @@ class TrustRegion {
     }
   }
 
+  Space space_;
   Eigen::Index n_;
   Eigen::Index probes_;  // One for each spare worker.
   Sample best_;
@@ -324,6 +399,7 @@ class TrustRegion {
   Eigen::VectorXd values_;
   Eigen::Index count_ = 0;
   Metric metric_;
+  FractionToBoundary boundary_;
   Bend bend_;
   LocalModel model_;
   Eigen::VectorXd proposal_;
@@ -332,7 +408,6 @@ class TrustRegion {
   double planned_from_ = 0;  // The best value when the step was chosen.
   double predicted_ = 0;
   double length_ = 1;
-  double resolution_ = 1;
   double nanoseconds_ = 0;
   double overtime_ = 0;  // Those beyond its evaluations alone.
   bool failed_ = false;
