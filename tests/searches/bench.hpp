@@ -22,10 +22,15 @@ struct Bench {
   detail::Diagnosis diagnosis;
 
   explicit Bench(const VectorXd& start, Eigen::Index batch = 1)
-      : mapping(Domain::around(VectorXd::Zero(start.size()), 1).starting_at(start), {}),
+      : Bench(Domain::around(VectorXd::Zero(start.size()), 1).starting_at(start), batch) {}
+
+  explicit Bench(const Domain& domain, Eigen::Index batch = 1)
+      : mapping(domain, {}),
         options{.batch = batch},
-        record(start.size(), 0, {}),
-        diagnosis{{}, {start}, {detail::Stencil(mapping.space(), start, 1, batch)}} {}
+        record(domain.dimension(), 0, {}),
+        diagnosis{{},
+                  {mapping.space().start},
+                  {detail::Stencil(mapping.space(), mapping.space().start, 1, batch)}} {}
 
   [[nodiscard]] detail::Situation situation() { return {mapping, options, record, diagnosis}; }
 
@@ -38,8 +43,9 @@ struct Bench {
       std::deque<Outcome> outcomes;
       std::vector<detail::Answer> answers;
       while (const std::optional<VectorXd> x = search.propose(situation()))
-        answers.push_back({*x, outcomes.emplace_back(Outcome{f(*x)})});
-      for (const detail::Answer& answer : answers) record.add(answer.proposal.data(), answer.outcome);
+        answers.push_back({*x, outcomes.emplace_back(Outcome{f(situation().in_domain(*x))})});
+      for (const detail::Answer& answer : answers)
+        record.add(situation().in_domain(answer.proposal).data(), answer.outcome);
       if (!answers.empty()) search.take(situation(), answers);
     }
     return search;

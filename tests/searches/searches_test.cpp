@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <cmath>
 #include <cstdint>
+#include <type_traits>
 #include <vector>
 
 #include <evenstep/optimizers/auto/searches/brent_step/coordinate_search.hpp>
@@ -52,6 +53,43 @@ TEMPLATE_TEST_CASE(
   const auto descent = bench.run<TestType>(support::rosenbrock);
   CHECK((bench.diagnosis.descent.end == detail::DescentEnd::minimum && bench.record.evaluations() < 700));
   CHECK(descent.position().snapshot.mean.isOnes(1e-6));
+}
+
+TEMPLATE_TEST_CASE("A descent finds a minimum on bounds in a few gradients' worth of evaluations", "",
+                   Quadratic, Gradient, Coordinates) {
+  // By the Karush-Kuhn-Tucker conditions the least value is 0, at `least`: each slope there presses on its
+  // bound.
+  constexpr Eigen::Index n = 6;
+  const VectorXd least{{0, 0.7, 3, 0, 2.1, 3}};
+  const VectorXd slopes{{1, 0, -2, 0.5, 0, -1}};
+  const double coupling = std::is_same_v<TestType, Coordinates> ? 0 : 1;
+  const Function f = [&](const VectorXd& x) {
+    const VectorXd d = x - least;
+    return slopes.dot(d) + d.squaredNorm() + coupling * (d.head(n - 1) - d.tail(n - 1)).squaredNorm();
+  };
+  const Domain box = Domain::box(VectorXd::Zero(n), VectorXd::Constant(n, 3));
+  const double start = GENERATE(0.0, 0.05, 1.5, 3.0);
+  Bench bench(box.starting_at(VectorXd::Constant(n, start)));
+  bench.run<TestType>(f, 12 * (n + 1));
+  CAPTURE(start);
+  CHECK(bench.record.best().value < 1e-9);
+}
+
+TEST_CASE("A stencil keeps within the bounds, and has the slopes and curvatures of a quadratic there too") {
+  const Bench bench(Domain::box({0, 0, 0, 0}, {4, 4, 4, 4}).starting_at({0, 0.1, 0.5, 4}));
+  const detail::Space& space = bench.mapping.space();
+  detail::Stencil stencil(space, space.start, 1, 1);
+  detail::Matrix points;
+  stencil.propose(points);
+  CHECK((points.minCoeff() >= space.lower[0] && points.maxCoeff() <= space.upper[0]));
+  const VectorXd values = (points.array() - 1).square().colwise().sum();
+  detail::Ranking ranking;
+  ranking.assign(values.data(), values.size());
+  stencil.update(ranking);
+  for (Eigen::Index i = 0; i < 4; ++i) {
+    CHECK(stencil.slope(i) == Approx(2 * (stencil.centre()[i] - 1)));
+    CHECK(stencil.curvature(i) == Approx(2));
+  }
 }
 
 TEST_CASE("The trust region bends along a narrow curved valley") {

@@ -205,7 +205,7 @@ TEST_CASE("The two loops of L-BFGS give the direction of BFGS") {
   for (; !stencil.done(); stencil.update(evaluate())) stencil.propose(points);
   VectorXd diagonal = VectorXd::Ones(n);
   for (Index i = 0; badly_scaled && i < n; ++i) diagonal[i] = stencil.curvature(i);
-  detail::Lbfgs lbfgs(n, 1);
+  detail::Lbfgs lbfgs(bench.mapping.space(), 1);
   lbfgs.begin(bench.situation(), stencil);
 
   VectorXd x;

@@ -78,15 +78,6 @@ struct Space {
     return std::max(1.0, std::round(Scale{.logarithmic = true}.value(u * log_unit[i])));
   }
 
-  /// Coordinate i of a proposal, moved from the vertex of a fold by half of the margin or of `most`, if it is
-  /// nearer.
-  [[nodiscard]] double off_vertex(Eigen::Index i, double u, double most) const {
-    const double gap = std::min(margin[i], most) / 2;
-    if (std::abs(u - (lower[i] - margin[i])) < gap) return lower[i] - margin[i] + gap;
-    if (std::abs(u - (upper[i] + margin[i])) < gap) return upper[i] + margin[i] - gap;
-    return u;
-  }
-
   /// Coordinate i of the point between the bounds that a proposal stands for.
   [[nodiscard]] double fold(Eigen::Index i, double u) const {
     const double m = margin[i];
@@ -109,6 +100,21 @@ struct Space {
     if (x < lower[i] + m) return lower[i] - m + 2 * std::sqrt(m * std::max(0.0, x - lower[i]));
     if (x > upper[i] - m) return upper[i] + m - 2 * std::sqrt(m * std::max(0.0, upper[i] - x));
     return x;
+  }
+
+  [[nodiscard]] Eigen::VectorXd folded(Eigen::VectorXd proposal) const {
+    fold(proposal);
+    return proposal;
+  }
+
+  /// The nearest point between the bounds.
+  [[nodiscard]] Eigen::VectorXd clamped(const Eigen::VectorXd& x) const {
+    return x.cwiseMax(lower).cwiseMin(upper);
+  }
+
+  /// Whether coordinate i, at x, is on a bound that this slope drives it against.
+  [[nodiscard]] bool presses(Eigen::Index i, double x, double slope, double tolerance = 0) const {
+    return (slope > 0 ? x - lower[i] : upper[i] - x) <= tolerance;
   }
 
   /// Folds or unfolds each column in place.

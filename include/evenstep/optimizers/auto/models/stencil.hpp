@@ -3,10 +3,13 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/core/space.hpp>
 #include <evenstep/optimizers/auto/models/axis_probes.hpp>
+
+#include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
@@ -15,14 +18,21 @@ namespace evenstep::detail {
 /// effects add up.
 class Stencil {
  public:
-  /// A fold has no slope at its vertex, so a centre on a bound moves a little inside.
-  Stencil(const Space& space, const Eigen::VectorXd& centre, double radius, Eigen::Index batch)
-      : centre_(centre), radius_(radius), probes_(centre.size(), batch), corner_{centre} {
-    for (Eigen::Index i = 0; i < centre.size(); ++i) centre_[i] = space.off_vertex(i, centre[i], radius);
+  /// Takes its centre as a proposal. Its own points lie between the bounds, not on their folds.
+  Stencil(const Space& space, const Eigen::VectorXd& proposal, double radius, Eigen::Index batch)
+      : proposal_(proposal),
+        centre_(proposal),
+        radius_(radius),
+        probes_(proposal.size(), batch),
+        corner_{proposal} {
+    space.fold(centre_);
     probes_.add(0, centre_[0]);
-    for (Eigen::Index i = 0; i < centre.size(); ++i) {
-      probes_.add(i, centre_[i] - radius);
-      probes_.add(i, centre_[i] + radius);
+    for (Eigen::Index i = 0; i < centre_.size(); ++i) {
+      const double x = centre_[i];
+      const double low = std::max(x - radius, space.lower[i]);
+      const double high = std::min(x + radius, space.upper[i]);
+      probes_.add(i, x - low < least_room * (high - x) ? std::midpoint(x, high) : low);
+      probes_.add(i, high - x < least_room * (x - low) ? std::midpoint(x, low) : high);
     }
   }
 
@@ -41,23 +51,25 @@ class Stencil {
   [[nodiscard]] bool done() const { return done_; }
   [[nodiscard]] Eigen::Index dimension() const { return centre_.size(); }
   [[nodiscard]] double radius() const { return radius_; }
+  [[nodiscard]] const Eigen::VectorXd& proposal() const { return proposal_; }
   [[nodiscard]] const Eigen::VectorXd& centre() const { return centre_; }
   [[nodiscard]] double value() const { return probes_[0].value; }
   [[nodiscard]] const Sample& corner() const { return corner_; }
-  /// The side below the centre (0) or above it (1).
+  /// The side below the centre (0) or above it (1), except where a bound leaves no room for that.
   [[nodiscard]] const AxisProbes::Probe& side(Eigen::Index axis, int upper) const {
     return probes_[1 + 2 * axis + upper];
   }
 
-  /// The height of a side above the centre. One without a finite value counts as level.
-  [[nodiscard]] double rise(Eigen::Index axis, int upper) const {
-    const double difference = side(axis, upper).value - value();
-    return std::isfinite(difference) ? difference : 0;
+  /// Of the parabola through the three points on an axis, per radius. A side without a finite value counts as
+  /// one as high as the centre.
+  [[nodiscard]] double slope(Eigen::Index axis) const {
+    return finite(rise(axis, 1) / offset(axis, 1) - curvature(axis) * offset(axis, 1) / 2);
   }
-
-  /// The first and second differences, per radius.
-  [[nodiscard]] double slope(Eigen::Index axis) const { return (rise(axis, 1) - rise(axis, 0)) / 2; }
-  [[nodiscard]] double curvature(Eigen::Index axis) const { return rise(axis, 1) + rise(axis, 0); }
+  [[nodiscard]] double curvature(Eigen::Index axis) const {
+    const double a = offset(axis, 0);
+    const double b = offset(axis, 1);
+    return finite(2 * (rise(axis, 0) / a - rise(axis, 1) / b) / (a - b));
+  }
 
   /// Whether there is a finite centre and any slope or curvature to go by.
   [[nodiscard]] bool informative() const {
@@ -89,7 +101,7 @@ class Stencil {
   }
 
   void state(Archive& archive) {
-    archive(centre_, radius_, probes_, corner_, done_);
+    archive(proposal_, centre_, radius_, probes_, corner_, done_);
     archive.check(probes_.size() == 1 + 2 * dimension());
   }
 
@@ -98,11 +110,22 @@ class Stencil {
   /// each axis.
   static constexpr double separable_error = 1e-2;
   static constexpr double relative_rounding = 1e-14;
+  /// A side with less than this share of the room of the other goes halfway to that one.
+  static constexpr double least_room = 0.2;
 
   [[nodiscard]] const AxisProbes::Probe& better_side(Eigen::Index axis) const {
     return side(axis, side(axis, 1).value < side(axis, 0).value ? 1 : 0);
   }
 
+  static double finite(double value) { return std::isfinite(value) ? value : 0; }
+  [[nodiscard]] double rise(Eigen::Index axis, int upper) const {
+    return finite(side(axis, upper).value - value());
+  }
+  [[nodiscard]] double offset(Eigen::Index axis, int upper) const {
+    return (side(axis, upper).place - centre_[axis]) / radius_;
+  }
+
+  Eigen::VectorXd proposal_;
   Eigen::VectorXd centre_;
   double radius_;
   AxisProbes probes_;
@@ -111,3 +134,5 @@ class Stencil {
 };
 
 }  // namespace evenstep::detail
+
+#include <evenstep/core/restore_macros.inc>

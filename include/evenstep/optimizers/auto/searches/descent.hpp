@@ -18,9 +18,9 @@
 
 namespace evenstep::detail {
 
-/// A method that goes on from a stencil. `begin` says whether it can. `slope` is that at its best point over
-/// that at the start, which vanishes at a smooth minimum but not at a kink. It `gave_up` if the next method
-/// is to try.
+/// A method that goes on from a stencil, with points between the bounds. `begin` says whether it can. `slope`
+/// is that at its best point over that at the start, which vanishes at a smooth minimum but not at a kink. It
+/// `gave_up` if the next method is to try.
 template <typename M>
 concept DescentMethod = std::copyable<M> && Stateful<M> &&
     std::constructible_from<M, const Space&, Eigen::Index> &&
@@ -54,7 +54,7 @@ template <DescentMethod Method>
 class Descent final : public Search {
  public:
   explicit Descent(const Situation& situation)
-      : batch_(situation.batch()), stencil_(situation.descent.stencil), best_{stencil_.centre()} {}
+      : batch_(situation.batch()), stencil_(situation.descent.stencil), best_{stencil_.proposal()} {}
 
   [[nodiscard]] std::unique_ptr<Search> clone() const override { return std::make_unique<Descent>(*this); }
 
@@ -62,19 +62,21 @@ class Descent final : public Search {
     if (round_.empty() && !ended()) start(situation);
     if (std::optional<Eigen::VectorXd> x = round_.next()) return x;
     if constexpr (has_spares) {
-      if (method_ && !ended()) return method_->spare();
+      std::optional<Eigen::VectorXd> x = method_ && !ended() ? method_->spare() : std::nullopt;
+      if (x) situation.space().unfold(*x);
+      return x;
     }
     return std::nullopt;
   }
 
   void take(const Situation& situation, std::span<const Answer> answers) override {
     for (const Answer& answer : answers) {
-      const Sample sample{answer.proposal, comparable(total(answer.outcome))};
-      best_.keep_better(sample.x, sample.value);
+      const double value = comparable(total(answer.outcome));
+      best_.keep_better(answer.proposal, value);
       const bool is_spare = !round_.take(answer);
       if (is_spare) ++evaluations_;
       if constexpr (has_spares) {
-        if (is_spare && method_) method_->take_spare(sample);
+        if (is_spare && method_) method_->take_spare(situation.space().folded(answer.proposal), value);
       }
     }
     if (round_.complete()) update(situation, ranking_of(round_.outcomes()));
@@ -104,7 +106,7 @@ class Descent final : public Search {
     archive.counters(evaluations_);
     if (archive.loading() && has_method) method_.emplace(situation.space(), batch_);
     if (has_method) archive(*method_);
-    if (archive.loading() && started) round_ = next_round();
+    if (archive.loading() && started) round_ = next_round(situation.space());
     round_.state(archive, situation.record.sizes());
   }
 
@@ -132,6 +134,7 @@ class Descent final : public Search {
     }
     stencil_ = situation.descent.stencil;
     best_ = stencil_.best();
+    situation.space().unfold(best_.x);
     if (stencil_.done()) begin_method(situation);
     go_on(situation);
   }
@@ -154,16 +157,21 @@ class Descent final : public Search {
     go_on(situation);
   }
 
-  [[nodiscard]] Round next_round() const {
+  [[nodiscard]] Round next_round(const Space& space) const {
     Matrix points;
     if (!ended()) method_ ? method_->propose(points) : stencil_.propose(points);
+    if (points.size() == 0) return {};
+    // Unfolding rounds, and the centre may be the user's start.
+    const bool from_centre = points.col(0) == stencil_.centre();
+    space.unfold(points);
+    if (from_centre) points.col(0) = stencil_.proposal();
     return Round(std::move(points));
   }
 
   /// Begins the next round, or tells the diagnosis how it has ended.
   void go_on(const Situation& situation) {
     diverged_ = !(best_.x.array().abs() < Termination::horizon).all();
-    round_ = next_round();
+    round_ = next_round(situation.space());
     if (!ended()) return;
     DescentStart& next = situation.descent;
     next.stencil = method_ ? Stencil(situation.space(), best_.x, method_->radius(), batch_) : stencil_;

@@ -41,9 +41,8 @@ class CoordinateSearch {
   /// For each variable, before it shares the budget.
   static constexpr double evaluations_alone = 200;
 
-  CoordinateSearch(const Space& space, Eigen::Index batch) : CoordinateSearch(space.dimension(), batch) {}
-  CoordinateSearch(Eigen::Index n, Eigen::Index batch)
-      : best_{Eigen::VectorXd::Zero(n)}, joined_(best_), probes_(n, batch) {}
+  CoordinateSearch(const Space& space, Eigen::Index batch)
+      : best_{Eigen::VectorXd::Zero(space.dimension())}, joined_(best_), probes_(space.dimension(), batch) {}
 
   bool begin(const Situation& situation, const Stencil& stencil) {
     if (!stencil.separable()) return false;
@@ -51,11 +50,9 @@ class CoordinateSearch {
     joined_ = best_ = {stencil.centre(), stencil.value()};
     radius_ = stencil.radius();
     for (Eigen::Index i = 0; i < space.dimension(); ++i) {
-      const auto interval = [&](double low, double high) {
-        return LineProfile::Interval{space.unfold(i, low), space.unfold(i, high)};
-      };
-      LineProfile& line = lines_.emplace_back(interval(space.region_lower[i], space.region_upper[i]),
-                                              interval(space.lower[i], space.upper[i]));
+      LineProfile& line =
+          lines_.emplace_back(LineProfile::Interval{space.region_lower[i], space.region_upper[i]},
+                              LineProfile::Interval{space.lower[i], space.upper[i]});
       line.add(best_.x[i], 0, level());
       double gain = 0;
       for (const int upper : {0, 1}) {

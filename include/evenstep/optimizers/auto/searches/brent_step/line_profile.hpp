@@ -124,6 +124,7 @@ class LineProfile {
     archive(interval_.low, interval_.high, knots_);
     archive.check(!knots_.empty());
     archive(limits_.low, limits_.high, added_, doublings_);
+    archive.check(limits_.low <= limits_.high);
   }
 
  private:
@@ -206,7 +207,8 @@ class LineProfile {
     const Vertex parabola = vertex(inner);
     const double reach = parabola.minimum ? (parabola.place - end) / gap : infinity;
     const double place = end + gap * std::min(reach, k.most_reach);
-    return place == end ? end + gap : place;
+    const double within = std::clamp(place == end ? end + gap : place, limits_.low, limits_.high);
+    return within == end ? std::nullopt : std::optional(within);
   }
 
   /// Into the dip whose parabola goes deepest.

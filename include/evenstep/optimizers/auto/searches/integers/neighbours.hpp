@@ -110,7 +110,7 @@ class Neighbours final : public Search {
     is_restart_ = retunes && (situation.neighbours_searched() || in_vain);
     if (is_restart_) ++restarts_;
     const Eigen::VectorXd x =
-        situation.place(retunes ? situation.best().x : situation.descent.stencil.centre());
+        situation.place(retunes ? situation.best().x : situation.descent.stencil.proposal());
     begin_at(is_restart_ ? restart_point(situation, x) : x);
     round_ = next_round();
   }

@@ -156,7 +156,7 @@ class Slice final : public Search {
 
   [[nodiscard]] DescentStart sliced_descent(const Situation& situation) const {
     const Stencil& stencil = situation.descent.stencil;
-    return {Stencil(mapping_.space(), part(stencil.centre()), stencil.radius(), situation.batch()),
+    return {Stencil(mapping_.space(), part(stencil.proposal()), stencil.radius(), situation.batch()),
             situation.descent.end};
   }
 
@@ -168,7 +168,7 @@ class Slice final : public Search {
 
   void start(const Situation& situation) {
     anchor_ = situation.place(kind_ == Slicing::following ? situation.best().x
-                                                          : situation.descent.stencil.centre());
+                                                          : situation.descent.stencil.proposal());
     mapping_ = sliced(situation);
     descent_ = sliced_descent(situation);
     running_ = true;
@@ -179,7 +179,7 @@ class Slice final : public Search {
     running_ = report(situation).active;
     if (running_ || kind_ == Slicing::following) return;
     const Snapshot last = too_fine_ ? search_->position().snapshot
-                                    : Snapshot{descent_.stencil.centre(), descent_.stencil.radius()};
+                                    : Snapshot{descent_.stencil.proposal(), descent_.stencil.radius()};
     situation.descent.stencil = Stencil(situation.space(), whole(last.mean), last.sigma, situation.batch());
     if (kind_ == Slicing::fixed) situation.descent.end = descent_.end;
   }

@@ -3,8 +3,10 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
 #include <utility>
+#include <vector>
 
 #include <evenstep/linalg/dense.hpp>
 #include <evenstep/optimizers/auto/models/stencil.hpp>
@@ -50,27 +52,27 @@ struct LbfgsConstants {
 };
 
 /// L-BFGS (Nocedal 1980) on finite differences: forward ones until a line search fails, then central ones.
-/// It takes O(n) time for each evaluation, and its gradients are one batch.
+/// It takes O(n) time for each evaluation, and its gradients are one batch. At bounds it is a projected
+/// method (Bertsekas 1982): the variables that press on one stay there, and steps are cut off at the others.
 class Lbfgs {
  public:
   static constexpr bool is_global = false;
   /// For each variable, before it shares the budget.
   static constexpr double evaluations_alone = 100;
 
-  Lbfgs(const Space& space, Eigen::Index batch) : Lbfgs(space.dimension(), batch) {}
-  Lbfgs(Eigen::Index n, Eigen::Index batch)
-      : trials_(std::min(batch, static_cast<Eigen::Index>(k.most_trials))),
-        here_{Eigen::VectorXd::Zero(n)},
+  Lbfgs(const Space& space, Eigen::Index batch)
+      : space_(space),
+        trials_(std::min(batch, static_cast<Eigen::Index>(k.most_trials))),
+        here_{Eigen::VectorXd::Zero(space.dimension())},
         best_(here_),
-        probes_(n, batch),
+        probes_(space.dimension(), batch),
         gradient_(here_.x),
-        curvature_(n),
+        curvature_(space.dimension()),
         direction_(here_.x),
-        steps_(Matrix::Zero(n, static_cast<Eigen::Index>(k.pairs))),
+        steps_(Matrix::Zero(space.dimension(), static_cast<Eigen::Index>(k.pairs))),
         changes_(steps_) {}
 
-  bool begin(const Situation& situation, const Stencil& stencil) {
-    resolution_ = situation.space().resolution;
+  bool begin(const Situation& /*situation*/, const Stencil& stencil) {
     radius_ = stencil.radius();
     here_ = {stencil.centre(), stencil.value()};
     best_ = stencil.best();
@@ -108,7 +110,9 @@ class Lbfgs {
   [[nodiscard]] bool done() const { return done_; }
   [[nodiscard]] static bool gave_up() { return false; }
   /// The slope now over that at the start. On a plateau that says nothing.
-  [[nodiscard]] double slope() const { return gradient_.norm() == 0 ? 1 : gradient_.norm() / first_slope_; }
+  [[nodiscard]] double slope() const {
+    return gradient_.norm() == 0 ? 1 : gradient_.cwiseProduct(free_variables()).norm() / first_slope_;
+  }
   /// The length of the latest useful step.
   [[nodiscard]] double radius() const { return radius_; }
 
@@ -116,14 +120,16 @@ class Lbfgs {
     archive(radius_, here_, best_, probes_, gradient_, curvature_, direction_, steps_, changes_, first_slope_,
             length_, reached_, central_, done_);
     archive.counters(pairs_, rounds_, gradients_);
-    archive(resolution_, rounding_, noise_);
+    archive(rounding_, noise_);
     archive.check(probes_.size() == 0 || probes_.size() == here_.x.size() * (central_ ? 2 : 1));
   }
 
  private:
   static constexpr LbfgsConstants k{};
 
-  [[nodiscard]] Eigen::VectorXd along(double length) const { return here_.x + length * direction_; }
+  [[nodiscard]] Eigen::VectorXd along(double length) const {
+    return space_.clamped(here_.x + length * direction_);
+  }
 
   /// Spare workers try 1/2, 2, 1/4, 4, ... times the step.
   [[nodiscard]] double length(Eigen::Index trial) const {
@@ -140,7 +146,7 @@ class Lbfgs {
     const bool gained = best_.keep_better(along(tried), ranking.best());
     if (gained) reached_ = tried;
     // The least point of the parabola with this slope at 0, and this value.
-    const double fall = -gradient_.dot(direction_) * tried;
+    const double fall = -gradient_.dot(along(tried) - here_.x);
     const double excess = ranking.best() - here_.value + fall;
     const double ratio = excess > 0 ? fall / (2 * excess) : infinity;
     const auto rounds = static_cast<double>(++rounds_);
@@ -160,7 +166,7 @@ class Lbfgs {
     steps_.col(slot(pairs_)) = step;
     radius_ = step.norm();
     const bool spent = here_.value - best_.value <= k.least_gain * std::abs(best_.value) + noise_ ||
-                       radius_ < k.least_step * std::clamp(best_.x.norm(), resolution_, 1.0);
+                       radius_ < k.least_step * std::clamp(best_.x.norm(), space_.resolution, 1.0);
     here_ = best_;
     if (spent) return fail();
     ask_gradient();
@@ -180,10 +186,12 @@ class Lbfgs {
       // The step at which the values' error and curvature spoil the difference alike.
       const double x = here_.x[i];
       const double balanced = 2 * std::sqrt(error / curvature_.measured[i]);
-      const double h = std::clamp(balanced, k.least_difference * (resolution_ + std::abs(x)),
+      const double h = std::clamp(balanced, k.least_difference * (space_.resolution + std::abs(x)),
                                   k.most_difference * (1 + std::abs(x)));
-      probes_.add(i, x + h);
-      if (central_) probes_.add(i, x - h);
+      const double up = std::min(x + h, space_.upper[i]);
+      const double down = std::max(x - h, space_.lower[i]);
+      probes_.add(i, central_ || up == x + h || up - x > x - down ? up : down);
+      if (central_) probes_.add(i, down);
     }
   }
 
@@ -206,10 +214,8 @@ class Lbfgs {
       const double slope = std::isfinite(difference) ? difference : 0;
       changes_(i, next) = slope - std::exchange(gradient_[i], slope);
     }
-    const bool curves_up = steps_.col(next).dot(changes_.col(next)) >
-                           k.least_ratio * steps_.col(next).norm() * changes_.col(next).norm();
     // The stencil's slopes make no pair with local ones.
-    if (gradients_++ > 0 && curves_up) {
+    if (gradients_++ > 0 && curves_up(steps_.col(next), changes_.col(next))) {
       ++pairs_;
       curvature_.learn(steps_.col(next), changes_.col(next));
     }
@@ -222,31 +228,50 @@ class Lbfgs {
     done_ = !(fall > k.least_gain * std::abs(here_.value) && fall < infinity);
   }
 
-  /// The two loops. One column is kept free for the next pair.
+  /// 0 for each variable that presses on a bound, and 1 for the others.
+  [[nodiscard]] Eigen::VectorXd free_variables() const {
+    Eigen::VectorXd free(gradient_.size());
+    for (Eigen::Index i = 0; i < free.size(); ++i)
+      free[i] = space_.presses(i, here_.x[i], gradient_[i]) ? 0 : 1;
+    return free;
+  }
+
+  /// The two loops, in the free variables. One column is kept free for the next pair.
   void choose_direction() {
     const Eigen::Index n = gradient_.size();
-    const auto count = static_cast<Eigen::Index>(std::min<std::int64_t>(pairs_, steps_.cols() - 1));
-    const auto s = [&](Eigen::Index age) { return steps_.col(slot(pairs_ - 1 - age)); };
-    const auto y = [&](Eigen::Index age) { return changes_.col(slot(pairs_ - 1 - age)); };
-    Eigen::VectorXd alpha(count);
-    direction_ = -gradient_;
-    for (Eigen::Index age = 0; age < count; ++age) {
-      alpha[age] = s(age).dot(direction_) / s(age).dot(y(age));
-      kernels::add_multiple(0, n, -alpha[age], y(age).data(), direction_.data());
+    const Eigen::VectorXd free = free_variables();
+    std::vector<Eigen::VectorXd> s;  // From the latest on.
+    std::vector<Eigen::VectorXd> y;
+    for (std::int64_t age = 0; age < std::min<std::int64_t>(pairs_, steps_.cols() - 1); ++age) {
+      Eigen::VectorXd step = free.cwiseProduct(steps_.col(slot(pairs_ - 1 - age)));
+      Eigen::VectorXd change = free.cwiseProduct(changes_.col(slot(pairs_ - 1 - age)));
+      if (!curves_up(step, change)) continue;
+      s.push_back(std::move(step));
+      y.push_back(std::move(change));
     }
-    double gamma = count > 0 ? 0 : 1;
-    for (Eigen::Index i = 0; count > 0 && i < n; ++i) gamma += s(0)[i] * s(0)[i] * curvature_[i];
-    if (count > 0) gamma /= s(0).dot(y(0));
+    std::vector<double> alpha(s.size());
+    direction_ = -free.cwiseProduct(gradient_);
+    for (std::size_t j = 0; j < s.size(); ++j) {
+      alpha[j] = s[j].dot(direction_) / s[j].dot(y[j]);
+      kernels::add_multiple(0, n, -alpha[j], y[j].data(), direction_.data());
+    }
+    double gamma = s.empty() ? 1 : 0;
+    for (Eigen::Index i = 0; !s.empty() && i < n; ++i) gamma += s[0][i] * s[0][i] * curvature_[i];
+    if (!s.empty()) gamma /= s[0].dot(y[0]);
     for (Eigen::Index i = 0; i < n; ++i) direction_[i] *= gamma / curvature_[i];
-    for (Eigen::Index age = count; age-- > 0;) {
-      const double beta = y(age).dot(direction_) / s(age).dot(y(age));
-      kernels::add_multiple(0, n, alpha[age] - beta, s(age).data(), direction_.data());
+    for (std::size_t j = s.size(); j-- > 0;) {
+      const double beta = y[j].dot(direction_) / s[j].dot(y[j]);
+      kernels::add_multiple(0, n, alpha[j] - beta, s[j].data(), direction_.data());
     }
   }
 
+  static bool curves_up(const Eigen::VectorXd& step, const Eigen::VectorXd& change) {
+    return step.dot(change) > k.least_ratio * step.norm() * change.norm();
+  }
+
+  Space space_;
   Eigen::Index trials_;
   double radius_ = 1;
-  double resolution_ = 1;
   double rounding_ = 0x1p-53;  // A share of the value.
   double noise_ = 0;
   Sample here_;  // Where the gradient was taken.

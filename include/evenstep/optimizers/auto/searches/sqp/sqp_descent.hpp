@@ -49,7 +49,7 @@ class SqpDescent final : public Search {
   void start(const Situation& situation) {
     const DescentStart& start = situation.descent;
     if (!start.from_record || !sqp_.recall(situation, situation.best().x, situation.origin.step))
-      sqp_.open(situation, start.stencil.centre(), start.stencil.radius());
+      sqp_.open(situation, start.stencil.proposal(), start.stencil.radius());
     go_on(situation);
   }
 

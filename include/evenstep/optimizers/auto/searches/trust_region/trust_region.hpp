@@ -63,8 +63,6 @@ struct TrustRegionConstants {
   double warm_up_rounds = 12;
   /// A step at a bound is solved for this many times, each with the bend at the last one.
   int bounded_rounds = 2;
-  /// Two points of a stencil that the fold has brought this near show no curvature.
-  double least_spacing = 0.01;
 };
 
 /// Minimizes a quadratic model within an ellipsoid, which grows while the model predicts well and turns until
@@ -74,8 +72,7 @@ struct TrustRegionConstants {
 /// The model lives in coordinates s in which the ellipsoid is the unit ball: x = best + bent(frame·s).
 /// The bend is fitted with the model, and lets the ellipsoid lie along a curved valley.
 ///
-/// Its points lie between the bounds, not on their folds, and a step that would leave them is the least point
-/// of the model within both.
+/// A step that would leave the bounds is the least point of the model within those and the ellipsoid.
 class TrustRegion {
  public:
   static constexpr bool is_global = false;
@@ -96,17 +93,20 @@ class TrustRegion {
         proposal_(Eigen::VectorXd::Zero(n_)) {}
 
   bool begin(const Situation& /*situation*/, const Stencil& stencil) {
-    best_ = {folded(stencil.centre()), stencil.value()};
+    best_ = {stencil.centre(), stencil.value()};
     scale(stencil.radius());
-    for (Eigen::Index i = 0; i < n_; ++i) fit_axis(stencil, i);
+    for (Eigen::Index i = 0; i < n_; ++i) {
+      model_.gradient[i] = stencil.slope(i);
+      model_.hessian(i, i) = stencil.curvature(i);
+    }
     first_slope_ = (model_.gradient.norm() + model_.hessian.norm()) / stencil.radius();
     for (Eigen::Index j = 0; j < 2 * n_; ++j) {
       const AxisProbes::Probe& side = stencil.side(j / 2, static_cast<int>(j % 2));
       Eigen::VectorXd x = stencil.centre();
       x[side.axis] = side.place;
-      add(folded(x), side.value);
+      add(x, side.value);
     }
-    if (n_ > 1) add(folded(stencil.corner().x), stencil.corner().value);
+    if (n_ > 1) add(stencil.corner().x, stencil.corner().value);
     plan();
     return true;
   }
@@ -117,7 +117,7 @@ class TrustRegion {
     const Samples samples = situation.nearest(best_.x, points_.cols() + 1);
     space_.fold(best_.x);
     for (Eigen::Index j = 0; j < samples.values.size(); ++j)
-      add(folded(samples.points.col(j)), samples.values[j]);
+      add(space_.folded(samples.points.col(j)), samples.values[j]);
     done_ = count_ == 0;
     if (done_) return;
     const Eigen::Index typical = std::min(n_, count_ - 1);
@@ -133,7 +133,7 @@ class TrustRegion {
 
   void set_noise(double deviation) { model_.noise = deviation; }
 
-  void propose(Matrix& points) const { points = unfolded(proposal_); }
+  void propose(Matrix& points) const { points = proposal_; }
 
   void update(const Ranking& ranking) {
     const double ratio = (planned_from_ - ranking.value(0)) / predicted_;
@@ -161,21 +161,21 @@ class TrustRegion {
     Eigen::VectorXd step = least_step(SymmetricEigen(model_.hessian)).s;
     Matrix out(n_, 1 + std::ssize(spares_));
     out.col(0) = proposal_;
-    for (Eigen::Index j = 1; const Sample& each : spares_) out.col(j++) = folded(each.x);
+    for (Eigen::Index j = 1; const Sample& each : spares_) out.col(j++) = each.x;
     out = local(out);
     const bool is_new =
         std::sqrt(squared_lengths(out.colwise() - step).minCoeff()) > k.least_novelty * step.norm();
     if (!is_new)
       step = probe_along(SymmetricEigen(model_.gradient_covariance(points, out)).vectors.col(n_ - 1));
-    Eigen::VectorXd x = unfolded(clamped(end_of(step)));
+    Eigen::VectorXd x = space_.clamped(end_of(step));
     if (!std::isfinite(x.sum())) return std::nullopt;
     spares_.push_back({x});
     return x;
   }
 
-  void take_spare(const Sample& sample) {
-    std::erase_if(spares_, [&](const Sample& each) { return each.x == sample.x; });
-    add(folded(sample.x), sample.value);
+  void take_spare(const Eigen::VectorXd& x, double value) {
+    std::erase_if(spares_, [&](const Sample& each) { return each.x.isApprox(x); });
+    add(x, value);
     count();
   }
 
@@ -188,8 +188,7 @@ class TrustRegion {
   [[nodiscard]] double slope() const {
     Eigen::VectorXd gradient = overlaps(metric_.inverse, model_.gradient);
     for (Eigen::Index i = 0; i < n_; ++i) {
-      const double room = gradient[i] > 0 ? best_.x[i] - space_.lower[i] : space_.upper[i] - best_.x[i];
-      if (room < k.least_step) gradient[i] = 0;
+      if (space_.presses(i, best_.x[i], gradient[i], k.least_step)) gradient[i] = 0;
     }
     return ties_ > n_ ? 1 : gradient.norm() / first_slope_;
   }
@@ -217,20 +216,6 @@ class TrustRegion {
     return static_cast<Eigen::Index>(std::min(k.points_per_term * terms + k.spare_points, k.most_points));
   }
 
-  [[nodiscard]] Eigen::VectorXd folded(Eigen::VectorXd proposal) const {
-    space_.fold(proposal);
-    return proposal;
-  }
-
-  [[nodiscard]] Eigen::VectorXd unfolded(Eigen::VectorXd x) const {
-    space_.unfold(x);
-    return x;
-  }
-
-  [[nodiscard]] Eigen::VectorXd clamped(const Eigen::VectorXd& x) const {
-    return x.cwiseMax(space_.lower).cwiseMin(space_.upper);
-  }
-
   [[nodiscard]] Eigen::VectorXd end_of(const Eigen::VectorXd& step) const {
     return bend_.bent(product(metric_.frame, step)) + best_.x;
   }
@@ -238,18 +223,6 @@ class TrustRegion {
   [[nodiscard]] bool leaves_bounds(const Eigen::VectorXd& step) const {
     const Eigen::VectorXd x = end_of(step);
     return (x.array() < space_.lower.array() || x.array() > space_.upper.array()).any();
-  }
-
-  /// The parabola through the stencil's three points on an axis.
-  void fit_axis(const Stencil& stencil, Eigen::Index i) {
-    const auto offset = [&](int upper) {
-      return (space_.fold(i, stencil.side(i, upper).place) - best_.x[i]) / stencil.radius();
-    };
-    const double a = offset(0);
-    const double b = offset(1);
-    if (!(std::min({std::abs(a), std::abs(b), std::abs(a - b)}) > k.least_spacing)) return;
-    model_.hessian(i, i) = 2 * (stencil.rise(i, 0) / a - stencil.rise(i, 1) / b) / (a - b);
-    model_.gradient[i] = stencil.rise(i, 0) / a - model_.hessian(i, i) * a / 2;
   }
 
   struct Step {
@@ -272,7 +245,7 @@ class TrustRegion {
       if (!solution.solved || !std::isfinite(solution.s.sum())) break;
       step = {solution.s, (model_.gradient + product(bounds.normals, solution.multipliers)).norm()};
     }
-    step.s = local(clamped(end_of(step.s)));
+    step.s = local(space_.clamped(end_of(step.s)));
     return step;
   }
 
@@ -343,7 +316,7 @@ class TrustRegion {
       predicted_ = -model_(step.s);
       length_ = step.s.norm();
     }
-    proposal_ = clamped(end_of(probe.value_or(step.s)));
+    proposal_ = space_.clamped(end_of(probe.value_or(step.s)));
     const double shortest = k.least_step * std::clamp(best_.x.norm(), space_.resolution, 1.0);
     const double reach = 2 * length_ < 1 ? (proposal_ - best_.x).norm() : metric_.frame.norm();
     const double negligible = k.least_gain * std::abs(best_.value) + k.noise_share * model_.noise;
