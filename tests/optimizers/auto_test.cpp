@@ -138,6 +138,24 @@ TEST_CASE("Auto meets a valley that ends on a bound") {
   CHECK(cost(support::rosenbrock, domain, 0.25 + 1e-8, 1000) < 200);
 }
 
+TEST_CASE("A minimum with half of its variables on bounds costs little more than a stencil") {
+  // The slope at `least` is 1 in each variable that is on its bound, and 0 in the others.
+  const Eigen::Index n = GENERATE(20, 40);
+  VectorXd least(n);
+  VectorXd slopes(n);
+  for (Eigen::Index i = 0; i < n; ++i) {
+    slopes[i] = i % 2 == 0 ? 1 : 0;
+    least[i] = i % 2 == 0 ? 0 : 1 + std::sin(static_cast<double>(i)) / 2;
+  }
+  const Function f = [&](const VectorXd& x) {
+    const VectorXd d = x - least;
+    return 1.5 * d.squaredNorm() - d.head(n - 1).dot(d.tail(n - 1)) + slopes.dot(x);
+  };
+  const VectorXd zero = VectorXd::Zero(n);
+  const Domain domain = Domain::around(zero, 1).bounded(zero, VectorXd::Constant(n, detail::infinity));
+  CHECK(cost(f, domain, 1e-7 * f(zero), 1000) < 4 * static_cast<double>(n));
+}
+
 TEST_CASE("An optimizer that was moved from says so, and can be assigned to") {
   Auto from(Domain::box({-1}, {1}));
   const Auto to = std::move(from);

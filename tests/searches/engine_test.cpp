@@ -24,7 +24,7 @@ std::vector<int> serve(detail::Scheduler& scheduler, const std::vector<Report>& 
   std::vector<int> counts(reports.size());
   for (scheduler.update(reports); points > 0; --points, scheduler.update(reports)) {
     const std::size_t leader = scheduler.order().front();
-    scheduler.count(leader, reports[leader], situation, true);
+    scheduler.count(leader, reports[leader], situation);
     ++counts[leader];
   }
   return counts;

@@ -297,7 +297,7 @@ class Dispatch {
     }
     if (leads) latest_ = search;
     reports_[search] = searches_[search]->report(now);
-    scheduler_.count(search, reports_[search], now, leads);
+    scheduler_.count(search, reports_[search], now);
     scheduler_.update(reports_);
     return Request{search, reports_[search].restarts, std::move(*proposal)};
   }

@@ -16,9 +16,9 @@ namespace evenstep::detail {
 /// Decides which search gets the next evaluation, from the searches' reports:
 ///
 /// 1. Every active search is *open*, except that of the local ones only the first is.
-/// 2. The open search that has spent the least is the *leader*; the earlier one on a tie.
-/// 3. Each point of the leader costs 1/share, by the share that it reports.
-/// 4. While the leader waits, the other open searches get the workers for free.
+/// 2. Each point costs its search 1/share, by the share that the search reports.
+/// 3. The open search that has spent the least is the *leader*; the earlier one on a tie.
+/// 4. While the leader waits, the others get the workers in the same order.
 /// 5. A search that opens starts level with the leader, so it is owed nothing for its rest.
 /// 6. The run ends on a search's advice, once no search holds it open. Divergence or a minimum ends it at
 /// once.
@@ -39,20 +39,18 @@ class Scheduler {
       const bool open = reports[k].active && !(reports[k].local && std::exchange(has_local, true));
       if (open && !accounts_[k].open) accounts_[k] = {.spent = level < infinity ? level : 0};
       accounts_[k].open = open;
-      if (open) order_.push_back(k);
+      const auto spent_more = [&](std::size_t other) { return accounts_[other].spent > accounts_[k].spent; };
+      if (open) order_.insert(std::find_if(order_.begin(), order_.end(), spent_more), k);
     }
-    const auto poorer = [&](std::size_t a, std::size_t b) { return accounts_[a].spent < accounts_[b].spent; };
-    const auto leader = std::min_element(order_.begin(), order_.end(), poorer);
-    if (leader != order_.end()) std::rotate(order_.begin(), leader, leader + 1);
   }
 
   /// Counts a point of search k. It holds the best value that there was at its first.
-  void count(std::size_t k, const Report& report, const Situation& situation, bool pays) {
+  void count(std::size_t k, const Report& report, const Situation& situation) {
     Account& account = accounts_[k];
     Fitness best = situation.record.best();
     if (!account.best) account.best = best;
     best.value += situation.diagnosis.margin_at(best.value);
-    if (pays) account.spent += 1 / (best < *account.best ? report.trailing_share : report.leading_share);
+    account.spent += 1 / (best < *account.best ? report.trailing_share : report.leading_share);
   }
 
   /// Credits search k with an outcome of its own.
