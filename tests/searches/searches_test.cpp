@@ -75,6 +75,36 @@ TEMPLATE_TEST_CASE("A descent finds a minimum on bounds in a few gradients' wort
   CHECK(bench.record.best().value < 1e-9);
 }
 
+TEMPLATE_TEST_CASE("A descent keeps off a bound on which the objective has failed", "", Quadratic, Gradient) {
+  // The infimum is 0, where x[0] and x[1] are 0 and x[2] is 1.
+  Bench bench(Domain::box({0, 0, 0}, {3, 3, 3}).starting_at({2, GENERATE(0.3, 1.5), 2.5}));
+  int failures = 0;  // Until it is solved. At last the distance to a bound is lost in rounding.
+  const Function f = [&](const VectorXd& x) {
+    if (x.minCoeff() <= 0 && bench.record.best().value > 1e-9) ++failures;
+    return x.minCoeff() > 0 ? x[0] + 2 * x[1] + std::pow(x.sum() - 1, 2) : detail::not_a_number;
+  };
+  bench.run<TestType>(f, 150);
+  CHECK(bench.record.best().value < 1e-6);
+  CHECK(failures <= 3);  // One for each bound.
+}
+
+TEST_CASE("A descent whose time a spare point uses up ends, hands over, and can be loaded") {
+  Bench bench(VectorXd{{-1.2, 1}}, 2);
+  auto descent = bench.run<Quadratic>(support::rosenbrock, 6);
+  REQUIRE(descent.propose(bench.situation()));  // This step never comes back.
+  while (descent.report(bench.situation()).active) {
+    const VectorXd x = descent.propose(bench.situation()).value();
+    const Outcome outcome{support::rosenbrock(x)};
+    const detail::Answer answer{x, outcome};
+    descent.take(bench.situation(), {&answer, 1});
+  }
+  CHECK(bench.diagnosis.descent.stencil.centre() == descent.position().snapshot.mean);
+  detail::Archive saved;
+  descent.state(saved, bench.situation());
+  detail::Archive loaded(saved.bytes());
+  CHECK_NOTHROW(Quadratic(bench.situation()).state(loaded, bench.situation()));
+}
+
 TEST_CASE("A stencil keeps within the bounds, and has the slopes and curvatures of a quadratic there too") {
   const Bench bench(Domain::box({0, 0, 0, 0}, {4, 4, 4, 4}).starting_at({0, 0.1, 0.5, 4}));
   const detail::Space& space = bench.mapping.space();

@@ -107,11 +107,6 @@ struct Space {
     return proposal;
   }
 
-  /// The nearest point between the bounds.
-  [[nodiscard]] Eigen::VectorXd clamped(const Eigen::VectorXd& x) const {
-    return x.cwiseMax(lower).cwiseMin(upper);
-  }
-
   /// Whether coordinate i, at x, is on a bound that this slope drives it against.
   [[nodiscard]] bool presses(Eigen::Index i, double x, double slope, double tolerance = 0) const {
     return (slope > 0 ? x - lower[i] : upper[i] - x) <= tolerance;

@@ -29,6 +29,8 @@ class Trials {
 
   [[nodiscard]] Eigen::Index size() const { return std::ssize(out_); }
 
+  [[nodiscard]] const std::map<std::int64_t, Entry>& entries() const { return out_; }
+
   Trial add(Entry entry) {
     const std::int64_t id = issued_++;
     return {id, out_.emplace_hint(out_.end(), id, std::move(entry))->second.x};

@@ -11,7 +11,6 @@
 #include <evenstep/optimizers/auto/version_1_start.hpp>
 #include <evenstep/shell/algorithm.hpp>
 #include <evenstep/shell/incumbent.hpp>
-#include <evenstep/shell/runnable.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -150,13 +149,13 @@ class AutoAlgorithm {
     archive.expect("surrogate", options().surrogate);
   }
 
-  /// Searches of another version start again from the record, and from the trials that are `out`.
-  void searches_state(Archive& archive, const std::vector<Trial>& out) {
+  /// Searches of another version start again from the record, and from its points that are `out`.
+  void searches_state(Archive& archive, const std::vector<Eigen::VectorXd>& out) {
     archive.section("searches", searches_version, [&] {
       if (archive.version() == searches_version) return dispatch_.state(archive);
       archive.skip_rest();
       dispatch_.start_over({dispatch_.best_point()});
-      for (const Trial& trial : out) dispatch_.expect(trial.x);
+      for (const Eigen::VectorXd& x : out) dispatch_.expect(x);
     });
   }
 

@@ -49,7 +49,7 @@ class AutoShell final : public Shell {
 
   void withdraw(std::int64_t id) override {
     const Trials::Entry trial = withdraw_trial(id);
-    if (!trial.number || is_shared(trial.x)) algorithm_.withdraw(trial.x);
+    if (is_own(trial)) algorithm_.withdraw(trial.x);
   }
 
  private:
@@ -57,7 +57,19 @@ class AutoShell final : public Shell {
 
   /// Whether the algorithm is to treat a lent point of a side batch as one of its own. It goes on asking
   /// meanwhile, and would ask for the start again.
-  [[nodiscard]] bool is_shared(const Eigen::VectorXd& x) const { return !noisy_ && x == mapping_.start(); }
+  [[nodiscard]] bool is_shared(const Eigen::VectorXd& x) const {
+    return !noisy_ && x.size() == domain().dimension() && x == mapping_.start();
+  }
+
+  [[nodiscard]] bool is_own(const Trials::Entry& trial) const { return !trial.number || is_shared(trial.x); }
+
+  [[nodiscard]] std::vector<Eigen::VectorXd> own_trials() const {
+    std::vector<Eigen::VectorXd> points;
+    for (const auto& [id, trial] : trials_.entries()) {
+      if (is_own(trial)) points.push_back(trial.x);
+    }
+    return points;
+  }
 
   void open_batch() override {
     source_ = Source::algorithm;
@@ -147,7 +159,7 @@ class AutoShell final : public Shell {
     archive.section("record", 2, [&] { algorithm_.record_state(archive); });
     archive.section("algorithm", 4, [&] {
       algorithm_.check_options(archive);
-      algorithm_.searches_state(archive, trials_.list());
+      algorithm_.searches_state(archive, own_trials());
       if (archive.version() < 4) archive.skip_rest();  // Multipliers that Auto never used.
     });
   }

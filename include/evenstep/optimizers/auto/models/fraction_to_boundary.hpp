@@ -2,10 +2,12 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <cmath>
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/space.hpp>
 #include <evenstep/optimizers/auto/models/ball_program.hpp>
+#include <evenstep/optimizers/auto/models/stencil.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -31,6 +33,32 @@ class FractionToBoundary {
       walls.offsets[j] /= length;
     }
     return walls;
+  }
+
+  /// Coordinate i of a step, cut off where it may go no further toward a bound.
+  [[nodiscard]] double cut(const Space& space, Eigen::Index i, double from, double to) const {
+    const auto limit = [&](double bound, double reach) {
+      return reach < 1 ? std::lerp(from, bound, reach) : bound;
+    };
+    return std::max(limit(space.lower[i], reach_[2 * i]),
+                    std::min(to, limit(space.upper[i], reach_[2 * i + 1])));
+  }
+
+  [[nodiscard]] Eigen::VectorXd cut(const Space& space, const Eigen::VectorXd& from,
+                                    Eigen::VectorXd to) const {
+    for (Eigen::Index i = 0; i < to.size(); ++i) to[i] = cut(space, i, from[i], to[i]);
+    return to;
+  }
+
+  /// Takes the sides of a stencil that have failed.
+  void blame(const Space& space, const Stencil& stencil) {
+    for (Eigen::Index j = 0; j < 2 * stencil.dimension(); ++j) {
+      const AxisProbes::Probe& side = stencil.side(j / 2, static_cast<int>(j % 2));
+      if (side.value < infinity) continue;
+      Eigen::VectorXd x = stencil.centre();
+      x[side.axis] = side.place;
+      blame(space, stencil.centre(), x);
+    }
   }
 
   /// Takes a step that has failed, and says whether it arrived at a wall.

@@ -27,6 +27,7 @@ concept DescentMethod = std::copyable<M> && Stateful<M> &&
     requires(M& method, const M& fixed, const Situation& situation, Matrix& points, const Ranking& ranking) {
   { method.begin(situation, situation.descent.stencil) } -> std::same_as<bool>;
   fixed.propose(points);
+  { M::is_global&& M::evaluations_alone > 0 } -> std::same_as<bool>;
   method.set_noise(0.0);
   method.update(ranking);
   { fixed.done() && fixed.gave_up() } -> std::same_as<bool>;
@@ -79,7 +80,8 @@ class Descent final : public Search {
         if (is_spare && method_) method_->take_spare(situation.space().folded(answer.proposal), value);
       }
     }
-    if (round_.complete()) update(situation, ranking_of(round_.outcomes()));
+    if (round_.complete()) return update(situation, ranking_of(round_.outcomes()));
+    if (ended()) go_on(situation);  // A spare point has used up the method's time.
   }
 
   [[nodiscard]] Report report(const Situation& /*situation*/) const override {
@@ -114,8 +116,11 @@ class Descent final : public Search {
   static constexpr DescentConstants k{};
   /// Whether the method has points for workers that are free while its round is out.
   static constexpr bool has_spares = requires(Method method) { method.spare(); };
-  /// Such a method can begin from the record.
-  static constexpr bool has_model = requires(Method method) { method.axis_ratio(); };
+  /// Whether it has a model, with which it can begin from the record.
+  static constexpr bool has_model = requires(Method method, const Situation& situation) {
+    method.begin(situation);
+    method.axis_ratio() + method.nanoseconds();
+  };
 
   [[nodiscard]] bool ended() const {
     return declined_ || diverged_ || (method_ && (method_->done() || method_->gave_up()));

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <evenstep/linalg/dense.hpp>
+#include <evenstep/optimizers/auto/models/fraction_to_boundary.hpp>
 #include <evenstep/optimizers/auto/models/stencil.hpp>
 #include <evenstep/optimizers/auto/searches/lbfgs/preconditioner.hpp>
 #include <evenstep/optimizers/auto/situation.hpp>
@@ -53,7 +54,8 @@ struct LbfgsConstants {
 
 /// L-BFGS (Nocedal 1980) on finite differences: forward ones until a line search fails, then central ones.
 /// It takes O(n) time for each evaluation, and its gradients are one batch. At bounds it is a projected
-/// method (Bertsekas 1982): the variables that press on one stay there, and steps are cut off at the others.
+/// method (Bertsekas 1982): a variable that its slope drives onto one moves alone, and steps are cut off
+/// there.
 class Lbfgs {
  public:
   static constexpr bool is_global = false;
@@ -62,6 +64,7 @@ class Lbfgs {
 
   Lbfgs(const Space& space, Eigen::Index batch)
       : space_(space),
+        boundary_(space),
         trials_(std::min(batch, static_cast<Eigen::Index>(k.most_trials))),
         here_{Eigen::VectorXd::Zero(space.dimension())},
         best_(here_),
@@ -73,6 +76,7 @@ class Lbfgs {
         changes_(steps_) {}
 
   bool begin(const Situation& /*situation*/, const Stencil& stencil) {
+    boundary_.blame(space_, stencil);
     radius_ = stencil.radius();
     here_ = {stencil.centre(), stencil.value()};
     best_ = stencil.best();
@@ -120,7 +124,7 @@ class Lbfgs {
     archive(radius_, here_, best_, probes_, gradient_, curvature_, direction_, steps_, changes_, first_slope_,
             length_, reached_, central_, done_);
     archive.counters(pairs_, rounds_, gradients_);
-    archive(rounding_, noise_);
+    archive(boundary_, rounding_, noise_);
     archive.check(probes_.size() == 0 || probes_.size() == here_.x.size() * (central_ ? 2 : 1));
   }
 
@@ -128,7 +132,7 @@ class Lbfgs {
   static constexpr LbfgsConstants k{};
 
   [[nodiscard]] Eigen::VectorXd along(double length) const {
-    return space_.clamped(here_.x + length * direction_);
+    return boundary_.cut(space_, here_.x, here_.x + length * direction_);
   }
 
   /// Spare workers try 1/2, 2, 1/4, 4, ... times the step.
@@ -143,6 +147,7 @@ class Lbfgs {
 
   void search_line(const Ranking& ranking) {
     const double tried = length(ranking[0]);
+    if (!(ranking.best() < infinity) && boundary_.blame(space_, here_.x, along(tried))) return;
     const bool gained = best_.keep_better(along(tried), ranking.best());
     if (gained) reached_ = tried;
     // The least point of the parabola with this slope at 0, and this value.
@@ -188,8 +193,8 @@ class Lbfgs {
       const double balanced = 2 * std::sqrt(error / curvature_.measured[i]);
       const double h = std::clamp(balanced, k.least_difference * (space_.resolution + std::abs(x)),
                                   k.most_difference * (1 + std::abs(x)));
-      const double up = std::min(x + h, space_.upper[i]);
-      const double down = std::max(x - h, space_.lower[i]);
+      const double up = boundary_.cut(space_, i, x, x + h);
+      const double down = boundary_.cut(space_, i, x, x - h);
       probes_.add(i, central_ || up == x + h || up - x > x - down ? up : down);
       if (central_) probes_.add(i, down);
     }
@@ -228,11 +233,13 @@ class Lbfgs {
     done_ = !(fall > k.least_gain * std::abs(here_.value) && fall < infinity);
   }
 
-  /// 0 for each variable that presses on a bound, and 1 for the others.
+  /// 0 for each variable whose own Newton step would reach a bound, and 1 for the others.
   [[nodiscard]] Eigen::VectorXd free_variables() const {
     Eigen::VectorXd free(gradient_.size());
     for (Eigen::Index i = 0; i < free.size(); ++i)
-      free[i] = space_.presses(i, here_.x[i], gradient_[i]) ? 0 : 1;
+      free[i] = space_.presses(i, here_.x[i], gradient_[i], std::abs(gradient_[i]) / curvature_.measured[i])
+                    ? 0
+                    : 1;
     return free;
   }
 
@@ -263,6 +270,12 @@ class Lbfgs {
       const double beta = y[j].dot(direction_) / s[j].dot(y[j]);
       kernels::add_multiple(0, n, alpha[j] - beta, s[j].data(), direction_.data());
     }
+    for (Eigen::Index i = 0; i < n; ++i) {
+      if (free[i] == 0)
+        direction_[i] =
+            boundary_.cut(space_, i, here_.x[i], here_.x[i] - gradient_[i] / curvature_.measured[i]) -
+            here_.x[i];
+    }
   }
 
   static bool curves_up(const Eigen::VectorXd& step, const Eigen::VectorXd& change) {
@@ -270,6 +283,7 @@ class Lbfgs {
   }
 
   Space space_;
+  FractionToBoundary boundary_;
   Eigen::Index trials_;
   double radius_ = 1;
   double rounding_ = 0x1p-53;  // A share of the value.

@@ -95,6 +95,7 @@ class TrustRegion {
   bool begin(const Situation& /*situation*/, const Stencil& stencil) {
     best_ = {stencil.centre(), stencil.value()};
     scale(stencil.radius());
+    boundary_.blame(space_, stencil);
     for (Eigen::Index i = 0; i < n_; ++i) {
       model_.gradient[i] = stencil.slope(i);
       model_.hessian(i, i) = stencil.curvature(i);
@@ -138,7 +139,6 @@ class TrustRegion {
   void update(const Ranking& ranking) {
     const double ratio = (planned_from_ - ranking.value(0)) / predicted_;
     ties_ = ranking.value(0) == best_.value ? ties_ + 1 : 0;
-    if (!(ranking.value(0) < infinity)) boundary_.blame(space_, best_.x, proposal_);
     add(proposal_, ranking.value(0));
     failed_ = !probing_ && !(ratio > k.poor_ratio);
     if (!probing_ && !failed_) {
@@ -167,7 +167,7 @@ class TrustRegion {
         std::sqrt(squared_lengths(out.colwise() - step).minCoeff()) > k.least_novelty * step.norm();
     if (!is_new)
       step = probe_along(SymmetricEigen(model_.gradient_covariance(points, out)).vectors.col(n_ - 1));
-    Eigen::VectorXd x = space_.clamped(end_of(step));
+    Eigen::VectorXd x = cut(end_of(step));
     if (!std::isfinite(x.sum())) return std::nullopt;
     spares_.push_back({x});
     return x;
@@ -220,9 +220,13 @@ class TrustRegion {
     return bend_.bent(product(metric_.frame, step)) + best_.x;
   }
 
+  [[nodiscard]] Eigen::VectorXd cut(const Eigen::VectorXd& x) const {
+    return boundary_.cut(space_, best_.x, x);
+  }
+
   [[nodiscard]] bool leaves_bounds(const Eigen::VectorXd& step) const {
     const Eigen::VectorXd x = end_of(step);
-    return (x.array() < space_.lower.array() || x.array() > space_.upper.array()).any();
+    return cut(x) != x;
   }
 
   struct Step {
@@ -245,7 +249,7 @@ class TrustRegion {
       if (!solution.solved || !std::isfinite(solution.s.sum())) break;
       step = {solution.s, (model_.gradient + product(bounds.normals, solution.multipliers)).norm()};
     }
-    step.s = local(space_.clamped(end_of(step.s)));
+    step.s = local(cut(end_of(step.s)));
     return step;
   }
 
@@ -258,6 +262,7 @@ class TrustRegion {
 
   /// When the store is full, the farthest point makes room.
   void add(const Eigen::VectorXd& x, double value) {
+    if (!(value < infinity)) boundary_.blame(space_, best_.x, x);
     if (!std::isfinite(value) || x == best_.x) return;
     Eigen::Index slot = count_;
     if (count_ < points_.cols()) {
@@ -316,7 +321,7 @@ class TrustRegion {
       predicted_ = -model_(step.s);
       length_ = step.s.norm();
     }
-    proposal_ = space_.clamped(end_of(probe.value_or(step.s)));
+    proposal_ = cut(end_of(probe.value_or(step.s)));
     const double shortest = k.least_step * std::clamp(best_.x.norm(), space_.resolution, 1.0);
     const double reach = 2 * length_ < 1 ? (proposal_ - best_.x).norm() : metric_.frame.norm();
     const double negligible = k.least_gain * std::abs(best_.value) + k.noise_share * model_.noise;
