@@ -18,11 +18,13 @@
 #include "external/program.hpp"
 #include "support/catch.hpp"
 #include "support/folder.hpp"
+#include "support/kill.hpp"
 
 namespace external_program_test {
 
 namespace fs = std::filesystem;
 using namespace std::chrono_literals;
+using support::comes_true;
 using Words = std::vector<std::string>;
 
 Words lines_of(const fs::path& file) {
@@ -30,12 +32,6 @@ Words lines_of(const fs::path& file) {
   std::ifstream in(file);
   for (std::string line; std::getline(in, line);) lines.push_back(line);
   return lines;
-}
-
-template <std::predicate Condition>
-bool comes_true(Condition condition) {
-  for (int i = 0; i < 3000 && !condition(); ++i) std::this_thread::sleep_for(10ms);
-  return condition();
 }
 
 struct Place : support::Folder {

@@ -1,6 +1,5 @@
 #ifndef _WIN32
 #include <fcntl.h>
-#include <sys/wait.h>
 #include <unistd.h>
 #endif
 
@@ -8,7 +7,6 @@
 #include <array>
 #include <atomic>
 #include <chrono>
-#include <csignal>
 #include <functional>
 #include <future>
 #include <mutex>
@@ -24,6 +22,10 @@
 #include "support/catch.hpp"
 #include "support/folder.hpp"
 #include "support/optimizers.hpp"
+
+#ifndef _WIN32
+#include "support/kill.hpp"
+#endif
 
 namespace asynchronous_test {
 
@@ -354,9 +356,7 @@ TEST_CASE("an asynchronous run that is killed 100 times loses only what is in fl
   for (int kills = 0; kills < 100; ++kills) {
     const int threads = 1 + kills % 4;
     fs::remove(record);
-    const pid_t child = fork();
-    REQUIRE(child >= 0);
-    if (child == 0) {
+    const auto work = [&] {
       const int file = open(record.c_str(), O_WRONLY | O_CREAT | O_APPEND, 0600);
       const auto f = [&](const VectorXd& x) {
         std::this_thread::sleep_for(
@@ -365,21 +365,11 @@ TEST_CASE("an asynchronous run that is killed 100 times loses only what is in fl
         return rugged(x);
       };
       options.threads = threads;
-      try {
-        es::minimize(f, domain(), options);
-      } catch (...) {
-        _exit(1);
-      }
-      _exit(0);
-    }
-    // Most kills wait for the first evaluation, so that a busy machine does not put them all before it.
-    for (int ms = 0; kills % 5 > 0 && ms < 10'000 && read_record().empty(); ++ms)
-      std::this_thread::sleep_for(std::chrono::milliseconds(1));
-    std::this_thread::sleep_for(std::chrono::microseconds(random() % 20'000));
-    kill(child, SIGKILL);
-    int status = 0;
-    waitpid(child, &status, 0);
-    REQUIRE(WIFSIGNALED(status));
+      es::minimize(f, domain(), options);
+    };
+    const std::ptrdiff_t wanted = kills % 5 == 0 ? 0 : folder.lines() + 2;
+    REQUIRE(support::kill_during(
+        work, [&] { return folder.lines() >= wanted; }, std::chrono::microseconds(random() % 20'000)));
 
     const Points finished = sorted(read_record());
     const Points rows = logged(folder.file);

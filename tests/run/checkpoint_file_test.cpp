@@ -1,6 +1,5 @@
 #ifndef _WIN32
 #include <sys/resource.h>
-#include <sys/wait.h>
 #endif
 #include <unistd.h>
 
@@ -24,6 +23,10 @@
 #include "support/folder.hpp"
 #include "support/optimizers.hpp"
 #include "support/own_sampler.hpp"
+
+#ifndef _WIN32
+#include "support/kill.hpp"
+#endif
 
 namespace checkpoint_file_test {
 
@@ -82,13 +85,17 @@ TEST_CASE("an exception leaves the run saved") {
 TEST_CASE("a slow evaluation is saved before the next begins", "[slow]") {
   const Folder folder;
   std::int64_t calls = 0;
+  // Slow is slower than a save, and the first of those comes before the first evaluation.
+  const auto began = std::chrono::steady_clock::now();
+  std::chrono::nanoseconds first_save{};
   run(
       [&](const VectorXd& x) {
+        if (calls == 0) first_save = std::chrono::steady_clock::now() - began;
         Cma stored = fresh();
         std::istringstream in(folder.read());
         es::load(in, stored);
         if (calls > 0) CHECK(run(never, {.max_evaluations = calls}, stored).evaluations == calls);
-        std::this_thread::sleep_for(100ms);
+        std::this_thread::sleep_for(first_save + 100ms);
         return ++calls, sphere(x);
       },
       {.max_evaluations = 8, .checkpoint = folder.file});
@@ -254,26 +261,22 @@ TEST_CASE("a run that is killed at 100 random moments ends as an unbroken one", 
   const auto endless = [] { return Cma(domain(), {.population = 30}); };
   const es::Result expected = run(sphere, {.max_evaluations = 900}, endless());
   REQUIRE(expected.evaluations == 900);
+  int calls = 900;  // That the file lacks.
   for (int kills = 0; kills < 100; ++kills) {
-    const pid_t child = fork();
-    REQUIRE(child >= 0);
-    if (child == 0) {
-      run(slow, {.max_evaluations = 900, .threads = 1 + kills % 3, .checkpoint = folder.file}, endless());
-      _exit(0);
-    }
-    std::this_thread::sleep_for(std::chrono::microseconds(random() % 40'000));
-    kill(child, SIGKILL);
-    int status = 0;
-    waitpid(child, &status, 0);
-    REQUIRE((WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL));
+    const es::RunOptions options{.max_evaluations = 900, .threads = 1 + kills % 3, .checkpoint = folder.file};
+    const std::string before = folder.read();
+    // Some kills may come before the first save, and some wait for a new one.
+    REQUIRE(support::kill_during([&] { run(slow, options, endless()); },
+                                 [&] { return kills % 10 < 9 || calls == 0 || folder.read() != before; },
+                                 std::chrono::microseconds(random() % 40'000)));
     // A copy is finished, so that the next kill still finds a run in progress.
     const fs::path copy = folder.root / std::to_string(kills);
     if (fs::exists(folder.file)) fs::copy_file(folder.file, copy);
-    int calls = 0;
+    calls = 0;
     const auto f = [&](const VectorXd& x) { return ++calls, sphere(x); };
     REQUIRE(same(run(f, {.max_evaluations = 900, .checkpoint = copy}, endless()), expected));
-    if (kills == 99) CHECK(calls < 900);
   }
+  CHECK(calls < 900);
 }
 
 #endif

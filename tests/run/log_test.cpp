@@ -1,7 +1,6 @@
 #ifndef _WIN32
 #include <sys/resource.h>
 #include <sys/syscall.h>
-#include <sys/wait.h>
 #include <unistd.h>
 #endif
 
@@ -19,6 +18,10 @@
 #include "support/catch.hpp"
 #include "support/folder.hpp"
 #include "support/optimizers.hpp"
+
+#ifndef _WIN32
+#include "support/kill.hpp"
+#endif
 
 #ifdef __linux__
 namespace log_test {
@@ -207,16 +210,10 @@ TEST_CASE("a run that is killed at random moments neither loses nor repeats a ro
     return std::this_thread::sleep_for(std::chrono::milliseconds(1)), sphere(x);
   };
   for (int kills = 0; kills < 30; ++kills) {
-    const pid_t child = fork();
-    REQUIRE(child >= 0);
-    if (child == 0) {
-      options.threads = 1 + kills % 3;
-      run(quick, options);
-      _exit(0);
-    }
-    std::this_thread::sleep_for(std::chrono::microseconds(random() % 40'000));
-    kill(child, SIGKILL);
-    waitpid(child, nullptr, 0);
+    options.threads = 1 + kills % 3;
+    const std::ptrdiff_t wanted = kills % 5 == 0 ? 0 : std::min<std::ptrdiff_t>(folder.lines() + 1, 900);
+    REQUIRE(support::kill_during([&] { run(quick, options); }, [&] { return folder.lines() >= wanted; },
+                                 std::chrono::microseconds(random() % 40'000)));
   }
   run(sphere, options);
   CHECK(has_each_once(folder.file, 900));

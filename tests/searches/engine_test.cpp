@@ -67,7 +67,7 @@ TEST_CASE("A point that is out twice answers its earlier requests first, also af
   saved.add(x, {{.search = 1}});
   saved.add(2 * x, {});
   saved.add(x, {{.search = 3}});
-  saved.share(x, {.search = 2});
+  saved.requests(x)->push_back({.search = 2});
   detail::Archive out;
   const auto any = [](const detail::Request& /*request*/) { return true; };
   saved.state(out, any);

@@ -117,8 +117,8 @@ TEST_CASE("A stencil keeps within the bounds, and has the slopes and curvatures 
   ranking.assign(values.data(), values.size());
   stencil.update(ranking);
   for (Eigen::Index i = 0; i < 4; ++i) {
-    CHECK(stencil.slope(i) == Approx(2 * (stencil.centre()[i] - 1)));
-    CHECK(stencil.curvature(i) == Approx(2));
+    CHECK(stencil.parabola(i).slope == Approx(2 * (stencil.centre()[i] - 1)));
+    CHECK(stencil.parabola(i).curvature == Approx(2));
   }
 }
 

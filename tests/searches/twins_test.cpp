@@ -204,7 +204,7 @@ TEST_CASE("The two loops of L-BFGS give the direction of BFGS") {
   detail::Stencil& stencil = bench.diagnosis.descent.stencil;
   for (; !stencil.done(); stencil.update(evaluate())) stencil.propose(points);
   VectorXd diagonal = VectorXd::Ones(n);
-  for (Index i = 0; badly_scaled && i < n; ++i) diagonal[i] = stencil.curvature(i);
+  for (Index i = 0; badly_scaled && i < n; ++i) diagonal[i] = stencil.parabola(i).curvature;
   detail::Lbfgs lbfgs(bench.mapping.space(), 1);
   lbfgs.begin(bench.situation(), stencil);
 

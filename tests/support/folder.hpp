@@ -2,6 +2,8 @@
 
 #include <unistd.h>
 
+#include <algorithm>
+#include <cstddef>
 #include <filesystem>
 #include <fstream>
 #include <iterator>
@@ -22,6 +24,10 @@ struct Folder {
   [[nodiscard]] std::string read() const {
     std::ifstream in(file, std::ios::binary);
     return {std::istreambuf_iterator<char>(in), {}};
+  }
+  [[nodiscard]] std::ptrdiff_t lines() const {
+    const std::string text = read();
+    return std::count(text.begin(), text.end(), '\n');
   }
   void write(const std::string& bytes) const { std::ofstream(file, std::ios::binary) << bytes; }
 };

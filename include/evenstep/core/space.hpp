@@ -107,8 +107,8 @@ struct Space {
     return proposal;
   }
 
-  /// Whether coordinate i, at x, is on a bound that this slope drives it against.
-  [[nodiscard]] bool presses(Eigen::Index i, double x, double slope, double tolerance = 0) const {
+  /// Whether coordinate i, at x, is within `tolerance` of a bound that this slope drives it toward.
+  [[nodiscard]] bool presses(Eigen::Index i, double x, double slope, double tolerance) const {
     return (slope > 0 ? x - lower[i] : upper[i] - x) <= tolerance;
   }
 

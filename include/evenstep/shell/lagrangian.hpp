@@ -23,7 +23,7 @@ struct LagrangianConstants {
   /// points feasible, and each of them worse.
   double back_off = 0.8;
   /// It aims at least this many widths above the least value of a constraint, where |h| - ε has its kink.
-  double boundary = 1.5;
+  double margin = 1.5;
   /// Larger values of a constraint only say "no".
   double huge = 1e150;
   PenaltyConstants penalty{};
@@ -121,10 +121,10 @@ class Lagrangian {
       target = limits;
       if (!term.started()) return;
       if (limits.low > -infinity) {
-        target.high = std::max(0.0, limits.high - k.boundary * term.width);
+        target.high = std::max(0.0, limits.high - k.margin * term.width);
         target.low = -target.high;
       } else if (!floored) {
-        target.high = std::max(-back_off * term.width, std::min(least, 0.0) + k.boundary * term.width);
+        target.high = std::max(-back_off * term.width, std::min(least, 0.0) + k.margin * term.width);
         if (f_is_level) target.high = std::min(target.high, 0.0);
       }
     }

@@ -116,8 +116,7 @@ class RankingShell final : public Shell {
   }
 
   [[nodiscard]] bool fits_algorithm() const override {
-    const bool own_batch = source_ == Source::algorithm && !batch_.done();
-    return trials_.size() == batch_.lent() && (!own_batch || batch_.size() == algorithm_->proposed());
+    return trials_.size() == batch_.lent() && (!in_own_batch() || batch_.size() == algorithm_->proposed());
   }
 
   Maker make_;

@@ -287,6 +287,9 @@ class Shell : public Runnable {
   /// Whether the loaded batch and trials are such as the algorithm gives.
   [[nodiscard]] virtual bool fits_algorithm() const = 0;
 
+  /// Whether a batch of the algorithm's is open.
+  [[nodiscard]] bool in_own_batch() const { return source_ == Source::algorithm && !batch_.done(); }
+
   /// Opens a batch of the scale check's or of injected points, if there are any.
   bool open_side_batch() {
     if (!scale_check_.done()) answer_scale_check();

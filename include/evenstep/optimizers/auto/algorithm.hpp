@@ -161,7 +161,7 @@ class AutoAlgorithm {
 
  private:
   /// Any change to the state of a search raises it.
-  static constexpr std::uint64_t searches_version = 14;
+  static constexpr std::uint64_t searches_version = 15;
   /// A log of up to this size is replayed exactly.
   static constexpr Record::Limits known_limits{.points = 1 << 20, .numbers = 1 << 24};
 
@@ -212,7 +212,7 @@ class AutoAlgorithm {
     // One noisy value is too little to leave a search for.
     const bool starts_over = dispatch_.is_young() ? !news.empty() : best_is_news && !noisy();
     if (starts_over) return dispatch_.start_over({dispatch_.best_point()});
-    dispatch_.reconsider(news);
+    if (!dispatch_.reconsider(news)) dispatch_.review();
   }
 
   [[nodiscard]] bool exhausted() const {

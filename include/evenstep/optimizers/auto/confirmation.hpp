@@ -93,9 +93,7 @@ class Confirmation {
 
   void judge(const Situation& situation, const Sample& end) {
     // As it was evaluated: unfolded again from within the bounds, and with its integers whole.
-    Eigen::VectorXd point(situation.mapping.domain().dimension());
-    situation.mapping.to_domain(end.x.data(), 1, point.data());
-    const Eigen::VectorXd x = situation.mapping.to_space(point);
+    const Eigen::VectorXd x = situation.mapping.to_space(situation.in_domain(end.x));
     const double difference = std::abs(end.value - candidate_.value);
     const bool agrees = (difference < infinity && difference <= tolerance(situation, candidate_.value)) ||
                         (difference < infinity && is_near(x));

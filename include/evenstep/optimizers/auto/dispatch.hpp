@@ -65,7 +65,10 @@ class Dispatch {
     const bool tentative =
         is_young() && conditions().by_values() && (!record_.sizes().known() || record_.sizes().constrained());
     const Eigen::Index most = tentative ? workers : max_population(1);
-    const auto adds = [&](const std::optional<Eigen::VectorXd>& x) { return x && batch.add(x->data()) >= 0; };
+    const auto adds = [&](const std::optional<Eigen::VectorXd>& x) {
+      if (x) batch.add(x->data());
+      return x.has_value();
+    };
     const Eigen::Index given = batch.size();
     while (batch.size() < most && adds(next_waiting())) continue;
     if (batch.size() == given && given < most && adds(next_of_searches(1))) {
@@ -109,10 +112,7 @@ class Dispatch {
         }
       }
     }
-    if (conditions().outdated_by(outcomes, options_, record_)) {
-      start_over(diagnosis_.origin);
-      return std::nullopt;
-    }
+    if (reconsider(outcomes)) return std::nullopt;
     for (std::size_t search = 0; search < answers.size(); ++search) give(search, answers[search]);
     review();
     heed_noise();
@@ -128,13 +128,22 @@ class Dispatch {
   }
 
   /// Puts an evaluation from elsewhere into the record, and says whether it is the best. `start_over` or
-  /// `reconsider` must follow.
+  /// `review` must follow.
   bool remember(const double* x, const Outcome& outcome) { return record_.add(x, outcome); }
 
-  /// Follows outcomes that have entered the record, which may call for other searches.
-  void reconsider(std::span<const Outcome> outcomes) {
-    if (conditions().outdated_by(outcomes, options_, record_)) return start_over(diagnosis_.origin);
-    review();
+  /// Starts over, and says so, if these outcomes in the record call for other searches.
+  bool reconsider(std::span<const Outcome> outcomes) {
+    const bool outdated = conditions().outdated_by(outcomes, options_, record_);
+    if (outdated) start_over(diagnosis_.origin);
+    return outdated;
+  }
+
+  /// Gets every search's report.
+  void review() {
+    const Situation now = situation();
+    for (std::size_t search = 0; search < searches_.size(); ++search)
+      reports_[search] = searches_[search]->report(now);
+    scheduler_.update(reports_);
   }
 
   /// Makes the searches anew. They begin from the record, and else at this origin. Descents run
@@ -196,9 +205,11 @@ class Dispatch {
     archive(diagnosis_, explorer_, waiting_);
     archive.counters(past_restarts_, answered_);
     archive.within(free_answers_, 0, k.most_free_answers);
-    const Conditions now = Conditions::of(mapping_.space(), conditions().noisy, record_);
-    archive.check(conditions().smooth == now.smooth && conditions().partly_smooth == now.partly_smooth);
-    if (archive.loading()) make_searches();
+    if (archive.loading()) {
+      const Conditions now = Conditions::of(mapping_.space(), conditions().noisy, record_);
+      archive.check(conditions().smooth == now.smooth && conditions().partly_smooth == now.partly_smooth);
+      make_searches();
+    }
     for (Cloned<Search>& search : searches_) search->state(archive, situation());
     archive(scheduler_);
     archive.within(latest_, 0, searches_.size() - 1);
@@ -231,14 +242,6 @@ class Dispatch {
   void fit_to_workers(Eigen::Index workers) {
     diagnosis_.conditions.workers = workers;
     start_over(diagnosis_.origin);
-  }
-
-  /// Gets every search's report.
-  void review() {
-    const Situation now = situation();
-    for (std::size_t search = 0; search < searches_.size(); ++search)
-      reports_[search] = searches_[search]->report(now);
-    scheduler_.update(reports_);
   }
 
   /// On finding large noise it goes on as with the option `noisy`, unless SQP is at work, which has its own
@@ -311,8 +314,9 @@ class Dispatch {
       const Answer answer{std::move(request.proposal), *outcome};
       give(request.search, {&answer, 1});
       review();
-    } else if (!conditions().noisy && record_.pending().contains(x)) {
-      record_.pending().share(x, std::move(request));
+    } else if (std::vector<Request>* const others =
+                   conditions().noisy ? nullptr : record_.pending().requests(x)) {
+      others->push_back(std::move(request));
     } else {
       std::vector<Request> requests;
       requests.push_back(std::move(request));

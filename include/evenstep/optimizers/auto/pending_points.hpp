@@ -33,21 +33,21 @@ struct Request {
 class PendingPoints {
  public:
   [[nodiscard]] Eigen::Index size() const { return std::ssize(entries_); }
-  [[nodiscard]] bool contains(const Eigen::VectorXd& x) const { return find(x) != entries_.end(); }
+  [[nodiscard]] bool contains(const Eigen::VectorXd& x) const { return find(entries_, x) != entries_.end(); }
 
   void add(const Eigen::VectorXd& x, std::vector<Request> requests) {
     entries_.emplace(hash_point(x.data(), x.size()), Entry{x, std::move(requests)});
   }
 
-  /// Has a point that is out answer one more request.
-  void share(const Eigen::VectorXd& x, Request request) {
-    eigen_assert(contains(x));
-    find(x)->second.requests.push_back(std::move(request));
+  /// The requests that a point will answer, if it is out.
+  std::vector<Request>* requests(const Eigen::VectorXd& x) {
+    const auto entry = find(entries_, x);
+    return entry == entries_.end() ? nullptr : &entry->second.requests;
   }
 
   /// Gives the requests for a point. There are none if it is not out.
   std::vector<Request> remove(const Eigen::VectorXd& x) {
-    const auto entry = find(x);
+    const auto entry = find(entries_, x);
     return entry == entries_.end() ? std::vector<Request>()
                                    : std::move(entries_.extract(entry).mapped().requests);
   }
@@ -74,7 +74,7 @@ class PendingPoints {
  private:
   struct Entry {
     Eigen::VectorXd x;
-    mutable std::vector<Request> requests;
+    std::vector<Request> requests;
 
     void state(Archive& archive) {
       archive.resizable(x);
@@ -83,11 +83,12 @@ class PendingPoints {
   };
   using Entries = std::multimap<std::uint64_t, Entry>;  // By the point's hash.
 
-  [[nodiscard]] Entries::const_iterator find(const Eigen::VectorXd& x) const {
-    for (auto [entry, end] = entries_.equal_range(hash_point(x.data(), x.size())); entry != end; ++entry) {
+  template <std::convertible_to<const Entries> Map>
+  static auto find(Map& entries, const Eigen::VectorXd& x) -> decltype(entries.end()) {
+    for (auto [entry, end] = entries.equal_range(hash_point(x.data(), x.size())); entry != end; ++entry) {
       if (entry->second.x.size() == x.size() && entry->second.x == x) return entry;
     }
-    return entries_.end();
+    return entries.end();
   }
 
   Entries entries_;

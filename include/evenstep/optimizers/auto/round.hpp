@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <bit>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -34,6 +35,12 @@ class Round {
     return points_.col(static_cast<Eigen::Index>(proposed_++));
   }
 
+  /// Takes these answers, and says whether that was the last of them.
+  bool completed_by(std::span<const Answer> answers) {
+    for (const Answer& answer : answers) take(answer);
+    return complete();
+  }
+
   /// Says whether the answer is to one of its points.
   bool take(const Answer& answer) {
     std::size_t k = first_open_;
@@ -45,19 +52,20 @@ class Round {
     return true;
   }
 
-  /// Its points are not stored: the search makes the round again before it loads it. The outcomes must have
-  /// these sizes.
-  void state(Archive& archive, const Sizes& sizes) {
+  /// Its points are not stored, so a search that has loaded the rest of its state must `remake` it. The
+  /// outcomes must have these sizes.
+  template <std::invocable Remake>
+  void state(Archive& archive, const Sizes& sizes, const Remake& remake) {
+    bool begun = !empty();
+    archive(begun);
+    if (archive.loading() && begun) *this = remake();
     archive.within(proposed_, 0, outcomes_.size());
-    Sizes found = sizes;
     for (std::size_t k = 0; k < proposed_; ++k) {
       archive(answered_[k]);
-      if (answered_[k] == 0) continue;
-      outcome_state(archive, outcomes_[k]);
-      found.admit(outcomes_[k]);
+      if (answered_[k] != 0) outcome_state(archive, outcomes_[k], sizes);
     }
     skip_answered();
-    archive.check(found.counts() == sizes.counts() && !complete());
+    archive.check(!complete());
   }
 
  private:

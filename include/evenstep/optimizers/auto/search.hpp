@@ -70,6 +70,15 @@ Cloned<Search> make_search(const Situation& situation) {
   return std::make_unique<S>(situation);
 }
 
+/// Saves or loads an outcome that a search holds, which must have the sizes of the run's.
+inline void outcome_state(Archive& archive, Outcome& outcome, const Sizes& sizes) {
+  outcome_state(archive, outcome);
+  if (!archive.loading()) return;
+  Sizes found = sizes;
+  found.admit(outcome);
+  archive.check(found.counts() == sizes.counts());
+}
+
 /// The order of the outcomes' values.
 inline Ranking ranking_of(std::span<const Outcome> outcomes) {
   Eigen::VectorXd values(static_cast<Eigen::Index>(outcomes.size()));

@@ -53,8 +53,6 @@ class AutoShell final : public Shell {
   }
 
  private:
-  [[nodiscard]] bool in_own_batch() const { return source_ == Source::algorithm && !batch_.done(); }
-
   /// Whether the algorithm is to treat a lent point of a side batch as one of its own. It goes on asking
   /// meanwhile, and would ask for the start again.
   [[nodiscard]] bool is_shared(const Eigen::VectorXd& x) const {
@@ -159,7 +157,7 @@ class AutoShell final : public Shell {
     archive.section("record", 2, [&] { algorithm_.record_state(archive); });
     archive.section("algorithm", 4, [&] {
       algorithm_.check_options(archive);
-      algorithm_.searches_state(archive, own_trials());
+      algorithm_.searches_state(archive, archive.loading() ? own_trials() : std::vector<Eigen::VectorXd>());
       if (archive.version() < 4) archive.skip_rest();  // Multipliers that Auto never used.
     });
   }

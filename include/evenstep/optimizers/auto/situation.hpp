@@ -44,10 +44,35 @@ struct Situation {
   Diagnosis& diagnosis;
   /// Whether points go out one at a time, so that a worker that gets none would be idle.
   bool asynchronous = false;
-  // A search that holds another shows it its own of these.
   const Conditions& conditions = diagnosis.conditions;
   const Origin& origin = diagnosis.origin;
   DescentStart& descent = diagnosis.descent;
+
+  /// What a search that holds another shows it in place of the run's.
+  struct Own {
+    const Mapping* mapping = nullptr;
+    const AutoOptions* options = nullptr;
+    const Conditions* conditions = nullptr;
+    const Origin* origin = nullptr;
+    DescentStart* descent = nullptr;
+  };
+
+  [[nodiscard]] Situation with(const Own& own) const {
+    const auto either = [](auto* first, auto& second) -> auto& { return first ? *first : second; };
+    return {either(own.mapping, mapping),
+            either(own.options, options),
+            record,
+            diagnosis,
+            asynchronous,
+            either(own.conditions, conditions),
+            either(own.origin, origin),
+            either(own.descent, descent)};
+  }
+
+  /// Has the next descent begin at this proposal, with this radius.
+  void hand_over(const Eigen::VectorXd& proposal, double radius) const {
+    descent.stencil = Stencil(space(), proposal, radius, batch());
+  }
 
   [[nodiscard]] const Space& space() const { return mapping.space(); }
   [[nodiscard]] Eigen::Index dimension() const { return space().dimension(); }

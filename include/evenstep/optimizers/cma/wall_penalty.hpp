@@ -64,8 +64,8 @@ class WallPenalty {
     const MeritScales scales{static_cast<double>(space_.dimension()), 0, Moments(merits_).deviation()};
     for (Eigen::Index k = 0; PenaltyTerm & term : terms_) {
       rooms_[k] = std::max(rooms_[k], -column(k).minCoeff());
-      const Interval aim{.high = std::max(0.0, boundary * term.width - rooms_[k])};
-      if (term.started()) term.adapt(column(k), aim, ranking_, scales, constants);
+      const Interval target{.high = std::max(0.0, margin * term.width - rooms_[k])};
+      if (term.started()) term.adapt(column(k), target, ranking_, scales, constants);
       ++k;
     }
     return ranking_;
@@ -80,7 +80,7 @@ class WallPenalty {
   /// Walls are straight and known, so their multipliers can learn faster, and need less of a penalty.
   static constexpr PenaltyConstants constants{.multiplier_rate = 0.15, .weak = 1};
   /// Between walls that leave less room than this many widths, the search is not pressed to fit.
-  static constexpr double boundary = 1.5;
+  static constexpr double margin = 1.5;
   /// Values within this share of each other show that the search is on its walls.
   static constexpr double same_value = 1e-10;
 

@@ -15,6 +15,19 @@
 // added to the objective, with the least shift that keeps the solution inside.
 namespace evenstep::detail {
 
+struct BallSolution {
+  /// The share by which the length of a solution may miss the radius.
+  static constexpr double slack = 0.05;
+
+  Eigen::VectorXd s{};
+  Eigen::VectorXd multipliers{};
+  double shift = 0;
+  bool solved = false;
+
+  [[nodiscard]] bool within(double radius) const { return solved && s.norm() <= (1 + slack) * radius; }
+  [[nodiscard]] bool reaches(double radius) const { return s.norm() >= (1 - slack) * radius; }
+};
+
 /// The points s with normalsᵀ·s <= offsets.
 struct Halfspaces {
   Matrix normals;
@@ -28,24 +41,10 @@ struct Halfspaces {
 
   /// Its point nearest to s, or that nearest to -s if that is clearly longer.
   [[nodiscard]] Eigen::VectorXd longer_side(const Eigen::VectorXd& s) const {
-    constexpr double clearly = 1.05;
     const Eigen::VectorXd ahead = nearest(s);
     const Eigen::VectorXd back = nearest(-s);
-    return back.norm() > clearly * ahead.norm() ? back : ahead;
+    return back.norm() > (1 + BallSolution::slack) * ahead.norm() ? back : ahead;
   }
-};
-
-struct BallSolution {
-  /// The share by which the length of a solution may miss the radius.
-  static constexpr double slack = 0.05;
-
-  Eigen::VectorXd s{};
-  Eigen::VectorXd multipliers{};
-  double shift = 0;
-  bool solved = false;
-
-  [[nodiscard]] bool within(double radius) const { return solved && s.norm() <= (1 + slack) * radius; }
-  [[nodiscard]] bool reaches(double radius) const { return s.norm() >= (1 - slack) * radius; }
 };
 
 /// Bisects the logarithm of the shift between `least` and `most`, after a try of `guess`.

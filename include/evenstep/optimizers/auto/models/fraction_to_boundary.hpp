@@ -53,11 +53,8 @@ class FractionToBoundary {
   /// Takes the sides of a stencil that have failed.
   void blame(const Space& space, const Stencil& stencil) {
     for (Eigen::Index j = 0; j < 2 * stencil.dimension(); ++j) {
-      const AxisProbes::Probe& side = stencil.side(j / 2, static_cast<int>(j % 2));
-      if (side.value < infinity) continue;
-      Eigen::VectorXd x = stencil.centre();
-      x[side.axis] = side.place;
-      blame(space, stencil.centre(), x);
+      const Sample side = stencil.side_point(j);
+      if (!(side.value < infinity)) blame(space, stencil.centre(), side.x);
     }
   }
 

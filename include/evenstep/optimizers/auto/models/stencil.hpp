@@ -8,6 +8,7 @@
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/core/space.hpp>
 #include <evenstep/optimizers/auto/models/axis_probes.hpp>
+#include <evenstep/optimizers/auto/models/parabola.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -60,15 +61,17 @@ class Stencil {
     return probes_[1 + 2 * axis + upper];
   }
 
-  /// Of the parabola through the three points on an axis, per radius. A side without a finite value counts as
-  /// one as high as the centre.
-  [[nodiscard]] double slope(Eigen::Index axis) const {
-    return finite(rise(axis, 1) / offset(axis, 1) - curvature(axis) * offset(axis, 1) / 2);
+  /// The 2n sides as points.
+  [[nodiscard]] Sample side_point(Eigen::Index j) const {
+    Sample point{centre_, probes_[1 + j].value};
+    point.x[probes_[1 + j].axis] = probes_[1 + j].place;
+    return point;
   }
-  [[nodiscard]] double curvature(Eigen::Index axis) const {
-    const double a = offset(axis, 0);
-    const double b = offset(axis, 1);
-    return finite(2 * (rise(axis, 0) / a - rise(axis, 1) / b) / (a - b));
+
+  /// Through the three points on an axis, in radii. A side without a finite value counts as
+  /// one as high as the centre.
+  [[nodiscard]] Parabola parabola(Eigen::Index axis) const {
+    return {offset(axis, 1), rise(axis, 1), offset(axis, 0), rise(axis, 0)};
   }
 
   /// Whether there is a finite centre and any slope or curvature to go by.
@@ -119,7 +122,7 @@ class Stencil {
 
   static double finite(double value) { return std::isfinite(value) ? value : 0; }
   [[nodiscard]] double rise(Eigen::Index axis, int upper) const {
-    return finite(side(axis, upper).value - value());
+    return finite_or_zero(side(axis, upper).value - value());
   }
   [[nodiscard]] double offset(Eigen::Index axis, int upper) const {
     return (side(axis, upper).place - centre_[axis]) / radius_;

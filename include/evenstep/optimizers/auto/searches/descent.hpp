@@ -89,7 +89,7 @@ class Descent final : public Search {
             .local = true,
             .leading_share = share(),
             .trailing_share = k.least_share,
-            .advice = diverged_ ? std::optional(StopReason::diverged) : std::nullopt};
+            .advice = diverged() ? std::optional(StopReason::diverged) : std::nullopt};
   }
 
   [[nodiscard]] Position position() const override {
@@ -102,14 +102,12 @@ class Descent final : public Search {
   }
 
   void state(Archive& archive, const Situation& situation) override {
-    bool started = !round_.empty();
     bool has_method = method_.has_value();
-    archive(stencil_, best_, declined_, diverged_, started, has_method);
+    archive(stencil_, best_, declined_, has_method);
     archive.counters(evaluations_);
     if (archive.loading() && has_method) method_.emplace(situation.space(), batch_);
     if (has_method) archive(*method_);
-    if (archive.loading() && started) round_ = next_round(situation.space());
-    round_.state(archive, situation.record.sizes());
+    round_.state(archive, situation.record.sizes(), [&] { return next_round(situation.space()); });
   }
 
  private:
@@ -122,8 +120,10 @@ class Descent final : public Search {
     method.axis_ratio() + method.nanoseconds();
   };
 
+  [[nodiscard]] bool diverged() const { return !(best_.x.array().abs() < Termination::horizon).all(); }
+
   [[nodiscard]] bool ended() const {
-    return declined_ || diverged_ || (method_ && (method_->done() || method_->gave_up()));
+    return declined_ || diverged() || (method_ && (method_->done() || method_->gave_up()));
   }
 
   void start(const Situation& situation) {
@@ -175,11 +175,11 @@ class Descent final : public Search {
 
   /// Begins the next round, or tells the diagnosis how it has ended.
   void go_on(const Situation& situation) {
-    diverged_ = !(best_.x.array().abs() < Termination::horizon).all();
     round_ = next_round(situation.space());
     if (!ended()) return;
     DescentStart& next = situation.descent;
-    next.stencil = method_ ? Stencil(situation.space(), best_.x, method_->radius(), batch_) : stencil_;
+    next.stencil = stencil_;
+    if (method_) situation.hand_over(best_.x, method_->radius());
     if (method_ && !method_->gave_up()) {
       next.end = method_->slope() < k.vanished_slope ? DescentEnd::minimum : DescentEnd::stall;
       if (next.end == DescentEnd::minimum) situation.diagnosis.note_minimum(best_.value);
@@ -205,7 +205,6 @@ class Descent final : public Search {
   std::optional<Method> method_;
   Round round_;            // Empty before it starts, and after it ends.
   bool declined_ = false;  // The method has no use here.
-  bool diverged_ = false;
   std::int64_t evaluations_ = 0;
 };
 

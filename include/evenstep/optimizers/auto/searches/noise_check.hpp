@@ -59,8 +59,7 @@ class NoiseCheck final : public Search {
   }
 
   void take(const Situation& situation, std::span<const Answer> answers) override {
-    for (const Answer& answer : answers) round_.take(answer);
-    if (!round_.complete()) return;
+    if (!round_.completed_by(answers)) return;
     measure(round_.outcomes());
     round_ = next_round();
     situation.diagnosis.noise = noise_;
@@ -78,8 +77,7 @@ class NoiseCheck final : public Search {
   void state(Archive& archive, const Situation& situation) override {
     archive(centre_, points_, first_value_, noise_, stage_);
     archive.counters(checked_at_);
-    if (archive.loading()) round_ = next_round();
-    round_.state(archive, situation.record.sizes());
+    round_.state(archive, situation.record.sizes(), [&] { return next_round(); });
   }
 
  private:

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include <evenstep/core/archive.hpp>
+#include <evenstep/optimizers/auto/search.hpp>
 #include <evenstep/shell/outcomes.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -79,26 +80,20 @@ class Arrivals {
 
   /// Loaded outcomes must have these sizes.
   void state(Archive& archive, Eigen::Index dimension, const Sizes& sizes) {
-    archive(offspring_);
-    for (const Offspring& each : offspring_) archive.check(each.x.size() == dimension);
+    offspring_.resize(static_cast<std::size_t>(archive.count(size())));
+    for (Offspring& each : offspring_) {
+      each.x.resize(dimension);
+      archive(each.x);
+      outcome_state(archive, each.outcome, sizes);
+    }
     repeats.resize(static_cast<std::size_t>(archive.count(std::ssize(repeats))));
-    for (Outcome& outcome : repeats) outcome_state(archive, outcome);
-    if (!archive.loading()) return;
-    Sizes found = sizes;
-    for (const Offspring& each : offspring_) found.admit(each.outcome);
-    for (const Outcome& outcome : repeats) found.admit(outcome);
-    archive.check(found.counts() == sizes.counts());
+    for (Outcome& outcome : repeats) outcome_state(archive, outcome, sizes);
   }
 
  private:
   struct Offspring {
     Eigen::VectorXd x;
     Outcome outcome;
-
-    void state(Archive& archive) {
-      archive.resizable(x);
-      outcome_state(archive, outcome);
-    }
   };
 
   std::vector<Offspring> offspring_;

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cstdint>
+#include <limits>
 #include <memory>
 #include <optional>
 #include <span>
@@ -73,9 +74,7 @@ class CmaEs final : public Search {
   std::optional<Eigen::VectorXd> propose(const Situation& situation) override {
     if (!run_) start(situation);
     const Eigen::Index next = sent_ - repeats();
-    const Eigen::Index wanted = screening_ ? screening_->wanted() : population();
-    if (next >= (situation.asynchronous ? population() : wanted) && !(streams && situation.asynchronous))
-      return std::nullopt;
+    if (next >= most_offspring(situation)) return std::nullopt;
     ++sent_;
     // A repeat that is this late may never come, and another does as well.
     const bool overdue =
@@ -150,6 +149,12 @@ class CmaEs final : public Search {
 
   [[nodiscard]] Eigen::Index population() const { return run_ ? run_->population() : population_; }
   [[nodiscard]] Eigen::Index repeats() const { return noisy_ ? NoiseControl::repeats(population()) : 0; }
+
+  /// Those that may go out before the next outcome.
+  [[nodiscard]] Eigen::Index most_offspring(const Situation& situation) const {
+    if (situation.asynchronous) return streams ? std::numeric_limits<Eigen::Index>::max() : population();
+    return screening_ ? screening_->wanted() : population();
+  }
 
   void start(const Situation& situation) {
     const Sample best = situation.best();

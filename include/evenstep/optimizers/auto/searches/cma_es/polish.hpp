@@ -90,8 +90,7 @@ class Polish final : public Search {
   }
 
   [[nodiscard]] Situation inside(const Situation& situation) const {
-    return {situation.mapping,    options_, situation.record, situation.diagnosis, situation.asynchronous,
-            situation.conditions, origin_,  situation.descent};
+    return situation.with({.options = &options_, .origin = &origin_});
   }
 
   void start(const Situation& situation) {

@@ -7,6 +7,7 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/core/space.hpp>
+#include <evenstep/optimizers/auto/models/parabola.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -85,14 +86,14 @@ class Differences : public Quadratic {
   /// Takes the heights of those points above the centre.
   void update(const Eigen::VectorXd& rises) {
     const double a = first_[row_];
-    const double b = second_[row_];
+    const Parabola parabola(a, rises[0], second_[row_], rises[1]);
     rises_[row_] = rises[0];
-    hessian(row_, row_) = finite(2 * (rises[0] / a - rises[1] / b) / (a - b));
-    gradient[row_] =
-        finite(std::isfinite(rises[0]) ? rises[0] / a - hessian(row_, row_) * a / 2 : rises[1] / b);
+    hessian(row_, row_) = parabola.curvature;
+    gradient[row_] = parabola.slope;
     for (Eigen::Index i = 0, j = 2; i < partners(); ++i) {
       if (first_[i] != 0)
-        hessian(i, row_) = hessian(row_, i) = finite((rises[j++] - rises[0] - rises_[i]) / (a * first_[i]));
+        hessian(i, row_) = hessian(row_, i) =
+            finite_or_zero((rises[j++] - rises[0] - rises_[i]) / (a * first_[i]));
     }
     next_row();
   }
@@ -110,8 +111,6 @@ class Differences : public Quadratic {
 
  private:
   static constexpr DifferencesConstants k{};
-
-  static double finite(double value) { return std::isfinite(value) ? value : 0; }
 
   [[nodiscard]] Eigen::Index partners() const { return coupled_ ? row_ : 0; }
 

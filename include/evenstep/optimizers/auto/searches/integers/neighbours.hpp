@@ -57,8 +57,7 @@ class Neighbours final : public Search {
   }
 
   void take(const Situation& situation, std::span<const Answer> answers) override {
-    for (const Answer& answer : answers) round_.take(answer);
-    if (!round_.complete()) return;
+    if (!round_.completed_by(answers)) return;
     update(situation, round_.outcomes());
     round_ = next_round();
   }
@@ -76,15 +75,13 @@ class Neighbours final : public Search {
   [[nodiscard]] Position position() const override { return {{unfolded()}}; }
 
   void state(Archive& archive, const Situation& situation) override {
-    bool started = !round_.empty();
-    archive(started, draws_, is_restart_, centre_, guide_, phase_, gained_, knows_noise_);
+    archive(draws_, is_restart_, centre_, guide_, phase_, gained_, knows_noise_);
     archive.counters(restarts_, next_, evaluations_, gained_at_, rests_until_);
     archive.resizable(moves_);
     archive.check(phase_ >= Phase::centre && phase_ <= Phase::ended);
     archive.check(phase_ == Phase::centre || phase_ == Phase::ended || !guide_.done());
     archive.check(phase_ != Phase::moves || moves_.rows() == centre_.x.size());
-    if (archive.loading() && started) round_ = next_round();
-    round_.state(archive, situation.record.sizes());
+    round_.state(archive, situation.record.sizes(), [&] { return next_round(); });
   }
 
  private:
@@ -246,8 +243,7 @@ class Neighbours final : public Search {
     phase_ = Phase::ended;
     if (retunes && !hops() && centre_.fitness.violation == 0)
       situation.diagnosis.note_searched({unfolded(), centre_.fitness.value}, guide_.conclusive());
-    Stencil& stencil = situation.descent.stencil;
-    stencil = Stencil(space_, unfolded(), stencil.radius(), situation.batch());
+    situation.hand_over(unfolded(), situation.descent.stencil.radius());
     const double rest = situation.conditions.constrained ? k.constrained_rest : k.rest;
     rests_until_ = situation.record.evaluations() +
                    static_cast<std::int64_t>(rest * static_cast<double>(evaluations_ - gained_at_));

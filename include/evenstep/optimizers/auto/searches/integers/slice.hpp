@@ -85,7 +85,7 @@ class Slice final : public Search {
   }
 
   [[nodiscard]] Report report(const Situation& situation) const override {
-    Report report = search_->report(inside(situation));
+    Report report = search_->report(seen(situation));
     const auto free = static_cast<double>(free_.size());
     const double ratio = free / (static_cast<double>(anchor_.size()) - free);
     const double factor = std::clamp(ratio, 1 / k.most_factor, k.most_factor);
@@ -161,10 +161,12 @@ class Slice final : public Search {
   }
 
   /// The situation as it is within the slice.
-  [[nodiscard]] Situation inside(const Situation& situation) const {
-    return {mapping_,    situation.options, situation.record, situation.diagnosis, situation.asynchronous,
-            conditions_, origin_,           descent_};
+  [[nodiscard]] Situation seen(const Situation& situation) const {
+    return situation.with({.mapping = &mapping_, .conditions = &conditions_, .origin = &origin_});
   }
+
+  /// The same for calls in which its search may hand over.
+  Situation inside(const Situation& situation) { return seen(situation).with({.descent = &descent_}); }
 
   void start(const Situation& situation) {
     anchor_ = situation.place(kind_ == Slicing::following ? situation.best().x
@@ -180,7 +182,7 @@ class Slice final : public Search {
     if (running_ || kind_ == Slicing::following) return;
     const Snapshot last = too_fine_ ? search_->position().snapshot
                                     : Snapshot{descent_.stencil.proposal(), descent_.stencil.radius()};
-    situation.descent.stencil = Stencil(situation.space(), whole(last.mean), last.sigma, situation.batch());
+    situation.hand_over(whole(last.mean), last.sigma);
     if (kind_ == Slicing::fixed) situation.descent.end = descent_.end;
   }
 
@@ -191,7 +193,7 @@ class Slice final : public Search {
     is_all_ = !left && situation.options.stop_at_minimum && situation.neighbours_searched() &&
               situation.diagnosis.conclusive;
     if (!left) return;
-    past_restarts_ += search_->report(inside(situation)).restarts + 1;
+    past_restarts_ += search_->report(seen(situation)).restarts + 1;
     start(situation);
     search_ = make_(inside(situation));
   }
@@ -203,7 +205,7 @@ class Slice final : public Search {
   Mapping mapping_;
   Conditions conditions_;
   Origin origin_;
-  mutable DescentStart descent_;  // A report does not change it.
+  DescentStart descent_;
   Cloned<Search> search_;
   bool running_ = false;
   bool too_fine_ = false;  // The steps are too short for integers to pass for real.

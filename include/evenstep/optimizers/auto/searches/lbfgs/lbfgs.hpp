@@ -81,8 +81,8 @@ class Lbfgs {
     here_ = {stencil.centre(), stencil.value()};
     best_ = stencil.best();
     for (Eigen::Index i = 0; i < gradient_.size(); ++i) {
-      gradient_[i] = stencil.slope(i) / radius_;
-      curvature_.measured[i] = std::abs(stencil.curvature(i)) / (radius_ * radius_);
+      gradient_[i] = stencil.parabola(i).slope / radius_;
+      curvature_.measured[i] = std::abs(stencil.parabola(i).curvature) / (radius_ * radius_);
     }
     first_slope_ = gradient_.norm() + radius_ * curvature_.measured.norm();
     const double least = k.least_ratio * curvature_.measured.maxCoeff() + tiny;
@@ -220,9 +220,11 @@ class Lbfgs {
       changes_(i, next) = slope - std::exchange(gradient_[i], slope);
     }
     // The stencil's slopes make no pair with local ones.
-    if (gradients_++ > 0 && curves_up(steps_.col(next), changes_.col(next))) {
+    const Eigen::VectorXd s = steps_.col(next);
+    const Eigen::VectorXd y = changes_.col(next);
+    if (gradients_++ > 0 && curves_up(s.dot(y), s.norm(), y.norm())) {
       ++pairs_;
-      curvature_.learn(steps_.col(next), changes_.col(next));
+      curvature_.learn(s, y);
     }
     choose_direction();
     length_ =
@@ -243,32 +245,34 @@ class Lbfgs {
     return free;
   }
 
-  /// The two loops, in the free variables. One column is kept free for the next pair.
+  /// The two loops, in the free variables. One column is reserved for the next pair.
   void choose_direction() {
     const Eigen::Index n = gradient_.size();
     const Eigen::VectorXd free = free_variables();
-    std::vector<Eigen::VectorXd> s;  // From the latest on.
-    std::vector<Eigen::VectorXd> y;
-    for (std::int64_t age = 0; age < std::min<std::int64_t>(pairs_, steps_.cols() - 1); ++age) {
-      Eigen::VectorXd step = free.cwiseProduct(steps_.col(slot(pairs_ - 1 - age)));
-      Eigen::VectorXd change = free.cwiseProduct(changes_.col(slot(pairs_ - 1 - age)));
-      if (!curves_up(step, change)) continue;
-      s.push_back(std::move(step));
-      y.push_back(std::move(change));
-    }
-    std::vector<double> alpha(s.size());
+    const auto s = [&](Eigen::Index pair) { return free.cwiseProduct(steps_.col(pair)); };
+    const auto y = [&](Eigen::Index pair) { return free.cwiseProduct(changes_.col(pair)); };
+    struct Pair {
+      Eigen::Index slot;
+      double sy;
+      double alpha;
+    };
+    std::vector<Pair> pairs;  // From the latest on.
     direction_ = -free.cwiseProduct(gradient_);
-    for (std::size_t j = 0; j < s.size(); ++j) {
-      alpha[j] = s[j].dot(direction_) / s[j].dot(y[j]);
-      kernels::add_multiple(0, n, -alpha[j], y[j].data(), direction_.data());
+    for (std::int64_t age = 0; age < std::min<std::int64_t>(pairs_, steps_.cols() - 1); ++age) {
+      const Eigen::Index j = slot(pairs_ - 1 - age);
+      const double sy = s(j).dot(changes_.col(j));
+      if (!curves_up(sy, s(j).norm(), y(j).norm())) continue;
+      pairs.push_back({j, sy, direction_.dot(steps_.col(j)) / sy});
+      direction_ -= pairs.back().alpha * y(j);
     }
-    double gamma = s.empty() ? 1 : 0;
-    for (Eigen::Index i = 0; !s.empty() && i < n; ++i) gamma += s[0][i] * s[0][i] * curvature_[i];
-    if (!s.empty()) gamma /= s[0].dot(y[0]);
+    double gamma = pairs.empty() ? 1 : 0;
+    for (Eigen::Index i = 0; !pairs.empty() && i < n; ++i)
+      gamma += free[i] * std::pow(steps_(i, pairs[0].slot), 2) * curvature_[i];
+    if (!pairs.empty()) gamma /= pairs[0].sy;
     for (Eigen::Index i = 0; i < n; ++i) direction_[i] *= gamma / curvature_[i];
-    for (std::size_t j = s.size(); j-- > 0;) {
-      const double beta = y[j].dot(direction_) / s[j].dot(y[j]);
-      kernels::add_multiple(0, n, alpha[j] - beta, s[j].data(), direction_.data());
+    for (auto pair = pairs.rbegin(); pair != pairs.rend(); ++pair) {
+      const double beta = direction_.dot(changes_.col(pair->slot)) / pair->sy;
+      direction_ += (pair->alpha - beta) * s(pair->slot);
     }
     for (Eigen::Index i = 0; i < n; ++i) {
       if (free[i] == 0)
@@ -278,8 +282,8 @@ class Lbfgs {
     }
   }
 
-  static bool curves_up(const Eigen::VectorXd& step, const Eigen::VectorXd& change) {
-    return step.dot(change) > k.least_ratio * step.norm() * change.norm();
+  static bool curves_up(double sy, double s_length, double y_length) {
+    return sy > k.least_ratio * s_length * y_length;
   }
 
   Space space_;

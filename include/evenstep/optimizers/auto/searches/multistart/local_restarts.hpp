@@ -122,10 +122,7 @@ class LocalRestarts final : public Search {
     return situation.record.best().violation > 0 ? infinity : situation.record.best().value;
   }
 
-  Situation inside(const Situation& situation) {
-    return {situation.mapping,      situation.options,    situation.record, situation.diagnosis,
-            situation.asynchronous, situation.conditions, situation.origin, start_};
-  }
+  Situation inside(const Situation& situation) { return situation.with({.descent = &start_}); }
 
   void make_descent(const Situation& situation) {
     const auto make = method_ == Method::outputs     ? make_search<SqpDescent>

@@ -38,11 +38,9 @@ class SqpDescent final : public Search {
   [[nodiscard]] Position position() const override { return position_; }
 
   void state(Archive& archive, const Situation& situation) override {
-    bool started = !round_.empty();
-    archive(sqp_, started, position_.snapshot.mean, position_.snapshot.sigma, position_.snapshot.axis_ratio,
+    archive(sqp_, position_.snapshot.mean, position_.snapshot.sigma, position_.snapshot.axis_ratio,
             position_.value, position_.nanoseconds);
-    if (archive.loading() && started) round_ = next_round();
-    round_.state(archive, situation.record.sizes());
+    round_.state(archive, situation.record.sizes(), [&] { return next_round(); });
   }
 
  private:

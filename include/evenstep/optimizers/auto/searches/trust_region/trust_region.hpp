@@ -97,15 +97,13 @@ class TrustRegion {
     scale(stencil.radius());
     boundary_.blame(space_, stencil);
     for (Eigen::Index i = 0; i < n_; ++i) {
-      model_.gradient[i] = stencil.slope(i);
-      model_.hessian(i, i) = stencil.curvature(i);
+      model_.gradient[i] = stencil.parabola(i).slope;
+      model_.hessian(i, i) = stencil.parabola(i).curvature;
     }
     first_slope_ = (model_.gradient.norm() + model_.hessian.norm()) / stencil.radius();
     for (Eigen::Index j = 0; j < 2 * n_; ++j) {
-      const AxisProbes::Probe& side = stencil.side(j / 2, static_cast<int>(j % 2));
-      Eigen::VectorXd x = stencil.centre();
-      x[side.axis] = side.place;
-      add(x, side.value);
+      const Sample side = stencil.side_point(j);
+      add(side.x, side.value);
     }
     if (n_ > 1) add(stencil.corner().x, stencil.corner().value);
     plan();
