@@ -156,6 +156,14 @@ TEST_CASE("A minimum with half of its variables on bounds costs little more than
   CHECK(cost(f, domain, 1e-7 * f(zero), 1000) < 4 * static_cast<double>(n));
 }
 
+TEST_CASE("A weak coupling does not leave the coordinate search to creep") {
+  const Function f = [](const VectorXd& x) {
+    return std::pow(std::pow(x[0], 6) + std::pow(x[1], 4) - 17, 2) + std::pow(2 * x[0] + x[1] - 4, 2);
+  };
+  const Domain domain = Domain::around({1, GENERATE(4.5, 5.0, 5.5)}, 1);
+  CHECK(cost(f, domain, 1e-7 * f(domain.start()), 1000) < 100);
+}
+
 TEST_CASE("An optimizer that was moved from says so, and can be assigned to") {
   Auto from(Domain::box({-1}, {1}));
   const Auto to = std::move(from);

@@ -127,6 +127,40 @@ TEST_CASE("stop_at_minimum does not stop on a saddle") {
   }
 }
 
+TEST_CASE("stop_at_minimum does not stop on a saddle that no axis shows, nor on an inflection") {
+  const Eigen::Index n = GENERATE(3, 4, 5, 6);
+  // The least values are at x[0] = -x[1] = ±√0.1, and where the sum of the variables is -3/4.
+  const Simulation saddle = [](const VectorXd& x) {
+    return Outcome{1 + x.squaredNorm() + 2.4 * x[0] * x[1] + std::pow(x[0], 4) + std::pow(x[1], 4)};
+  };
+  const Simulation inflection = [](const VectorXd& x) {
+    return Outcome{1 + std::pow(x.sum(), 3) + std::pow(x.sum(), 4) + (x.array() - x.mean()).square().sum()};
+  };
+  CHECK(first_minimum(saddle, Domain::around(VectorXd::Zero(n), 0.5)).value == Approx(0.98));
+  CHECK(first_minimum(inflection, Domain::around(VectorXd::LinSpaced(n, 0.1, 0.3), 0.1)).value ==
+        Approx(1 - 27.0 / 256));
+}
+
+TEST_CASE("stop_at_minimum ends a smooth problem of values alone soon after it is solved") {
+  std::vector<double> costs;
+  for (int seed = 0; seed < 9; ++seed) {
+    const Eigen::Index n = 2 + seed;
+    const support::Ellipsoid ellipsoid(n, 100);
+    double unsolved = 0;
+    double least = detail::infinity;
+    const Simulation f = [&](const VectorXd& x) {
+      const double value = ellipsoid(x) + std::cosh(x.mean());
+      unsolved += (least = std::min(least, value)) > 1 + 1e-6 ? 1 : 0;
+      return Outcome{value};
+    };
+    const Result result = first_minimum(f, support::random_start(n, seed), seed);
+    CHECK((result.reason == StopReason::local_minimum && result.value < 1 + 1e-10));
+    costs.push_back((static_cast<double>(result.evaluations) - unsolved) / static_cast<double>(n));
+  }
+  std::sort(costs.begin(), costs.end());
+  CHECK(costs[4] <= 10);
+}
+
 TEST_CASE("stop_at_minimum does not stop on a plateau") {
   const Simulation shelf = [](const VectorXd& x) {
     return Outcome{1 + x[0] * x[0] + std::min(1.0, std::abs(x[1] - 1e6))};

@@ -48,17 +48,33 @@ TEST_CASE("A search that has lost the best value gets its trailing share") {
   serve(scheduler, reports, 2, bench.situation());
   const double x = 1;
   bench.record.add(&x, {-5});
-  scheduler.credit(1, bench.record.best());
+  scheduler.credit(1, bench.record.best(), bench.diagnosis);
   CHECK(serve(scheduler, reports, 100, bench.situation()) == std::vector{20, 80});
 }
 
-TEST_CASE("A run ends on advice once no search holds it open, and at once at a minimum") {
+TEST_CASE("A search has the whole budget only for as long as it gains") {
+  searches::Bench bench(VectorXd::Zero(1));
+  const std::vector<Report> reports{{.leading_share = detail::infinity}, {}};
+  detail::Scheduler scheduler(reports.size());
+  const double fall = GENERATE(0.0, 1.0);
+  int others = 0;
+  for (int point = 0; point < 1000; ++point) {
+    const bool leads = serve(scheduler, reports, 1, bench.situation())[0] == 1;
+    const double x = point;
+    if (leads) bench.record.add(&x, {-fall * point});
+    if (leads) scheduler.credit(0, bench.record.best(), bench.diagnosis);
+    others += leads ? 0 : 1;
+  }
+  CHECK(others == Approx(fall > 0 ? 0 : 500).epsilon(0.1));
+}
+
+TEST_CASE("A run ends on advice once no search holds it open, and at once on divergence") {
   std::vector<Report> reports{{}, {.holds_run_open = false, .advice = StopReason::max_restarts}};
   CHECK(!detail::Scheduler::advice(reports));
   reports[0].active = false;
   CHECK(detail::Scheduler::advice(reports) == StopReason::max_restarts);
-  reports[0] = {.advice = StopReason::local_minimum};
-  CHECK(detail::Scheduler::advice(reports) == StopReason::local_minimum);
+  reports[0] = {.advice = StopReason::diverged};
+  CHECK(detail::Scheduler::advice(reports) == StopReason::diverged);
 }
 
 TEST_CASE("A point that is out twice answers its earlier requests first, also after a load") {

@@ -6,7 +6,6 @@
 #include <evenstep/optimizers/auto/searches/cma_es/arrivals.hpp>
 #include <evenstep/optimizers/auto/searches/cma_es/surrogate.hpp>
 #include <evenstep/optimizers/auto/searches/integers/outcome_differences.hpp>
-#include <evenstep/optimizers/auto/searches/trust_region/local_model.hpp>
 #include <evenstep/shell/mapping.hpp>
 
 #include "support/catch.hpp"
@@ -16,21 +15,6 @@ namespace models_test {
 using namespace evenstep;
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
-
-TEST_CASE("The quadratic model finds the slope and the curvature of a quadratic") {
-  const support::Ellipsoid ellipsoid(4, 100);
-  const VectorXd centre{{1, -2, 0.5, 3}};
-  MatrixXd points(4, 18);
-  MersenneTwister(4, 1).normal(points);
-  VectorXd heights(18);
-  for (Eigen::Index i = 0; i < 18; ++i) heights[i] = ellipsoid(points.col(i) + centre) - ellipsoid(centre);
-  detail::LocalModel model(4);
-  model.hessian.setIdentity();
-  for (int round = 0; round < 20; ++round) model.fit(points, heights);
-  const MatrixXd hessian = 2 * ellipsoid.root.transpose() * ellipsoid.root;
-  CHECK(model.hessian.isApprox(hessian, 1e-6));
-  CHECK(model.gradient.isApprox(hessian * centre, 1e-6));
-}
 
 TEST_CASE(
     "The small eigensolver gives orthonormal vectors that diagonalize, also with equal and tiny "

@@ -12,7 +12,7 @@
 #include <evenstep/optimizers/auto/searches/descent.hpp>
 #include <evenstep/optimizers/auto/searches/lbfgs/lbfgs.hpp>
 #include <evenstep/optimizers/auto/searches/multistart/local_restarts.hpp>
-#include <evenstep/optimizers/auto/searches/trust_region/trust_region.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/trust_region_descent.hpp>
 
 #include "searches/bench.hpp"
 #include "support/catch.hpp"
@@ -23,7 +23,7 @@ using namespace evenstep;
 using Eigen::VectorXd;
 using searches::Bench;
 using searches::Function;
-using Quadratic = detail::Descent<detail::TrustRegion>;
+using Quadratic = detail::TrustRegionDescent;
 using Gradient = detail::Descent<detail::Lbfgs>;
 using Coordinates = detail::Descent<detail::CoordinateSearch>;
 
@@ -88,16 +88,13 @@ TEMPLATE_TEST_CASE("A descent keeps off a bound on which the objective has faile
   CHECK(failures <= 3);  // One for each bound.
 }
 
-TEST_CASE("A descent whose time a spare point uses up ends, hands over, and can be loaded") {
-  Bench bench(VectorXd{{-1.2, 1}}, 2);
-  auto descent = bench.run<Quadratic>(support::rosenbrock, 6);
-  REQUIRE(descent.propose(bench.situation()));  // This step never comes back.
-  while (descent.report(bench.situation()).active) {
-    const VectorXd x = descent.propose(bench.situation()).value();
-    const Outcome outcome{support::rosenbrock(x)};
-    const detail::Answer answer{x, outcome};
-    descent.take(bench.situation(), {&answer, 1});
-  }
+TEST_CASE("A descent that runs out of evaluations hands over where it is, and claims no end") {
+  Bench bench(VectorXd{{-1.2, 1}}, GENERATE(1, 2));
+  // Each value is lower than all before it, so there is always something to gain.
+  int calls = 0;
+  auto descent = bench.run<Quadratic>([&](const VectorXd& x) { return x.squaredNorm() - ++calls; });
+  CHECK(
+      (!descent.report(bench.situation()).active && bench.diagnosis.descent.end == detail::DescentEnd::none));
   CHECK(bench.diagnosis.descent.stencil.centre() == descent.position().snapshot.mean);
   detail::Archive saved;
   descent.state(saved, bench.situation());

@@ -7,8 +7,7 @@
 
 #include <evenstep/linalg/symmetric_eigen.hpp>
 #include <evenstep/optimizers/auto/searches/lbfgs/lbfgs.hpp>
-#include <evenstep/optimizers/auto/searches/sqp/kriging.hpp>
-#include <evenstep/optimizers/auto/searches/trust_region/local_model.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/kriging.hpp>
 #include <evenstep/samplers/mersenne_twister.hpp>
 
 #include "searches/bench.hpp"
@@ -75,7 +74,7 @@ TEST_CASE("Kriging gives the posterior of its kernel") {
   const MatrixXd points = normals(n, count, seed);
   const VectorXd heights = normals(count, 1, 100 + seed);
   const detail::Kriging::Prior prior{.roughness = 0.1, .noise = 0.03, .slope = 4};
-  constexpr double beta = 3;
+  const double beta = detail::KrigingConstants{}.beta;
 
   const VectorXd squares = points.colwise().squaredNorm();
   MatrixXd covariance = times(points.transpose(), points);
@@ -84,56 +83,21 @@ TEST_CASE("Kriging gives the posterior of its kernel") {
         std::pow(prior.roughness * d * d, 2);
   covariance += beta * beta * outer(squares, squares);
   covariance += prior.noise * prior.noise * MatrixXd::Identity(count, count);
+  for (Index j = 0; j < count; ++j)
+    covariance(j, j) +=
+        detail::KrigingConstants{}.remainder * std::pow(prior.roughness, 3) * std::pow(squares[j], 5);
   SlowProcess slow(points, heights, covariance, prior.slope * prior.slope);
   slow.hessian += 2 * beta * beta * slow.weights.dot(squares) * MatrixXd::Identity(n, n);
 
   const detail::Kriging kriging(points, prior);
   CHECK(agree(times(kriging.slope_weights().transpose(), heights), slow.gradient, 1e-5));
+  CHECK(agree(kriging.gradient(heights), slow.gradient, 1e-5));
   CHECK(agree(kriging.gradient_covariance(), slow.gradient_covariance, 1e-5));
   CHECK(agree(kriging.hessian(heights), slow.hessian, 1e-5));
   const VectorXd s = normals(n, 1, 200 + seed);
   const VectorXd slopes = times(slow.hessian, s);
-  CHECK(kriging.bend_weights(s).dot(heights) == Approx(s.dot(slopes) / 2).epsilon(1e-5));
-  CHECK(agree(times(kriging.bend_slope_weights(s).transpose(), heights), slopes, 1e-5));
-}
-
-TEST_CASE("The trust region's model moves to the posterior of its kernel") {
-  const int seed = GENERATE(range(0, 8));
-  const detail::LocalModelConstants k;
-  const Index n = 6 + seed % 2;  // So the first fit keeps the first roughness.
-  const Index count = 2 + 5 * Index{seed};
-  const MatrixXd points = 0.5 * normals(n, count, seed);
-  const VectorXd heights = normals(count, 1, 100 + seed);
-  detail::LocalModel model(n);
-  model.gradient = normals(n, 1, 200 + seed);
-  model.hessian = normals(n, n, 300 + seed) + normals(n, n, 300 + seed).transpose();
-  model.noise = 0.1;
-  const VectorXd gradient = model.gradient;
-  const MatrixXd hessian = model.hessian;
-
-  const double scale = gradient.norm() + hessian.norm() / std::sqrt(static_cast<double>(n));
-  const double rho = k.first_roughness;
-  MatrixXd covariance = times(points.transpose(), points);
-  for (double& d : covariance.reshaped())
-    d = k.slope_variance * d + d * d + rho * d * d * d + k.quartic_weight * std::pow(rho * d * d, 2);
-  VectorXd curved(count);
-  VectorXd misfit(count);
-  for (Index j = 0; j < count; ++j) {
-    const VectorXd s = points.col(j);
-    curved[j] = s.dot(VectorXd(times(hessian, s))) / 2 / scale;
-    misfit[j] = (heights[j] - s.dot(gradient)) / scale - curved[j];
-    covariance(j, j) += k.noise_weight * std::pow(rho, 3) * std::pow(s.squaredNorm(), 5) +
-                        std::pow(heights[j] / scale / k.outlier_height, 4) + std::pow(model.noise / scale, 2);
-  }
-  const double factor_variance = k.factor_deviation * k.factor_deviation;
-  covariance += factor_variance * outer(curved, curved);
-  const SlowProcess slow(points, misfit, covariance, k.slope_variance);
-
-  model.fit(points, heights);
-  CHECK(agree(model.gradient, gradient + scale * slow.gradient, 1e-5));
-  CHECK(agree(model.hessian,
-              (1 + factor_variance * slow.weights.dot(curved)) * hessian + scale * slow.hessian, 1e-5));
-  CHECK(agree(model.gradient_covariance(points), slow.gradient_covariance, 1e-5));
+  CHECK(kriging.curvature_weights(s).dot(heights) == Approx(s.dot(slopes) / 2).epsilon(1e-5));
+  CHECK(agree(times(kriging.curvature_slope_weights(s).transpose(), heights), slopes, 1e-5));
 }
 
 TEST_CASE("The trust region's step is as low as projected gradient descent gets from many starts") {
@@ -158,7 +122,7 @@ TEST_CASE("The trust region's step is as low as projected gradient descent gets 
     }
     least = std::min(least, model(s));
   }
-  const VectorXd step = detail::least_in_ball(eigen, gradient);
+  const VectorXd step = detail::least_in_ball(eigen, gradient).first;
   CHECK(step.norm() <= 1 + 1e-12);
   // The shift is found to 2⁻¹⁰, and the value depends on its square.
   CHECK(model(step) <= (1 - 0x1p-9) * least);

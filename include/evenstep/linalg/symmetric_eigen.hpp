@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/linalg/dense.hpp>
@@ -125,8 +126,9 @@ struct SymmetricEigen {
 };
 
 /// The least point of g·s + sᵀH·s/2 in the unit ball: s = -(H + shift·I)⁻¹g (Moré and Sorensen 1983), with
-/// the shift found by bisection.
-inline Eigen::VectorXd least_in_ball(const SymmetricEigen& hessian, const Eigen::VectorXd& gradient) {
+/// the shift found by bisection. Returns both.
+inline std::pair<Eigen::VectorXd, double> least_in_ball(const SymmetricEigen& hessian,
+                                                        const Eigen::VectorXd& gradient) {
   const Eigen::VectorXd slopes = product(hessian.vectors.transpose(), gradient);
   const double lowest = std::min(0.0, hessian.values[0]);
   Eigen::VectorXd s(slopes.size());
@@ -144,7 +146,7 @@ inline Eigen::VectorXd least_in_ball(const SymmetricEigen& hessian, const Eigen:
   // With a negative curvature the least point is on the sphere.
   const double missing = 1 - squared_length_at(high);
   if (lowest < 0) s[0] = std::copysign(std::sqrt(std::max(0.0, missing + s[0] * s[0])), s[0]);
-  return product(hessian.vectors, s);
+  return {product(hessian.vectors, s), high - lowest};
 }
 
 }  // namespace evenstep::detail

@@ -21,6 +21,9 @@ struct ConfirmationConstants {
   double first_hop = 0.1;
   double shortening = 0.1;
   double most_hops = 4;
+  /// Where a descent has converged, hops are first this long, in the metric that it has learnt. That makes
+  /// the way back short. If one of those fails, the test begins anew.
+  double quick_hop = 0.01;
   /// Two searches have ended at one value if they differ by this share of it, or are this near.
   double same_value = 1e-8;
   double same_place = 1e-8;
@@ -30,23 +33,43 @@ struct ConfirmationConstants {
   double significance = 1e-4;
 };
 
-/// Tests the best point for a strict local minimum, with any search: it must come back there from a hop in a
-/// random direction. From beside a saddle it goes on down. On a plateau it ends somewhere else, and where the
-/// first one had only stalled, at another value.
+/// Where a search is to begin a test. With a metric, its step is a radius in that.
+struct Hop {
+  Origin origin;
+  std::optional<Metric> metric;
+};
+
+/// The test of the best point for a strict local minimum. It passes at once where the models of the trust
+/// region show one. Else any search must come back there from a hop in a random direction. From beside a
+/// saddle it goes on down. On a plateau it ends somewhere else, and where the first one had only stalled, at
+/// another value.
 class Confirmation {
  public:
   explicit Confirmation(const Situation& situation, std::uint64_t seed)
-      : wanted_(
-            situation.options.stop_at_minimum && !situation.conditions.noisy &&
-            !(situation.conditions.partly_smooth && situation.conditions.by_neighbours(situation.options))),
+      : wanted_(situation.options.stop_at_minimum && !situation.conditions.noisy && !sweeps(situation)),
         seed_(seed),
         candidate_{situation.origin.x} {}
 
   [[nodiscard]] bool wanted() const { return wanted_; }
   [[nodiscard]] bool under_way() const { return under_way_; }
-  [[nodiscard]] std::optional<StopReason> advice() const {
-    return wanted_ && plateau_chance_ < k.significance ? std::optional(StopReason::local_minimum)
-                                                       : std::nullopt;
+
+  /// Notes that the best point has passed.
+  static void confirm(const Situation& situation) {
+    situation.diagnosis.confirmed = {situation.record.best_point(), situation.record.best().value};
+  }
+
+  /// Whether the run is to stop at its best point. Beside integers, a sweep must have shown their neighbours
+  /// to be worse too.
+  [[nodiscard]] static bool stops(const Situation& situation) {
+    const Sample& confirmed = situation.diagnosis.confirmed;
+    const Record& record = situation.record;
+    if (!situation.options.stop_at_minimum || situation.conditions.noisy || record.best().failed() ||
+        confirmed.x.size() != record.best_point().size())
+      return false;
+    const bool holds = is_best(situation, confirmed.value) ||
+                       distance(situation.mapping.to_space(confirmed.x), situation.best().x) < k.same_place;
+    return holds &&
+           (!sweeps(situation) || (situation.neighbours_searched() && situation.diagnosis.conclusive));
   }
 
   /// Whether a value is no worse than the best feasible one.
@@ -55,25 +78,32 @@ class Confirmation {
     return best.violation == 0 && !best.failed() && value - best.value <= tolerance(situation, best.value);
   }
 
+  /// Whether the search of a test need not go on.
+  [[nodiscard]] bool is_back(const Situation& situation, const Sample& point) const {
+    if (!under_way_ || !(point.value < infinity)) return false;
+    const Sample now = as_evaluated(situation, point);
+    return agrees(situation, now) && plateau_chance_ * miss(now) < k.significance;
+  }
+
   /// Takes where a search has ended, with an infinite value if it did not converge. Returns where the next is
-  /// to begin, if that is a test.
-  std::optional<Origin> after(const Situation& situation, const Sample& end) {
+  /// to begin, if that is a test. The metric is that of a descent which has converged.
+  std::optional<Hop> after(const Situation& situation, const Sample& end,
+                           const std::optional<Metric>& metric = {}) {
     const bool was_test = std::exchange(under_way_, false);
     if (!wanted_ || !(was_test || is_best(situation, end.value))) return std::nullopt;
-    if (was_test) judge(situation, end);
+    if (was_test) judge(situation, as_evaluated(situation, end));
     if (const Sample best = situation.best(); !is_best(situation, candidate_.value) && !is_near(best.x)) {
       if (!is_best(situation, end.value)) return std::nullopt;
       candidate_ = best;
-      hop_ = k.first_hop;
-      hops_left_ = k.most_hops;
-      plateau_chance_ = 1;
+      begin(metric.has_value());
     }
-    under_way_ = hops_left_ > 0 && !advice();
-    return under_way_ ? std::optional(next_hop(situation.space())) : std::nullopt;
+    under_way_ = hops_left_ > 0 && !passed();
+    return under_way_ ? std::optional(next_hop(situation.space(), quick_ ? metric : std::nullopt))
+                      : std::nullopt;
   }
 
   void state(Archive& archive) {
-    archive(candidate_, hop_, hops_left_, plateau_chance_, under_way_);
+    archive(candidate_, hop_, hops_left_, plateau_chance_, under_way_, quick_);
     archive.counters(draws_);
   }
 
@@ -84,38 +114,67 @@ class Confirmation {
     return k.same_value * std::abs(value) + Diagnosis::deviations * situation.diagnosis.noise_at(value);
   }
 
-  [[nodiscard]] double distance(const Eigen::VectorXd& x) const {
-    return (x - candidate_.x).cwiseAbs().maxCoeff();
+  /// Whether there are real variables, and integers that sweeps move.
+  static bool sweeps(const Situation& situation) {
+    return situation.conditions.partly_smooth && situation.conditions.by_neighbours(situation.options);
   }
+
+  static double distance(const Eigen::VectorXd& a, const Eigen::VectorXd& b) {
+    return (a - b).cwiseAbs().maxCoeff();
+  }
+
+  [[nodiscard]] bool passed() const { return plateau_chance_ < k.significance; }
+
   [[nodiscard]] bool is_near(const Eigen::VectorXd& x) const {
-    return candidate_.value < infinity && distance(x) < k.same_place;
+    return candidate_.value < infinity && distance(x, candidate_.x) < k.same_place;
+  }
+
+  [[nodiscard]] bool agrees(const Situation& situation, const Sample& end) const {
+    const double difference = std::abs(end.value - candidate_.value);
+    return difference < infinity && (difference <= tolerance(situation, candidate_.value) || is_near(end.x));
+  }
+
+  /// A point as it was evaluated: unfolded again from within the bounds, and with its integers whole.
+  static Sample as_evaluated(const Situation& situation, const Sample& point) {
+    return {situation.mapping.to_space(situation.in_domain(point.x)), point.value};
+  }
+
+  [[nodiscard]] double miss(const Sample& end) const { return distance(end.x, candidate_.x) / hop_; }
+
+  void begin(bool quick) {
+    quick_ = quick;
+    hop_ = quick ? k.quick_hop : k.first_hop;
+    hops_left_ = k.most_hops;
+    plateau_chance_ = 1;
   }
 
   void judge(const Situation& situation, const Sample& end) {
-    // As it was evaluated: unfolded again from within the bounds, and with its integers whole.
-    const Eigen::VectorXd x = situation.mapping.to_space(situation.in_domain(end.x));
-    const double difference = std::abs(end.value - candidate_.value);
-    const bool agrees = (difference < infinity && difference <= tolerance(situation, candidate_.value)) ||
-                        (difference < infinity && is_near(x));
-    const double miss = distance(x) / hop_;
+    const bool agreed = agrees(situation, end);
+    const bool came_back = miss(end) <= k.widest_miss && situation.same_integers(end.x, candidate_.x);
     --hops_left_;
-    if (!agrees) {
+    if (quick_ && !(agreed && came_back)) {
+      begin(false);
+    } else if (!agreed) {
       hop_ *= k.shortening;
-    } else if (miss > k.widest_miss || !situation.same_integers(x, candidate_.x)) {
+    } else if (!came_back) {
       hops_left_ = 0;  // A plateau: this candidate is tested no more.
     } else if (is_best(situation, candidate_.value) || is_near(situation.best().x)) {
-      plateau_chance_ *= miss;
+      plateau_chance_ *= miss(end);
+      if (passed()) confirm(situation);
     }
   }
 
-  /// Every variable moves by between a half and the whole of the hop, and an integer by at least 1.
-  Origin next_hop(const Space& space) {
-    Origin origin{candidate_.x, hop_};
-    for (Eigen::Index i = 0; i < origin.x.size(); ++i) {
+  /// Every variable, or every axis of the metric, moves by between a half and the whole of the hop. An
+  /// integer moves by at least 1.
+  Hop next_hop(const Space& space, const std::optional<Metric>& metric) {
+    Eigen::VectorXd move(space.dimension());
+    for (Eigen::Index i = 0; i < move.size(); ++i) {
       const double u = binary_fraction(derive_seed(seed_, draws_++)) - 0.5;
-      origin.x[i] += std::max(hop_, space.gap(i, origin.x[i])) * (u + std::copysign(0.5, u));
+      move[i] = std::max(hop_, space.gap(i, candidate_.x[i])) * (u + std::copysign(0.5, u));
     }
-    return origin;
+    if (!metric) return {{candidate_.x + move, hop_}, std::nullopt};
+    move /= metric->longest();
+    return {{candidate_.x + product(metric->frame, move).col(0), move.norm()}, metric};
   }
 
   bool wanted_;
@@ -125,6 +184,7 @@ class Confirmation {
   double hops_left_ = 0;
   double plateau_chance_ = 1;
   bool under_way_ = false;
+  bool quick_ = false;  // It hops in the metric.
   std::int64_t draws_ = 0;
 };
 

@@ -9,6 +9,7 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/outcome.hpp>
 #include <evenstep/optimizers/auto/conditions.hpp>
+#include <evenstep/optimizers/auto/models/metric.hpp>
 #include <evenstep/optimizers/auto/models/stencil.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -57,8 +58,15 @@ struct DescentStart {
   DescentEnd end = DescentEnd::none;
   /// Whether it may begin at the record's best point instead, with the points around that.
   bool from_record = true;
+  /// That in which the last minimum is round, if a descent has learnt it.
+  std::optional<Metric> metric{};
 
-  void state(Archive& archive) { archive(stencil, end, from_record); }
+  void state(Archive& archive) {
+    bool has_metric = metric.has_value();
+    archive(stencil, end, from_record, has_metric);
+    if (archive.loading()) metric = has_metric ? std::optional(Metric(stencil.dimension())) : std::nullopt;
+    if (has_metric) archive(*metric);
+  }
 };
 
 /// What the evaluations have shown of the problem. Searches talk to each other through this and the record
@@ -81,6 +89,9 @@ struct Diagnosis {
   Sample searched{};
   /// Whether that shows them to be worse.
   bool conclusive = false;
+  /// The latest best point that has passed the test of a minimum in its real variables, if any, in the
+  /// domain.
+  Sample confirmed{};
   /// Left by a search for the result, which takes them at once.
   std::optional<Repeats> repeats{};
 
@@ -106,8 +117,9 @@ struct Diagnosis {
 
   void state(Archive& archive) {
     conditions.state(archive, origin.x.size());
-    archive(origin.x, origin.step, descent, noise, minimum, searched.value, conclusive);
+    archive(origin.x, origin.step, descent, noise, minimum, searched.value, conclusive, confirmed.value);
     archive.resizable(searched.x);
+    archive.resizable(confirmed.x);
   }
 };
 

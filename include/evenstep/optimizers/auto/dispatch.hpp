@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include <evenstep/optimizers/auto/confirmation.hpp>
 #include <evenstep/optimizers/auto/explorer.hpp>
 #include <evenstep/optimizers/auto/point_set.hpp>
 #include <evenstep/optimizers/auto/scheduler.hpp>
@@ -144,6 +145,7 @@ class Dispatch {
     for (std::size_t search = 0; search < searches_.size(); ++search)
       reports_[search] = searches_[search]->report(now);
     scheduler_.update(reports_);
+    at_minimum_ = Confirmation::stops(now);
   }
 
   /// Makes the searches anew. They begin from the record, and else at this origin. Descents run
@@ -180,7 +182,9 @@ class Dispatch {
 
   /// The standard deviation of large noise that it has found without being told, or 0.
   [[nodiscard]] double found_noise() const { return found_noise_; }
-  [[nodiscard]] std::optional<StopReason> advice() const { return Scheduler::advice(reports_); }
+  [[nodiscard]] std::optional<StopReason> advice() const {
+    return at_minimum_ ? StopReason::local_minimum : Scheduler::advice(reports_);
+  }
   [[nodiscard]] Snapshot snapshot() const { return searches_[latest_]->position().snapshot; }
   /// The line-up ends with CMA-ES, whose generations are the run's.
   [[nodiscard]] Eigen::Index population() const { return searches_.back()->position().population; }
@@ -244,8 +248,8 @@ class Dispatch {
     start_over(diagnosis_.origin);
   }
 
-  /// On finding large noise it goes on as with the option `noisy`, unless SQP is at work, which has its own
-  /// way with that.
+  /// On finding large noise it goes on as with the option `noisy`, unless the trust region has
+  /// constraints or residuals to model, and smooths those by it.
   void heed_noise() {
     if (conditions().noisy || !diagnosis_.noise || !diagnosis_.noise->large) return;
     found_noise_ = diagnosis_.noise->deviation;
@@ -330,7 +334,7 @@ class Dispatch {
   void give(std::size_t search, std::span<const Answer> answers) {
     if (answers.empty()) return;
     const Situation now = situation();
-    for (const Answer& answer : answers) scheduler_.credit(search, now.fitness(answer.outcome));
+    for (const Answer& answer : answers) scheduler_.credit(search, now.fitness(answer.outcome), diagnosis_);
     answered_ += std::ssize(answers);
     searches_[search]->take(now, answers);
   }
@@ -359,6 +363,7 @@ class Dispatch {
   Eigen::Index free_answers_ = k.most_free_answers;
   std::int64_t answered_ = 0;  // The outcomes that these searches have had.
   std::int64_t past_restarts_ = 0;
+  bool at_minimum_ = false;
   bool asynchronous_ = false;  // The latest call was ask_one.
 };
 

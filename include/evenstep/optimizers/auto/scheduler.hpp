@@ -16,12 +16,13 @@ namespace evenstep::detail {
 /// Decides which search gets the next evaluation, from the searches' reports:
 ///
 /// 1. Every active search is *open*, except that of the local ones only the first is.
-/// 2. Each point costs its search 1/share, by the share that the search reports.
+/// 2. Each point costs its search 1/share, by the share that the search reports. A claim on the whole budget
+/// holds only
+///    while the search has gained in its recent evaluations, and is 1 otherwise.
 /// 3. The open search that has spent the least is the *leader*; the earlier one on a tie.
 /// 4. While the leader waits, the others get the workers in the same order.
 /// 5. A search that opens starts level with the leader, so it is owed nothing for its rest.
-/// 6. The run ends on a search's advice, once no search holds it open. Divergence or a minimum ends it at
-/// once.
+/// 6. The run ends on a search's advice, once no search holds it open. Divergence ends it at once.
 class Scheduler {
  public:
   explicit Scheduler(std::size_t searches) : accounts_(searches) {}
@@ -50,21 +51,25 @@ class Scheduler {
     Fitness best = situation.record.best();
     if (!account.best) account.best = best;
     best.value += situation.diagnosis.margin_at(best.value);
-    account.spent += 1 / (best < *account.best ? report.trailing_share : report.leading_share);
+    const double share = best < *account.best ? report.trailing_share : report.leading_share;
+    const bool gains =
+        account.idle < patience * static_cast<double>(situation.dimension() + situation.batch());
+    account.spent += 1 / (gains || share < infinity ? share : 1);
   }
 
   /// Credits search k with an outcome of its own.
-  void credit(std::size_t k, const Fitness& fitness) {
-    std::optional<Fitness>& best = accounts_[k].best;
-    if (best) best = std::min(*best, fitness);
+  void credit(std::size_t k, const Fitness& fitness, const Diagnosis& diagnosis) {
+    Account& account = accounts_[k];
+    if (!account.best) return;
+    account.idle = diagnosis.with_margin(fitness) < *account.best ? 0 : account.idle + 1;
+    account.best = std::min(*account.best, fitness);
   }
 
   [[nodiscard]] static std::optional<StopReason> advice(std::span<const Report> reports) {
     std::optional<StopReason> advice;
     bool held_open = false;
     for (const Report& report : reports) {
-      if (report.advice == StopReason::diverged || report.advice == StopReason::local_minimum)
-        return report.advice;
+      if (report.advice == StopReason::diverged) return report.advice;
       if (!advice) advice = report.advice;
       held_open = held_open || (report.holds_run_open && report.active);
     }
@@ -72,14 +77,19 @@ class Scheduler {
   }
 
   void state(Archive& archive) {
-    for (Account& account : accounts_) archive(account.open, account.spent, account.best);
+    for (Account& account : accounts_) archive(account.open, account.spent, account.best, account.idle);
   }
 
  private:
+  /// The evaluations for each variable and worker in which it must have gained. Fewer cut short the global
+  /// phases of the coordinate search.
+  static constexpr double patience = 25;
+
   struct Account {
     bool open = false;
     double spent = 0;
     std::optional<Fitness> best{};
+    double idle = 0;  // The outcomes since its last gain.
   };
 
   std::vector<Account> accounts_;

@@ -65,7 +65,14 @@ class Search {
   virtual void state(Archive& archive, const Situation& situation) = 0;
 };
 
-template <std::derived_from<Search> S>
+/// A search that can be in the line-up. It says itself whether it suits a problem.
+template <typename S>
+concept SearchMethod = std::derived_from<S, Search> && requires(const Situation& situation) {
+  S(situation);
+  { S::suits(situation) } -> std::same_as<bool>;
+};
+
+template <SearchMethod S>
 Cloned<Search> make_search(const Situation& situation) {
   return std::make_unique<S>(situation);
 }

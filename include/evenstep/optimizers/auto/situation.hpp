@@ -74,6 +74,13 @@ struct Situation {
     descent.stencil = Stencil(space(), proposal, radius, batch());
   }
 
+  /// The same from where a descent has ended, and tells the diagnosis how.
+  void end_descent(const Sample& last, double radius, DescentEnd end) const {
+    hand_over(last.x, radius);
+    if (end != DescentEnd::none) descent.end = end;
+    if (end == DescentEnd::minimum) diagnosis.note_minimum(last.value);
+  }
+
   [[nodiscard]] const Space& space() const { return mapping.space(); }
   [[nodiscard]] Eigen::Index dimension() const { return space().dimension(); }
   [[nodiscard]] Eigen::Index batch() const { return std::max(batch_of(options), conditions.workers); }

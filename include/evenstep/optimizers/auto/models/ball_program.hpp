@@ -33,6 +33,10 @@ struct Halfspaces {
   Matrix normals;
   Eigen::VectorXd offsets;
 
+  [[nodiscard]] bool contains(const Eigen::VectorXd& s) const {
+    return (overlaps(normals, s).col(0).array() <= offsets.array()).all();
+  }
+
   /// Its point nearest to s.
   [[nodiscard]] Eigen::VectorXd nearest(const Eigen::VectorXd& s) const {
     const Eigen::VectorXd heights = overlaps(normals, s);

@@ -34,9 +34,10 @@ struct Outputs {
   [[nodiscard]] Eigen::Index constraints() const { return lower.size(); }
   [[nodiscard]] Eigen::Index size() const { return 1 + constraints() + residuals; }
 
-  /// Empty if the outcome is of no use to a model.
+  /// Empty if the outcome is of no use to a model. With one output, that is the whole objective.
   [[nodiscard]] Eigen::VectorXd of(const Outcome& outcome) const {
     if (!(std::abs(total(outcome)) < largest)) return {};
+    if (size() == 1) return Eigen::VectorXd::Constant(1, total(outcome));
     Eigen::VectorXd y(size());
     double* next = y.data();
     *next++ = outcome.value;

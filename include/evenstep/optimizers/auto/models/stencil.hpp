@@ -81,8 +81,8 @@ class Stencil {
     return sum > 0 && sum < infinity;
   }
 
-  /// Whether the objective looks nearly like a sum of terms in one variable each.
-  [[nodiscard]] bool separable() const {
+  /// Whether the effects of the axes add up at the corner, to this share of their sizes.
+  [[nodiscard]] bool adds_up(double tolerance) const {
     double sum = 0;
     double size = 0;
     for (Eigen::Index i = 0; i < dimension(); ++i) {
@@ -90,7 +90,7 @@ class Stencil {
       size += std::abs(better_side(i).value - value());
     }
     const double rounding = relative_rounding * static_cast<double>(dimension()) * std::abs(value());
-    return size < infinity && std::abs(corner_.value - value() - sum) <= separable_error * size + rounding;
+    return size < infinity && std::abs(corner_.value - value() - sum) <= tolerance * size + rounding;
   }
 
   [[nodiscard]] Sample best() const {
@@ -109,9 +109,7 @@ class Stencil {
   }
 
  private:
-  /// Effects add up if their sum is right to this share of their sizes, or to this share of the value for
-  /// each axis.
-  static constexpr double separable_error = 1e-2;
+  /// The error of a value, as a share of it.
   static constexpr double relative_rounding = 1e-14;
   /// A side with less than this share of the room of the other goes halfway to that one.
   static constexpr double least_room = 0.2;

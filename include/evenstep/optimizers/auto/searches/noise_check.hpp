@@ -28,12 +28,14 @@ struct NoiseCheckConstants {
   /// range.
   double exact_share = 1e-13;
   double exact_range_share = 1e-11;
-  /// It is first due after a stencil and this many evaluations. Differences need it at once, but a model
-  /// only when the best value has stood for the next number for each variable.
+  /// It is first due after a stencil and this many evaluations. A descent that knew of the noise only later
+  /// would have shrunk its steps into it.
   std::int64_t first_evaluations = 25;
+  /// While the values still fall, their range does not tell whether the noise is large. So a check in few
+  /// variables is made again once the best value has stood for this many for each of them.
   std::int64_t first_age = 2;
-  /// It is due again when another has stood for this many, once the run has grown by the next factor, or
-  /// after exact values by the last.
+  /// It is due again when another best value has stood for this many for each variable, once the run has
+  /// grown by the next factor, or after exact values by the last.
   std::int64_t least_age = 5;
   double noisy_growth = 1.3;
   double exact_growth = 5;
@@ -50,6 +52,8 @@ class NoiseCheck final : public Search {
  public:
   explicit NoiseCheck(const Situation& situation)
       : centre_{situation.origin.x}, points_(Matrix::Zero(situation.dimension(), 1 + k.points)) {}
+
+  [[nodiscard]] static bool suits(const Situation& situation) { return situation.conditions.partly_smooth; }
 
   [[nodiscard]] std::unique_ptr<Search> clone() const override { return std::make_unique<NoiseCheck>(*this); }
 
@@ -75,7 +79,7 @@ class NoiseCheck final : public Search {
   [[nodiscard]] Position position() const override { return {{centre_.x}}; }
 
   void state(Archive& archive, const Situation& situation) override {
-    archive(centre_, points_, first_value_, noise_, stage_);
+    archive(centre_, points_, first_value_, noise_, stage_, early_);
     archive.counters(checked_at_);
     round_.state(archive, situation.record.sizes(), [&] { return next_round(); });
   }
@@ -93,10 +97,8 @@ class NoiseCheck final : public Search {
     const Record& record = situation.record;
     const std::int64_t n = situation.dimension();
     if (record.best().failed()) return false;
-    if (checked_at_ == 0) {
-      return record.evaluations() >= std::max(2 * n + 2, k.first_evaluations) &&
-             (!situation.conditions.few_variables || record.best_age() > k.first_age * n);
-    }
+    if (checked_at_ == 0) return record.evaluations() >= std::max(2 * n + 2, k.first_evaluations);
+    if (early_ && noise_.deviation > 0) return record.best_age() > k.first_age * n;
     const double growth = noise_.deviation > 0 ? k.noisy_growth : k.exact_growth;
     return record.best_age() > k.least_age * n && record.best().value != centre_.value &&
            static_cast<double>(record.evaluations()) > growth * static_cast<double>(checked_at_);
@@ -115,6 +117,8 @@ class NoiseCheck final : public Search {
     }
     space.unfold(points_);
     if (checked_at_ == 0) first_value_ = typical_first_value(situation);
+    early_ = situation.conditions.few_variables &&
+             situation.record.best_age() <= k.first_age * situation.dimension();
     checked_at_ = situation.record.evaluations();
     stage_ = Stage::one;
     round_ = next_round();
@@ -148,7 +152,7 @@ class NoiseCheck final : public Search {
     const double of_value =
         std::max(k.large_value_share * std::abs(centre_.value), k.negligible_share * range);
     const bool large = deviation > std::max(rounding, std::min(k.large_share * range, of_value));
-    noise_ = {deviation, upper_median(values), large};
+    noise_ = {deviation, upper_median(values), large && !early_};
   }
 
   /// From the second differences, as the height of each value over the chord of its neighbours. Their median
@@ -183,6 +187,7 @@ class NoiseCheck final : public Search {
   double first_value_ = 0;  // The values' range is from this to the best.
   Noise noise_;
   Stage stage_ = Stage::done;
+  bool early_ = false;  // The values were still falling.
   Round round_;
   std::int64_t checked_at_ = 0;  // In evaluations.
 };

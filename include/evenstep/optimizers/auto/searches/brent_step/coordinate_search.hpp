@@ -16,6 +16,10 @@
 namespace evenstep::detail {
 
 struct CoordinateSearchConstants {
+  /// It begins if the effects of a stencil add up to this share of their sizes. Above the next share it lets
+  /// the descents go first, since it would creep along a coupled valley.
+  double nearly_separable = 1e-2;
+  double separable = 1e-4;
   /// The gains of a sweep add up if their sum is right to this share of it, or to this many roundings for
   /// each axis.
   double allowed_error = 0.1;
@@ -38,17 +42,24 @@ struct CoordinateSearchConstants {
 class CoordinateSearch {
  public:
   static constexpr bool is_global = true;
-  /// For each variable, before it shares the budget.
-  static constexpr double evaluations_alone = 200;
 
   CoordinateSearch(const Space& space, Eigen::Index batch)
       : best_{Eigen::VectorXd::Zero(space.dimension())}, joined_(best_), probes_(space.dimension(), batch) {}
 
+  [[nodiscard]] static bool suits(const Situation& situation) {
+    const bool has_better =
+        situation.conditions.fit && situation.options.local_search && !situation.conditions.many_variables;
+    return situation.options.coordinate_search && situation.conditions.by_values() && !has_better;
+  }
+
+  [[nodiscard]] static bool goes_first(const Stencil& stencil) { return stencil.adds_up(k.separable); }
+
   bool begin(const Situation& situation, const Stencil& stencil) {
-    if (!stencil.separable()) return false;
+    if (!stencil.adds_up(k.nearly_separable)) return false;
     const Space& space = situation.space();
     joined_ = best_ = {stencil.centre(), stencil.value()};
     radius_ = stencil.radius();
+    explores_ = !situation.options.stop_at_minimum;
     for (Eigen::Index i = 0; i < space.dimension(); ++i) {
       LineProfile& line =
           lines_.emplace_back(LineProfile::Interval{space.region_lower[i], space.region_upper[i]},
@@ -104,7 +115,8 @@ class CoordinateSearch {
   }
 
   void state(Archive& archive) {
-    archive(best_, joined_, probes_, lines_, done_, refuted_, radius_, noise_, error_, sweeps_, inexact_);
+    archive(best_, joined_, probes_, lines_, done_, refuted_, radius_, noise_, error_, sweeps_, inexact_,
+            explores_);
     archive.check(std::ssize(lines_) == best_.x.size());
   }
 
@@ -135,7 +147,7 @@ class CoordinateSearch {
     const bool inexact = inexact_ || noise_ > 0;
     bool rugged = false;
     for (Eigen::Index i = 0; LineProfile & line : lines_) {
-      const std::optional<double> place = line.next(precision);
+      const std::optional<double> place = line.next(precision, explores_);
       if (place && std::isfinite(*place)) probes_.add(i, *place);
       rugged = rugged || (inexact && line.rugged(precision));
       ++i;
@@ -154,6 +166,7 @@ class CoordinateSearch {
   double error_ = 0;  // Of the latest sum of gains, as a share of the value, once one has been inexact.
   double sweeps_ = 0;
   bool inexact_ = false;
+  bool explores_ = true;  // It looks for further dips on a line that has shown just one.
   bool done_ = false;
   bool refuted_ = false;
 };

@@ -79,12 +79,14 @@ class LineProfile {
     return true;
   }
 
-  /// The place to try next, if any is left.
-  std::optional<double> next(const Precision& precision) {
+  /// The place to try next, if any is left. Unless it `explores`, a line with one dip ends at the bottom of
+  /// that.
+  std::optional<double> next(const Precision& precision, bool explores) {
     if (knots_.size() < 3 || added_ >= k.most_knots) return std::nullopt;
     forget_stale(precision);
     if (const std::optional<double> place = beyond_an_end()) return place;
     if (const std::optional<double> place = into_a_dip(precision.error * precision.level)) return place;
+    if (!explores && !rugged(precision)) return std::nullopt;
     widen(precision);
     if (knots_.front().place > interval_.low) return interval_.low;
     if (knots_.back().place < interval_.high) return interval_.high;

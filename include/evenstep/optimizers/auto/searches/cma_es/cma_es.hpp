@@ -67,6 +67,11 @@ class CmaEs final : public Search {
         run_best_{space_.start},
         settling_(space_.dimension()) {}
 
+  [[nodiscard]] static bool suits(const Situation& situation) {
+    const Conditions& is = situation.conditions;
+    return is.many_variables != is_full && (!is_second || is.by_values());
+  }
+
   [[nodiscard]] std::unique_ptr<Search> clone() const override { return std::make_unique<CmaEs>(*this); }
 
   /// The repeats of the mean, and then the offspring, the most promising first. A worker that would be idle
@@ -101,7 +106,7 @@ class CmaEs final : public Search {
   [[nodiscard]] Report report(const Situation& /*situation*/) const override {
     return {.trailing_share = is_full ? 1 : k.trailing_share,
             .holds_run_open = !advice_,
-            .advice = advice_ ? advice_ : confirmation_.advice(),
+            .advice = advice_,
             .restarts = restarts_};
   }
 
@@ -275,8 +280,8 @@ class CmaEs final : public Search {
   bool tests_minimum(const Situation& situation, StopReason reason) {
     Sample end = std::exchange(run_best_, {run_best_.x});
     if (reason != StopReason::converged_step && reason != StopReason::converged_value) end.value = infinity;
-    const std::optional<Origin> test = confirmation_.after(situation, end);
-    if (test) run_from(*test);
+    const std::optional<Hop> test = confirmation_.after(situation, end);
+    if (test) run_from(test->origin);
     return test.has_value();
   }
 

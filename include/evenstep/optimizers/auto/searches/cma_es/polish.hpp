@@ -39,6 +39,12 @@ class Polish final : public Search {
     options_.surrogate = false;  // Its time is the main run's.
   }
 
+  [[nodiscard]] static bool suits(const Situation& situation) {
+    const AutoOptions& options = situation.options;
+    return options.local_search && options.local_restarts && situation.conditions.by_values() &&
+           !situation.conditions.many_variables;
+  }
+
   [[nodiscard]] std::unique_ptr<Search> clone() const override { return std::make_unique<Polish>(*this); }
 
   std::optional<Eigen::VectorXd> propose(const Situation& situation) override {

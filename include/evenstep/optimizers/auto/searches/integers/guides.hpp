@@ -38,24 +38,27 @@ concept Guide = std::copyable<G> && Stateful<G> &&
   { fixed.tuned() } -> std::same_as<Candidate>;
   fixed.propose(situation.space(), points);
   guide.take(situation, outcomes);
-  { fixed.done() && fixed.conclusive() && guide.make_exhaustive() && G::retunes } -> std::same_as<bool>;
+  {
+    fixed.done() && fixed.conclusive() && guide.make_exhaustive() && G::retunes&& G::suits(situation)
+    } -> std::same_as<bool>;
 };
 
 /// Steps up and down on each integer, and moves no real variable. That is cheap, and spares a descent the
-/// worst integers. Those that are free in the slice of this kind are left to the descent.
-template <Slicing Kind>
+/// worst integers. Wide ones are left to the descent.
 class AxisGuide {
  public:
   static constexpr bool retunes = false;
 
   explicit AxisGuide(const Situation& situation) : point_{situation.origin.x} {}
 
+  [[nodiscard]] static bool suits(const Situation& situation) { return !situation.conditions.constrained; }
+
   void survey(const Situation& /*situation*/, const Candidate& centre) { point_ = centre; }
 
   [[nodiscard]] std::vector<Eigen::VectorXd> moves(const Space& space) const {
     std::vector<Eigen::VectorXd> moves;
     for (Eigen::Index i = 0; i < space.dimension(); ++i) {
-      if (space.grid[i] < 0 || space.is_category(i) || is_free(space, i, Kind)) continue;
+      if (space.grid[i] < 0 || space.is_category(i) || is_free(space, i, Slicing::relaxed)) continue;
       for (const double sign : {1, -1})
         moves.emplace_back(Eigen::VectorXd::Zero(space.dimension()))[i] = sign * space.gap(i, point_.x[i]);
     }
@@ -99,6 +102,8 @@ class QuadraticGuide {
       : centre_{situation.origin.x},
         differences_(situation.dimension()),
         retune_(situation.space(), free_axes(situation.space(), Slicing::fixed)) {}
+
+  [[nodiscard]] static bool suits(const Situation& situation) { return !situation.conditions.constrained; }
 
   void survey(const Situation& situation, const Candidate& centre) {
     centre_ = {centre.x, centre.fitness.value};

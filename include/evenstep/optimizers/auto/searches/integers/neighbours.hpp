@@ -49,6 +49,10 @@ class Neighbours final : public Search {
         centre_{situation.origin.x},
         guide_(situation) {}
 
+  [[nodiscard]] static bool suits(const Situation& situation) {
+    return situation.conditions.by_neighbours(situation.options) && G::suits(situation);
+  }
+
   [[nodiscard]] std::unique_ptr<Search> clone() const override { return std::make_unique<Neighbours>(*this); }
 
   std::optional<Eigen::VectorXd> propose(const Situation& situation) override {

@@ -63,6 +63,18 @@ class Slice final : public Search {
         descent_(sliced_descent(situation)),
         search_(make(inside(situation))) {}
 
+  /// Whether there is such a slice, with a problem on it that suits the search.
+  template <SearchMethod S>
+  [[nodiscard]] static bool suits(const Situation& situation, Slicing kind) {
+    const Eigen::Index free = std::ssize(free_axes(situation.space(), kind));
+    const Conditions own = situation.conditions.within_slice(free);
+    // Rounded points would not keep a constraint.
+    const bool relaxes = free > std::ssize(free_axes(situation.space(), Slicing::fixed)) &&
+                         !own.constrained && own.few_variables;
+    return situation.conditions.by_neighbours(situation.options) && free > 0 &&
+           (kind != Slicing::relaxed || relaxes) && S::suits(situation.with({.conditions = &own}));
+  }
+
   [[nodiscard]] std::unique_ptr<Search> clone() const override { return std::make_unique<Slice>(*this); }
 
   std::optional<Eigen::VectorXd> propose(const Situation& situation) override {
@@ -94,8 +106,7 @@ class Slice final : public Search {
     report.trailing_share *= factor;
     report.restarts += past_restarts_;
     report.holds_run_open = report.holds_run_open && report.local;
-    if (report.advice != StopReason::diverged && !(report.advice == StopReason::local_minimum && is_all_))
-      report.advice.reset();
+    if (report.advice != StopReason::diverged) report.advice.reset();
     return report;
   }
 
@@ -106,7 +117,7 @@ class Slice final : public Search {
   }
 
   void state(Archive& archive, const Situation& situation) override {
-    archive(anchor_, descent_, running_, too_fine_, is_all_);
+    archive(anchor_, descent_, running_, too_fine_);
     archive.counters(past_restarts_);
     archive.check(std::isfinite(anchor_.sum()));
     if (archive.loading()) mapping_ = sliced(situation);
@@ -188,11 +199,7 @@ class Slice final : public Search {
 
   /// Begins anew if the best point has other integers.
   void follow(const Situation& situation) {
-    if (situation.record.best().failed()) return;
-    const bool left = !holds(situation.best().x);
-    is_all_ = !left && situation.options.stop_at_minimum && situation.neighbours_searched() &&
-              situation.diagnosis.conclusive;
-    if (!left) return;
+    if (situation.record.best().failed() || holds(situation.best().x)) return;
     past_restarts_ += search_->report(seen(situation)).restarts + 1;
     start(situation);
     search_ = make_(inside(situation));
@@ -209,7 +216,6 @@ class Slice final : public Search {
   Cloned<Search> search_;
   bool running_ = false;
   bool too_fine_ = false;  // The steps are too short for integers to pass for real.
-  bool is_all_ = false;    // A minimum of the slice is one of the whole space.
   std::int64_t past_restarts_ = 0;
 };
 

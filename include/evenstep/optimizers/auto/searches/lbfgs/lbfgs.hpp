@@ -59,8 +59,6 @@ struct LbfgsConstants {
 class Lbfgs {
  public:
   static constexpr bool is_global = false;
-  /// For each variable, before it shares the budget.
-  static constexpr double evaluations_alone = 100;
 
   Lbfgs(const Space& space, Eigen::Index batch)
       : space_(space),
@@ -74,6 +72,10 @@ class Lbfgs {
         direction_(here_.x),
         steps_(Matrix::Zero(space.dimension(), static_cast<Eigen::Index>(k.pairs))),
         changes_(steps_) {}
+
+  [[nodiscard]] static bool suits(const Situation& situation) {
+    return situation.options.local_search && situation.conditions.by_values();
+  }
 
   bool begin(const Situation& /*situation*/, const Stencil& stencil) {
     boundary_.blame(space_, stencil);

@@ -15,8 +15,7 @@
 #include <evenstep/optimizers/auto/searches/descent.hpp>
 #include <evenstep/optimizers/auto/searches/lbfgs/lbfgs.hpp>
 #include <evenstep/optimizers/auto/searches/multistart/restart_share.hpp>
-#include <evenstep/optimizers/auto/searches/sqp/sqp_descent.hpp>
-#include <evenstep/optimizers/auto/searches/trust_region/trust_region.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/trust_region_descent.hpp>
 #include <evenstep/samplers/sobol.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -54,7 +53,12 @@ class LocalRestarts final : public Search {
       : draws_(situation.dimension(), derive_seed(situation.options.seed, 1)),
         start_(situation.descent),
         confirmation_(situation, derive_seed(situation.options.seed, 4)),
-        share_(situation.conditions, TrustRegion::allowance(situation.dimension())) {}
+        share_(situation.conditions, TrustRegionDescent::allowance(situation.dimension())) {}
+
+  [[nodiscard]] static bool suits(const Situation& situation) {
+    return situation.options.local_restarts &&
+           (TrustRegionDescent::suits(situation) || Lbfgs::suits(situation));
+  }
 
   [[nodiscard]] std::unique_ptr<Search> clone() const override {
     return std::make_unique<LocalRestarts>(*this);
@@ -80,20 +84,21 @@ class LocalRestarts final : public Search {
     spent_[kind_] += static_cast<double>(answers.size());
     since_mark_ += static_cast<double>(answers.size());
     const bool ended = !descent.report(inside(situation)).active;
-    if (!ended && !hopeless(situation, now.value)) return;
+    if (!ended && !hopeless(situation, now.value) &&
+        !confirmation_.is_back(situation, {now.snapshot.mean, now.value}))
+      return;
     const bool won = now.value + situation.diagnosis.margin_at(now.value) < to_beat_;
     if (won) ++wins_[kind_];
     share_.count_descent(won, minimum_of_others + situation.diagnosis.margin_at(to_beat_) < least_minimum_);
-    if (method_ == Method::outputs && ended) share_.count_ending(start_.end == DescentEnd::none);
+    if (on_outputs(situation) && ended) share_.count_ending(start_.end != DescentEnd::minimum);
     restart(situation, {now.snapshot.mean, now.value});
   }
 
-  [[nodiscard]] Report report(const Situation& /*situation*/) const override {
-    Report report = share_.claim(method_ == Method::outputs);
+  [[nodiscard]] Report report(const Situation& situation) const override {
+    Report report = share_.claim(on_outputs(situation));
     if (confirmation_.under_way()) report.leading_share = report.trailing_share = k.testing_share;
     report.local = true;
     report.holds_run_open = false;
-    report.advice = confirmation_.advice();
     report.restarts = restarts_;
     return report;
   }
@@ -101,10 +106,9 @@ class LocalRestarts final : public Search {
   [[nodiscard]] Position position() const override { return descent_ ? (*descent_)->position() : Position{}; }
 
   void state(Archive& archive, const Situation& situation) override {
-    archive(draws_, start_, confirmation_, method_, to_beat_, least_minimum_, marked_value_, since_mark_,
+    archive(draws_, start_, confirmation_, modelled_, to_beat_, least_minimum_, marked_value_, since_mark_,
             nanoseconds_, share_, spent_[0], spent_[1], wins_[0], wins_[1]);
-    archive.check(method_ != Method::quadratic || situation.conditions.few_variables);
-    archive.check(method_ != Method::outputs || situation.conditions.by_outputs());
+    archive.check(!modelled_ || TrustRegionDescent::suits(situation));
     archive.within(kind_, 0, 1);
     archive.counters(restarts_);
     if (archive.loading() && restarts_ > 0) make_descent(situation);
@@ -113,7 +117,6 @@ class LocalRestarts final : public Search {
 
  private:
   static constexpr LocalRestartsConstants k{};
-  enum class Method { gradient, quadratic, outputs };
   static constexpr std::size_t fresh = 0;
   static constexpr std::size_t hop = 1;
 
@@ -125,43 +128,44 @@ class LocalRestarts final : public Search {
   Situation inside(const Situation& situation) { return situation.with({.descent = &start_}); }
 
   void make_descent(const Situation& situation) {
-    const auto make = method_ == Method::outputs     ? make_search<SqpDescent>
-                      : method_ == Method::quadratic ? make_search<Descent<TrustRegion>>
-                                                     : make_search<Descent<Lbfgs>>;
-    descent_ = make(inside(situation));
+    descent_ = (modelled_ ? make_search<TrustRegionDescent> : make_search<Descent<Lbfgs>>)(inside(situation));
   }
 
   bool hopeless(const Situation& situation, double value) {
     const auto breadth = static_cast<double>(situation.dimension() + situation.batch());
     const double learning =
-        method_ == Method::gradient ? k.stretch_per_variable * static_cast<double>(situation.dimension()) : 0;
+        !modelled_ ? k.stretch_per_variable * static_cast<double>(situation.dimension()) : 0;
     if (since_mark_ < std::max(k.stretch, learning) * breadth || confirmation_.under_way()) return false;
     const double last_gain = std::exchange(marked_value_, value) - value;
     since_mark_ = 0;
     return value - best_value(situation) >
-           k.stretches_left * (method_ == Method::outputs ? std::abs(last_gain) : last_gain);
+           k.stretches_left * (on_outputs(situation) ? std::abs(last_gain) : last_gain);
   }
 
-  [[nodiscard]] Method next_method(const Situation& situation) const {
-    const bool has_time = share_.has_time();
-    if (situation.conditions.by_outputs() && (has_time || !situation.conditions.by_values()))
-      return Method::outputs;
-    const bool few = confirmation_.under_way()
-                         ? situation.conditions.few_variables
-                         : static_cast<double>(situation.dimension()) <= k.most_model_variables;
-    return few && has_time ? Method::quadratic : Method::gradient;
+  [[nodiscard]] bool on_outputs(const Situation& situation) const {
+    return modelled_ && situation.conditions.by_outputs();
+  }
+
+  [[nodiscard]] bool wants_model(const Situation& situation) const {
+    if (!Lbfgs::suits(situation)) return true;
+    const bool worth_time = situation.conditions.by_outputs() || confirmation_.under_way() ||
+                            static_cast<double>(situation.dimension()) <= k.most_model_variables;
+    return TrustRegionDescent::suits(situation) && worth_time && share_.has_time();
   }
 
   /// Takes where the last descent ended.
   void restart(const Situation& situation, const Sample& last) {
-    const std::optional<Origin> test = confirmation_.after(situation, last);
+    const std::optional<Hop> test =
+        confirmation_.after(situation, last, (descent_ ? start_ : situation.descent).metric);
     const auto cost = [&](std::size_t kind) { return (spent_[kind] + 1) / (1 + wins_[kind]); };
     kind_ = k.fresh_preference * cost(hop) < cost(fresh) ? hop : fresh;
-    method_ = next_method(situation);
+    modelled_ = wants_model(situation);
     start_ = {
-        .stencil = test ? Stencil(situation.space(), test->x, k.hop_radius * test->step, situation.batch())
+        .stencil = test ? Stencil(situation.space(), test->origin.x,
+                                  (test->metric ? 1 : k.hop_radius) * test->origin.step, situation.batch())
                         : next_stencil(situation),
-        .from_record = false};
+        .from_record = false,
+        .metric = test ? test->metric : std::nullopt};
     make_descent(situation);
     nanoseconds_ = 0;
     to_beat_ = best_value(situation);
@@ -192,7 +196,7 @@ class LocalRestarts final : public Search {
   std::optional<Cloned<Search>> descent_;
   Confirmation confirmation_;
   RestartShare share_;
-  Method method_ = Method::gradient;
+  bool modelled_ = false;  // The descent is by the trust region.
   double to_beat_ = infinity;
   double least_minimum_ = infinity;  // Of all searches, when the descent began.
   double marked_value_ = infinity;

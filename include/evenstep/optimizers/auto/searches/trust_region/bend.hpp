@@ -7,13 +7,14 @@
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/linalg/dense.hpp>
 #include <evenstep/optimizers/auto/models/metric.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/kriging.hpp>
 
 namespace evenstep::detail {
 
 struct BendConstants {
   /// The standard deviation of the change that one fit makes at the tip of the ellipsoid, in units of its
   /// width. More follows a winding valley sooner, and takes more of the model's other errors for a bend.
-  double deviation = 0.4;
+  double deviation = 0.3;
   /// When the axis turns, the bend fades by this power of the angle's cosine.
   double fading = 20;
 };
@@ -31,8 +32,8 @@ class Bend {
   }
 
   /// Both take displacements from the centre, in columns.
-  [[nodiscard]] Matrix bent(const Matrix& straight) const { return shifted(straight, 1); }
-  [[nodiscard]] Matrix straightened(const Matrix& bent) const { return shifted(bent, -1); }
+  [[nodiscard]] Matrix bent(const Matrix& displacements) const { return shifted(displacements, 1); }
+  [[nodiscard]] Matrix straightened(const Matrix& displacements) const { return shifted(displacements, -1); }
 
   /// Moves the centre, and shears the ellipsoid onto the parabola's tangent there. The coordinates of all
   /// points then change by the same shift.
@@ -51,6 +52,40 @@ class Bend {
     axis_ = axis;
   }
 
+  /// Takes a step of Gauss and Newton toward the bend under which the heights at the kriging's points are
+  /// likeliest. Returns the heights as they are then, to first order.
+  Eigen::VectorXd learn(const Metric& metric, double radius, const Matrix& points, const Kriging& kriging,
+                        const Eigen::VectorXd& heights) {
+    const Eigen::VectorXd gradient = kriging.gradient(heights);
+    const Matrix hessian = kriging.hessian(heights);
+    const Matrix derivatives =
+        effects(metric, points, product(hessian, points).colwise() + gradient).transpose();
+    const Matrix whitened = kriging.innovations(derivatives);
+    const double scale = gradient.norm() + hessian.norm() / std::sqrt(static_cast<double>(gradient.size()));
+    Matrix normal = overlaps(whitened, whitened);
+    for (Eigen::Index i = 0; i < normal.rows(); ++i) normal(i, i) += scale * scale;
+    Matrix lower;
+    if (!kernels::cholesky(normal, lower)) return heights;
+    const Eigen::VectorXd parameters =
+        solve_factored(lower, overlaps(whitened, kriging.innovations(heights)));
+    const Eigen::VectorXd at_tip = product(metric.frame, parameters);
+    curvature_ += k.deviation / radius / local_axis(metric).squaredNorm() * at_tip;
+    return heights - product(derivatives, parameters).col(0);
+  }
+
+  [[nodiscard]] bool straight() const { return curvature_.squaredNorm() == 0; }
+  void clear() { curvature_.setZero(); }
+
+  void state(Archive& archive) { archive(axis_, curvature_); }
+
+ private:
+  static constexpr BendConstants k{};
+
+  /// axis·d is this times the ellipsoid's coordinates of d.
+  [[nodiscard]] Eigen::VectorXd local_axis(const Metric& metric) const {
+    return overlaps(metric.frame, axis_);
+  }
+
   /// The derivatives of a model's values by the n parameters of a change in the bend, from its slopes. Each
   /// point has a column, in the ellipsoid's coordinates.
   [[nodiscard]] Matrix effects(const Metric& metric, const Matrix& points, Matrix slopes) const {
@@ -64,25 +99,8 @@ class Bend {
     return slopes;
   }
 
-  /// Makes the change that has these parameters.
-  void adjust(const Metric& metric, const Eigen::VectorXd& parameters) {
-    const Eigen::VectorXd at_tip = product(metric.frame, parameters);
-    curvature_ += k.deviation / local_axis(metric).squaredNorm() * at_tip;
-  }
-
-  void clear() { curvature_.setZero(); }
-
-  void state(Archive& archive) { archive(axis_, curvature_); }
-
- private:
-  static constexpr BendConstants k{};
-
-  /// axis·d is this times the ellipsoid's coordinates of d.
-  [[nodiscard]] Eigen::VectorXd local_axis(const Metric& metric) const {
-    return overlaps(metric.frame, axis_);
-  }
-
   [[nodiscard]] Matrix shifted(Matrix displacements, double sign) const {
+    if (straight()) return displacements;
     for (Eigen::Index j = 0; j < displacements.cols(); ++j) {
       const double place = axis_.dot(displacements.col(j));
       displacements.col(j) += sign * place * place * curvature_;

@@ -3,396 +3,465 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
-#include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <vector>
+#include <span>
+#include <utility>
 
-#include <evenstep/linalg/dense.hpp>
-#include <evenstep/linalg/symmetric_eigen.hpp>
-#include <evenstep/optimizers/auto/models/fraction_to_boundary.hpp>
-#include <evenstep/optimizers/auto/models/metric.hpp>
-#include <evenstep/optimizers/auto/searches/trust_region/bend.hpp>
-#include <evenstep/optimizers/auto/searches/trust_region/local_model.hpp>
+#include <evenstep/core/archive.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/constraint_backoff.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/model_region.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/outcome_model.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/sqp_step.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/sqp_subproblem.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/sufficiency.hpp>
 #include <evenstep/optimizers/auto/situation.hpp>
+#include <evenstep/shell/termination.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
 namespace evenstep::detail {
 
-/// Lengths are in units of the ellipsoid's radius.
+/// Lengths are in radii.
 struct TrustRegionConstants {
   /// A step has failed below the first ratio of the gain to the predicted gain, and went well above the
   /// second.
   double poor_ratio = 0.1;
   double good_ratio = 0.3;
-  /// The next radius over the length of a step that went well, and of a fair one.
+  /// The next radius over the length of a step that went well. After any success it is at least the next
+  /// share of the radius, and after a failure the third. Smaller ones converge sooner where the model is
+  /// good, and end early where it is not.
   double expansion = 2.8;
-  double holding = 1.1;
-  /// The least next radius after a success, and that after a failure. Smaller ones converge sooner where the
-  /// model is good, and end early where it is not.
-  double least_after_success = 0.65;
-  double contraction = 0.7;
-  /// After a failure, a direction whose slope has more than this variance gets a point at this distance.
-  double probing_variance = 0.17;
-  double probe_length = 0.63;
-  /// The ellipsoid turns at this rate over √n, toward curvatures that count the slope with this weight.
-  /// Faster suits ill-conditioning, and slower rugged values.
-  double turning_rate = 0.21;
-  double slope_weight = 0.33;
-  /// The bend must raise the log likelihood by this much. More suits kinks, and less gentle curves. It is
-  /// tested at one failure in 1 + n/the next number, as that costs two fits.
-  double bend_evidence = 2;
-  double variables_per_test = 3;
-  /// The model keeps this many points for each of its terms and a few more, up to a limit that bounds its
-  /// time.
-  double points_per_term = 1.2;
-  double spare_points = 6;
-  double most_points = 260;
-  /// It has converged when the predicted gain is below this share of the value, or a step below this length.
-  double least_gain = 1e-14;
-  double least_step = 1e-11;
-  /// A gain below this share of the noise is none either.
+  double holding = 0.65;
+  double contraction = 0.8;
+  /// Below this ratio the model is far off, as on an exponential. The next radius is then the next share of
+  /// the step, but at least the last.
+  double gross_ratio = -10;
+  double cutting = 0.5;
+  double least_cut = 0.2;
+  /// The next radius over the length of a step that gave no outcome.
+  double retreat = 0.3;
+  /// The variance of a slope above which its direction gets a probe: after a step that went well, a fair one,
+  /// one that failed, and one that failed under noise. Less suits long runs, and more the first few steps.
+  double good_variance = 1000;
+  double fair_variance = 30;
+  double failed_variance = 0.5;
+  double noisy_variance = 0.2;
+  /// A short probe gives an exact slope. After a failure a long one says more of the curvature, and looks
+  /// beyond any roughness.
+  double short_probe = 0.03;
+  double long_probe = 0.7;
+  /// A probe is at least a noise length long, which leaves the slope with a deviation well below this many.
+  double slope_deviation = 4;
+  /// The most probes for each variable between two steps, after a failure, and after one under noise.
+  double most_probes = 2;
+  double failed_probes = 0.3;
+  double noisy_probes = 1;
+  /// The metric turns at this rate, toward curvatures to which these shares are added: of the greatest, of
+  /// the ball's shift and of the objective's slope. Faster suits ill-conditioning, and slower rugged values.
+  double turning_rate = 0.2;
+  double greatest_share = 1e-4;
+  double shift_share = 0.3;
+  double slope_share = 1e-4;
+  /// There is nothing to gain below this share of the value, or the next of the noise.
+  double least_gain = 1e-13;
   double noise_share = 0.3;
-  /// The nanoseconds that it may take for each variable, beyond its evaluations alone. They are counted
-  /// rather than clocked, so that runs repeat.
-  double allowance = 3e7;
-  /// A spare step must differ by this share of its length from every point that is out.
-  double least_novelty = 0.4;
-  /// When it begins from the record, it fits and turns this many times before its first step.
-  double warm_up_rounds = 12;
-  /// A step at a bound is solved for this many times, each with the bend at the last one.
-  int bounded_rounds = 2;
+  /// A value may be 0 at its minimum, so a step of this many first steps is the last too. A run that stops at
+  /// a minimum is meant to be short, and settles for the next.
+  double least_step = 1e-11;
+  double least_step_to_stop = 1e-9;
+  /// The rounding of a value, as a share of it. A coordinate is rounded as if it had at least the next size.
+  double rounding = 1e-15;
+  double least_size = 0.01;
+  /// It has stalled when the region is narrower than the least step, or than this share of the least noise
+  /// length.
+  double least_radius = 0.01;
+  /// It also stalls after this many evaluations for each variable in which no step could meet the
+  /// constraints.
+  double most_infeasible = 15;
+  /// When it begins from evaluations that were made elsewhere, it first fits this many times to learn the
+  /// roughness.
+  int first_fits = 6;
 };
 
-/// Minimizes a quadratic model within an ellipsoid, which grows while the model predicts well and turns until
-/// the model is round in it. A bad prediction is first blamed on the points: the direction whose slope is
-/// least certain gets one more. Only when there is no such direction does the ellipsoid shrink.
+/// A derivative-free trust-region method: Algorithm 10.1 of Conn, Scheinberg and Vicente (2009), on a
+/// quadratic model of each output. On residuals it is the Gauss-Newton method of Cartis and Roberts (2019),
+/// and with constraints it is akin to Ragonneau and Zhang's COBYQA (2022). A value alone is one output with
+/// no constraint.
 ///
-/// The model lives in coordinates s in which the ellipsoid is the unit ball: x = best + bent(frame·s).
-/// The bend is fitted with the model, and lets the ellipsoid lie along a curved valley.
-///
-/// A step that would leave the bounds is the least point of the model within those and the ellipsoid.
+/// Most steps take one evaluation. The worse the last one was predicted, the better the slopes must be known
+/// for the next, and probes supply what is missing. The region is an ellipsoid, which turns until the model
+/// is round in it.
 class TrustRegion {
  public:
-  static constexpr bool is_global = false;
-  /// For each variable, before it shares the budget.
-  static constexpr double evaluations_alone = 100;
+  /// A minimum is `strict` if the models alone show it to be one.
+  enum class Ending { none, stall, minimum, strict_minimum, divergence };
+  enum class Integers { held, relaxed };
 
-  TrustRegion(const Space& space, Eigen::Index batch)
-      : space_(space),
-        n_(space.dimension()),
-        probes_(std::min(batch - 1, n_)),
-        best_{Eigen::VectorXd::Zero(n_)},
-        points_(Matrix::Zero(n_, capacity(n_))),
-        values_(Eigen::VectorXd::Zero(points_.cols())),
-        metric_(n_),
-        boundary_(space),
-        bend_(n_),
-        model_(n_),
-        proposal_(Eigen::VectorXd::Zero(n_)) {}
+  TrustRegion(const Situation& situation, Integers integers)
+      : integers_(integers),
+        region_(situation.space(), situation.space().grid * (integers == Integers::held ? 1 : 0),
+                situation.conditions.by_outputs() ? situation.outputs() : Outputs(Sizes(), 0)),
+        n_(region_.dimension()),
+        backoff_(outputs().constraints()),
+        step_(n_, outputs()),
+        proposals_(situation.origin.x) {}
 
-  bool begin(const Situation& /*situation*/, const Stencil& stencil) {
-    best_ = {stencil.centre(), stencil.value()};
-    scale(stencil.radius());
-    boundary_.blame(space_, stencil);
-    for (Eigen::Index i = 0; i < n_; ++i) {
-      model_.gradient[i] = stencil.parabola(i).slope;
-      model_.hessian(i, i) = stencil.parabola(i).curvature;
+  /// Begins with the record's points around a proposal, and says whether there are any.
+  bool recall(const Situation& situation, const Eigen::VectorXd& proposal, double radius) {
+    reset(situation, radius);
+    const Eigen::VectorXd centre = situation.place(proposal);
+    for (const Eigen::Index at : situation.nearest_places(proposal, region_.points.capacity())) {
+      const Eigen::VectorXd z = situation.place(situation.mapping.to_space(situation.record.point(at)));
+      if (integers_ == Integers::relaxed || situation.same_integers(z, centre))
+        add(z, outputs().of(situation.record[at].outcome));
     }
-    first_slope_ = (model_.gradient.norm() + model_.hessian.norm()) / stencil.radius();
-    for (Eigen::Index j = 0; j < 2 * n_; ++j) {
-      const Sample side = stencil.side_point(j);
-      add(side.x, side.value);
-    }
-    if (n_ > 1) add(stencil.corner().x, stencil.corner().value);
-    plan();
-    return true;
+    for (int round = 0; has_centre() && situation.conditions.informed && round < k.first_fits; ++round)
+      region_.fit(step_.lagrangian());
+    if (has_centre()) plan(situation);
+    return has_centre();
   }
 
-  /// Begins from the record alone: at its best point, with those around it as the model's.
-  void begin(const Situation& situation) {
-    best_ = situation.best();
-    const Samples samples = situation.nearest(best_.x, points_.cols() + 1);
-    space_.fold(best_.x);
-    for (Eigen::Index j = 0; j < samples.values.size(); ++j)
-      add(space_.folded(samples.points.col(j)), samples.values[j]);
-    done_ = count_ == 0;
-    if (done_) return;
-    const Eigen::Index typical = std::min(n_, count_ - 1);
-    const double distance = (points_.col(typical) - best_.x).norm();
-    scale(std::min(distance, 1.0));
-    for (int round = 0; round < k.warm_up_rounds; ++round) {
-      model_.fit(local_points(), heights());
-      turn(SymmetricEigen(model_.hessian), model_.gradient.norm());
-    }
-    first_slope_ = std::abs(values_[count_ - 1] - best_.value) / (points_.col(count_ - 1) - best_.x).norm();
-    plan();
+  /// Begins at a proposal, with no other points. The metric may be that of an earlier descent.
+  void open(const Situation& situation, const Eigen::VectorXd& proposal, double radius,
+            const std::optional<Metric>& metric = {}) {
+    if (metric) region_.metric = *metric;
+    region_.radius = radius;
+    ask_around(situation, situation.place(proposal), Eigen::VectorXd::Zero(n_));
+    proposals_.col(0) = proposal;  // Unfolding rounds, and this may be the user's start.
   }
 
-  void set_noise(double deviation) { model_.noise = deviation; }
+  [[nodiscard]] const Matrix& proposals() const { return proposals_; }
+  /// How many of its first proposals it must wait for. The others may go out through `spare`.
+  [[nodiscard]] Eigen::Index awaited() const { return stepping_ ? 1 : proposals_.cols(); }
 
-  void propose(Matrix& points) const { points = proposal_; }
-
-  void update(const Ranking& ranking) {
-    const double ratio = (planned_from_ - ranking.value(0)) / predicted_;
-    ties_ = ranking.value(0) == best_.value ? ties_ + 1 : 0;
-    add(proposal_, ranking.value(0));
-    failed_ = !probing_ && !(ratio > k.poor_ratio);
-    if (!probing_ && !failed_) {
-      const bool predicted_well = ratio > k.good_ratio;
-      scale(std::max(predicted_well ? k.expansion * length_ : std::min(k.holding * length_, 1.0),
-                     k.least_after_success));
+  /// Takes the outcomes of its first proposals, and makes the next.
+  void take(const Situation& situation, std::span<const Outcome> outcomes) {
+    eigen_assert(std::ssize(outcomes) >= awaited() && std::ssize(outcomes) <= proposals_.cols());
+    const Matrix asked = proposals_;
+    // This outcome may be the first of the run to show its sizes.
+    if (!has_centre()) reset(situation, region_.radius);
+    bool probe_failed = false;
+    for (Eigen::Index j = 0; const Outcome& outcome : outcomes) {
+      const Eigen::VectorXd z = situation.place(asked.col(j));
+      if (j++ == 0 && stepping_) {
+        judge(situation.space(), z, outputs().of(outcome));
+      } else if (!add(z, outputs().of(outcome))) {
+        probe_failed = true;
+        if (has_centre()) region_.boundary.blame(situation.space(), region_.points.centre(), z);
+      }
     }
-    count();
-    // The oldest is a straggler.
-    if (!spares_.empty() && std::ssize(spares_) >= probes_) spares_.erase(spares_.begin());
-    plan();
+    // A probe that has failed is tried to the other side, and then nearer.
+    if (probe_failed && probe_sign_ < 0) region_.radius *= k.retreat;
+    probe_sign_ = probe_failed ? -probe_sign_ : 1;
+    infeasible_for_ = step_.relaxed ? infeasible_for_ + std::ssize(outcomes) : 0;
+    const bool stays_infeasible = static_cast<double>(infeasible_for_) >
+                                  k.most_infeasible * static_cast<double>(n_ + situation.batch());
+    if (!has_centre() || stays_infeasible) ending_ = Ending::stall;
+    plan(situation);
   }
 
-  /// A point for a worker that is free while the step is out: the step of the model as it is by now, if none
-  /// like it is out, and otherwise a probe of the slope that would still be least certain once all were back.
+  /// The probes around a step.
   std::optional<Eigen::VectorXd> spare() {
-    if (std::ssize(spares_) >= probes_) return std::nullopt;
-    const Matrix points = local_points();
-    model_.fit(points, heights());
-    Eigen::VectorXd step = least_step(SymmetricEigen(model_.hessian)).s;
-    Matrix out(n_, 1 + std::ssize(spares_));
-    out.col(0) = proposal_;
-    for (Eigen::Index j = 1; const Sample& each : spares_) out.col(j++) = each.x;
-    out = local(out);
-    const bool is_new =
-        std::sqrt(squared_lengths(out.colwise() - step).minCoeff()) > k.least_novelty * step.norm();
-    if (!is_new)
-      step = probe_along(SymmetricEigen(model_.gradient_covariance(points, out)).vectors.col(n_ - 1));
-    Eigen::VectorXd x = cut(end_of(step));
-    if (!std::isfinite(x.sum())) return std::nullopt;
-    spares_.push_back({x});
-    return x;
+    if (!stepping_ || spares_ + 1 >= proposals_.cols()) return std::nullopt;
+    return proposals_.col(++spares_);
   }
 
-  void take_spare(const Eigen::VectorXd& x, double value) {
-    std::erase_if(spares_, [&](const Sample& each) { return each.x.isApprox(x); });
-    add(x, value);
-    count();
+  void take_spare(const Situation& situation, const Eigen::VectorXd& proposal, const Outcome& outcome) {
+    if (has_centre()) add(situation.place(proposal), outputs().of(outcome));
   }
 
-  [[nodiscard]] bool done() const { return done_; }
-  [[nodiscard]] bool gave_up() const { return !done_ && overtime_ > allowance(n_); }
-
-  [[nodiscard]] double radius() const { return metric_.longest(); }
-  [[nodiscard]] double axis_ratio() const { return metric_.axis_ratio(); }
-  /// The slope now over that at the start, without what presses on a bound. On a plateau that says nothing.
-  [[nodiscard]] double slope() const {
-    Eigen::VectorXd gradient = overlaps(metric_.inverse, model_.gradient);
-    for (Eigen::Index i = 0; i < n_; ++i) {
-      if (space_.presses(i, best_.x[i], gradient[i], k.least_step)) gradient[i] = 0;
-    }
-    return ties_ > n_ ? 1 : gradient.norm() / first_slope_;
+  [[nodiscard]] Snapshot snapshot(const Space& space) const {
+    Eigen::VectorXd x = has_centre() ? region_.points.centre() : proposals_.col(0);
+    if (has_centre()) space.unfold(x);
+    return {x, region_.radius * region_.metric.longest(), region_.metric.axis_ratio()};
   }
 
-  [[nodiscard]] double nanoseconds() const { return nanoseconds_; }
-  static double allowance(Eigen::Index n) { return k.allowance * static_cast<double>(n); }
+  [[nodiscard]] const Metric& metric() const { return region_.metric; }
+  [[nodiscard]] Ending ending() const { return ending_; }
+  [[nodiscard]] bool ended() const { return ending_ != Ending::none; }
+  [[nodiscard]] bool at_minimum() const {
+    return ending_ == Ending::minimum || ending_ == Ending::strict_minimum;
+  }
 
+  /// The Lagrangian's slope over that at the start.
+  [[nodiscard]] double slope() const { return first_slope_ > 0 ? slope_ / first_slope_ : 1; }
+
+  /// What it expects of the feasible point next to its centre; infinity while that is far.
+  [[nodiscard]] double value() const {
+    if (!has_centre() || step_.relaxed) return infinity;
+    const Eigen::VectorXd y = region_.points.y();
+    return outputs().objective(y) + step_.multipliers.cwiseAbs().dot(outputs().violations(y));
+  }
+
+  [[nodiscard]] bool stepping() const { return stepping_ && has_centre() && !ended(); }
+
+  /// While it is stepping: `value`, or the fitness of its centre where that is infinite.
+  [[nodiscard]] Fitness prospect() const {
+    if (!step_.relaxed) return {0, value()};
+    return {outputs().violations(region_.points.y()).sum(), outputs().objective(region_.points.y())};
+  }
+
+  /// The gain in merit that the models predict for its step.
+  [[nodiscard]] double promise() const { return step_.start - step_.merit(outputs(), step_.predicted); }
+
+  /// Drops its step, to make sure of the slopes first.
+  void recheck(const Situation& situation) {
+    trust_ = Trust::critical;
+    plan(situation);
+  }
+
+  /// About the nanoseconds that its last plan took.
+  [[nodiscard]] double plan_time() const {
+    const auto points = static_cast<double>(region_.points.size());
+    const auto n = static_cast<double>(n_);
+    const double fit = std::pow(points + 24, 3) / 11;
+    return outputs().size() == 1
+               ? fit
+               : 2.5 * fit + 3 * n * (points + 20 * n) * static_cast<double>(outputs().size() + n_);
+  }
+
+  /// The outputs may be very many, and are of no more use once it has ended.
   void state(Archive& archive) {
-    archive(best_, points_, values_, metric_, model_, proposal_, first_slope_, predicted_, length_, probing_,
-            done_);
-    archive.within(count_, 0, points_.cols());
-    archive.counters(probed_, ties_);
-    archive(boundary_, nanoseconds_, overtime_, bend_, planned_from_, model_.noise);
-    for (Eigen::Index j = 0, count = archive.count(std::ssize(spares_)); j < count; ++j)
-      archive(archive.loading() ? spares_.emplace_back(best_) : spares_[static_cast<std::size_t>(j)]);
-    archive.counters(evaluations_, failures_);
+    bool has_models = has_centre() && !ended();
+    archive(has_models, ending_, region_.radius, region_.metric);
+    archive.resizable(proposals_);
+    archive.check(proposals_.rows() == region_.metric.frame.rows() && proposals_.cols() > 0);
+    archive.counters(steps_, ties_, probed_, infeasible_for_);
+    archive.within(spares_, 0, n_);
+    if (has_models)
+      archive(region_, backoff_, step_, trust_, probe_sign_, stepping_, curvature_, slope_, first_slope_);
   }
 
  private:
   static constexpr TrustRegionConstants k{};
 
-  /// The points that the model keeps, besides the best one.
-  static Eigen::Index capacity(Eigen::Index n) {
-    const double terms = static_cast<double>(n * (n + 3)) / 2;
-    return static_cast<Eigen::Index>(std::min(k.points_per_term * terms + k.spare_points, k.most_points));
-  }
+  /// How the last step went. It is `critical` when the models see nothing to gain, and are to be made sure
+  /// of.
+  enum class Trust { good, fair, failed, critical };
 
-  [[nodiscard]] Eigen::VectorXd end_of(const Eigen::VectorXd& step) const {
-    return bend_.bent(product(metric_.frame, step)) + best_.x;
-  }
-
-  [[nodiscard]] Eigen::VectorXd cut(const Eigen::VectorXd& x) const {
-    return boundary_.cut(space_, best_.x, x);
-  }
-
-  [[nodiscard]] bool leaves_bounds(const Eigen::VectorXd& step) const {
-    const Eigen::VectorXd x = end_of(step);
-    return cut(x) != x;
-  }
-
-  struct Step {
-    Eigen::VectorXd s;
-    /// The length of the Lagrangian's gradient, which leaves out what presses on the bounds.
-    double slope;
+  /// The variance that a slope may have, and the most probes for each variable to get there.
+  struct Probing {
+    double variance;
+    double most;
   };
 
-  /// The least point of the model in the ball and the bounds. Where those matter, its curvatures are taken as
-  /// positive.
-  [[nodiscard]] Step least_step(SymmetricEigen curvature) const {
-    Step step{least_in_ball(curvature, model_.gradient), model_.gradient.norm()};
-    if (!leaves_bounds(step.s)) return step;
-    curvature.values = curvature.values.cwiseAbs();
-    step.s.setZero();
-    for (int round = 0; round < k.bounded_rounds; ++round) {
-      const Eigen::VectorXd origin = end_of(step.s) - product(metric_.frame, step.s);
-      const Halfspaces bounds = boundary_.around(space_, origin, metric_.frame);
-      const BallSolution solution = least_in_halfspaces(curvature, model_.gradient, bounds);
-      if (!solution.solved || !std::isfinite(solution.s.sum())) break;
-      step = {solution.s, (model_.gradient + product(bounds.normals, solution.multipliers)).norm()};
+  [[nodiscard]] const Outputs& outputs() const { return region_.points.outputs(); }
+  [[nodiscard]] bool has_centre() const { return region_.points.size() > 0; }
+
+  void reset(const Situation& situation, double radius) {
+    Metric metric = std::move(region_.metric);
+    *this = TrustRegion(situation, integers_);
+    region_.metric = std::move(metric);
+    region_.radius = radius;
+  }
+
+  /// Takes a point unless its outputs are empty or an outlier, and says whether it did.
+  bool add(const Eigen::VectorXd& z, const Eigen::VectorXd& y) {
+    const bool useful = y.size() > 0 && !region_.points.is_outlier(z, y);
+    if (useful) accept(z, y);
+    return useful;
+  }
+
+  /// The point becomes the centre if it has less merit. Before the first step there is no merit to go by.
+  void accept(const Eigen::VectorXd& z, const Eigen::VectorXd& y) {
+    const Eigen::VectorXd old = has_centre() ? region_.points.y() : Eigen::VectorXd();
+    ties_ = has_centre() && y == old ? ties_ + 1 : 0;
+    region_.add(z, y, steps_ > 0 && step_.merit(outputs(), y) < step_.merit(outputs(), old));
+  }
+
+  /// Steps 3 and 5: takes the outputs at the end of a step, and sets the next radius.
+  void judge(const Space& space, const Eigen::VectorXd& z, const Eigen::VectorXd& y) {
+    const Merit& merit = step_.merit;
+    const double length = region_.radius * step_.s.norm();
+    const double ratio = y.size() > 0 ? (step_.start - merit(outputs(), y)) / promise() : -infinity;
+    if (y.size() == 0 || (!(ratio > 0) && region_.points.is_outlier(z, y))) {
+      if (!region_.boundary.blame(space, region_.points.centre(), z)) region_.radius = k.retreat * length;
+      return;
     }
-    step.s = local(cut(end_of(step.s)));
-    return step;
-  }
-
-  /// Points in the model's coordinates.
-  [[nodiscard]] Matrix local(const Matrix& points) const {
-    return product(metric_.inverse, bend_.straightened(points.colwise() - best_.x));
-  }
-  [[nodiscard]] Matrix local_points() const { return local(points_.leftCols(count_)); }
-  [[nodiscard]] Eigen::VectorXd heights() const { return values_.head(count_).array() - best_.value; }
-
-  /// When the store is full, the farthest point makes room.
-  void add(const Eigen::VectorXd& x, double value) {
-    if (!(value < infinity)) boundary_.blame(space_, best_.x, x);
-    if (!std::isfinite(value) || x == best_.x) return;
-    Eigen::Index slot = count_;
-    if (count_ < points_.cols()) {
-      ++count_;
+    backoff_.learn(outputs(), y, step_.predicted, length);
+    if (!step_.relaxed)
+      backoff_.check(merit.distance(outputs().violations(region_.points.y())),
+                     merit.distance(outputs().violations(y)), length);
+    ++steps_;
+    accept(z, y);
+    trust_ = ratio > k.good_ratio ? Trust::good : ratio > k.poor_ratio ? Trust::fair : Trust::failed;
+    if (trust_ == Trust::failed) {
+      region_.radius *=
+          ratio < k.gross_ratio ? std::max(k.cutting * step_.s.norm(), k.least_cut) : k.contraction;
+      region_.test_bend();
     } else {
-      const Eigen::VectorXd distances = squared_lengths(local_points());
-      slot = static_cast<Eigen::Index>(std::max_element(distances.data(), distances.data() + count_) -
-                                       distances.data());
+      region_.radius =
+          std::max((trust_ == Trust::good ? k.expansion : 1) * length, k.holding * region_.radius);
     }
-    const bool better = value < best_.value;
-    points_.col(slot) = better ? best_.x : x;
-    values_[slot] = better ? best_.value : value;
-    if (better) {
-      model_.gradient = model_.slopes(local(x));
-      bend_.move(x - best_.x, metric_);
+  }
+
+  /// Chooses the next points, or ends. A round that does neither shrinks the radius or turns critical, which
+  /// the next can do only once.
+  void plan(const Situation& situation) {
+    for (bool asks = false; !asks && !ended();) {
+      const Eigen::VectorXd& z = region_.points.centre();
+      const bool collapsed = !(k.least_radius * region_.finest(z) < 1 && region_.radius < infinity) ||
+                             region_.radius * region_.metric.longest() < k.least_step * region_.unit(z);
+      const bool on_plateau = ties_ >= 2 * n_ + (steps_ > 0 ? 1 : 0);
+      if (!(z.norm() < Termination::horizon)) {
+        const bool feasibly = situation.record.best().violation == 0 &&
+                              situation.best().x.norm() > std::sqrt(Termination::horizon);
+        ending_ = feasibly ? Ending::divergence : Ending::stall;
+      } else if (collapsed || on_plateau) {
+        end(Ending::stall);
+      } else {
+        asks = probe_or_step(situation);
+      }
     }
-    best_.keep_better(x, value);
   }
 
-  /// Counts an evaluation, and the time of its fit by a formula from measurements at n = 2 to 20.
-  void count() {
-    const double time = std::pow(static_cast<double>(count_) + 24, 3) / 11;
-    nanoseconds_ += time;
-    if (static_cast<double>(++evaluations_) > evaluations_alone * static_cast<double>(n_)) overtime_ += time;
+  void end(Ending ending) {
+    if (has_vanished(region_.points)) ending = Ending::strict_minimum;
+    ending_ = outputs().feasible(region_.points.y()) ? ending : Ending::stall;
   }
 
-  void scale(double factor) {
-    metric_.frame *= factor;
-    metric_.inverse /= factor;
-    model_.gradient *= factor;
-    model_.hessian *= factor * factor;
-  }
-
-  /// Fits the model, and chooses the next point: a step or a probe.
-  void plan() {
-    planned_from_ = best_.value;
-    bend_.align(metric_);
-    if (failed_ &&
-        ++failures_ % static_cast<std::int64_t>(1 + static_cast<double>(n_) / k.variables_per_test) == 0)
-      test_bend();
-    const Matrix points = local_points();
-    const Matrix effects = bend_.effects(metric_, points, model_.slopes(points));
-    bend_.adjust(metric_, model_.fit(points, heights(), effects));
-    // Spare workers probe anyway.
-    const std::optional<Eigen::VectorXd> probe =
-        failed_ && probes_ == 0 ? needed_probe(points) : std::nullopt;
-    probing_ = probe.has_value();
-    if (probing_) ++probed_;
-    if (failed_ && !probing_) {
-      scale(k.contraction);
+  /// Steps 1 and 4: asks for probes while the slopes are too uncertain, and else goes on to the step. Says
+  /// whether it has asked for points.
+  bool probe_or_step(const Situation& situation) {
+    const Eigen::VectorXd& z = region_.points.centre();
+    const double value = outputs().objective(region_.points.y());
+    const double noise = situation.diagnosis.noise_at(value);
+    region_.noise_length =
+        curvature_ > 0 ? std::sqrt((noise + k.rounding * std::abs(value)) / curvature_) : 0;
+    const Probing probing = probing_for(noise);
+    const OutcomeModel model = region_.fit(step_.lagrangian());
+    const Eigen::VectorXd slope = model.gradient(step_.multipliers);
+    const SymmetricEigen uncertainty(model.kriging().gradient_covariance());
+    const double allowed =
+        std::max(probing.variance, std::pow(k.slope_deviation * region_.relative_noise_length(z), 2));
+    const Eigen::Index unsure = (uncertainty.values.array() > allowed).count();
+    const double most = probing.most * static_cast<double>(n_);
+    const Eigen::Index count =
+        std::min(unsure, static_cast<Eigen::Index>(std::ceil(most) - static_cast<double>(probed_)));
+    stepping_ = count <= 0;
+    if (stepping_) {
       probed_ = 0;
+      return step(situation, model, unsure == 0);
     }
-    const SymmetricEigen curvature(model_.hessian);
-    const Step step = least_step(curvature);
-    if (!probing_) {
-      predicted_ = -model_(step.s);
-      length_ = step.s.norm();
+    proposals_ = region_.probes(situation.space(), z, uncertainty, round_up(count, situation.batch()),
+                                probe_length(), slope);
+    situation.space().unfold(proposals_);
+    probed_ += proposals_.cols();
+    if (trust_ == Trust::failed) turn(SymmetricEigen(model.hessian(step_.lagrangian())), slope.norm(), 0);
+    return true;
+  }
+
+  [[nodiscard]] Probing probing_for(double noise) const {
+    if (trust_ == Trust::critical) return {0, k.most_probes};
+    if (trust_ != Trust::failed)
+      return {trust_ == Trust::good ? k.good_variance : k.fair_variance, k.most_probes};
+    return noise > 0 ? Probing{k.noisy_variance, k.noisy_probes}
+                     : Probing{k.failed_variance, k.failed_probes};
+  }
+
+  [[nodiscard]] double probe_length() const {
+    return probe_sign_ * (trust_ == Trust::critical ? 0
+                          : trust_ == Trust::failed ? k.long_probe
+                                                    : k.short_probe);
+  }
+
+  /// Step 2: asks for the models' step, and says so, unless it promises nothing. It is `sure` of slopes that
+  /// lack no probe.
+  bool step(const Situation& situation, const OutcomeModel& model, bool sure) {
+    const Space& space = situation.space();
+    const Eigen::VectorXd& z = region_.points.centre();
+    const Eigen::VectorXd& y = model.centre();
+    backoff_.look(
+        overlaps(region_.inverse(), model.jacobian().middleRows(1, outputs().constraints()).transpose()),
+        z.cwiseAbs().array() + k.least_size * space.resolution);
+    const Halfspaces walls = region_.boundary.around(space, z, region_.frame());
+    SqpSubproblem problem(model, outputs(), walls);
+    step_ = problem.solve(step_.multipliers, backoff_, region_.radius);
+    step_.start = step_.merit(outputs(), y);
+    const Eigen::VectorXd next = region_.end_of(space, z, step_.s);
+    if (next != z + region_.offsets(step_.s).col(0))
+      step_.predicted = model.at(step_.s = region_.local(next - z));
+    measure(problem);
+
+    const double length = (next - z).norm();
+    const double negligible = negligible_gain(situation);
+    const bool overreached = !(promise() >= -negligible) && !(step_.s.norm() < k.short_probe);
+    // Residuals can show that they have vanished, whatever the scales of the variables. A value cannot.
+    const double least_step = situation.options.stop_at_minimum ? k.least_step_to_stop : k.least_step;
+    const bool arrived = outputs().residuals == 0 && outputs().feasible(y) && 2 * step_.s.norm() < 1 &&
+                         length < least_step * region_.unit(z);
+    const bool converged = !(promise() > negligible) || arrived;
+    const bool spent = converged || length <= 0x1p-53 * z.norm();
+    if (overreached) {
+      region_.radius *= k.retreat;
+    } else if (spent && std::exchange(trust_, Trust::critical) == Trust::critical) {
+      // The points of a value alone, such as a stencil's, may all have missed the way down from a saddle.
+      const bool strict = converged && situation.conditions.by_outputs() &&
+                          is_strict_minimum(model, outputs(), step_, problem.curvature(), region_.frame());
+      end(!sure || ties_ > n_ ? Ending::stall : strict ? Ending::strict_minimum : Ending::minimum);
+    } else if (!spent) {
+      // Turning changes the coordinates of the slope.
+      const Eigen::VectorXd slope = overlaps(region_.inverse(), model.gradient(step_.multipliers));
+      if (model.kriging().freedom() > 0) turn(problem.curvature(), problem.shift(), problem.slope());
+      ask_around(situation, next, overlaps(region_.frame(), slope));
     }
-    proposal_ = cut(end_of(probe.value_or(step.s)));
-    const double shortest = k.least_step * std::clamp(best_.x.norm(), space_.resolution, 1.0);
-    const double reach = 2 * length_ < 1 ? (proposal_ - best_.x).norm() : metric_.frame.norm();
-    const double negligible = k.least_gain * std::abs(best_.value) + k.noise_share * model_.noise;
-    const bool spent = !probing_ && (predicted_ <= negligible || reach < shortest);
-    const bool on_plateau = ties_ > 2 * n_;
-    const bool collapsed =
-        !std::isfinite(proposal_.sum() + step.s.sum()) || metric_.frame.norm() < 0x1p-7 * shortest;
-    done_ = (spent && failed_) || on_plateau || collapsed;
-    turn(curvature, step.slope);
+    return !overreached && !spent;
   }
 
-  /// Drops a bend that the points do not call for. A false one would last: on a straight ridge it keeps the
-  /// steps too short to refute it.
-  void test_bend() {
-    const double bent = model_.negative_log_likelihood(local_points(), heights());
-    const Matrix straight = product(metric_.inverse, points_.leftCols(count_).colwise() - best_.x);
-    if (model_.negative_log_likelihood(straight, heights()) < bent + k.bend_evidence) bend_.clear();
+  [[nodiscard]] double negligible_gain(const Situation& situation) const {
+    const Eigen::VectorXd y = region_.points.y();
+    if (!outputs().feasible(y)) return 0;
+    const double value = outputs().objective(y);
+    return k.least_gain * std::abs(value) + k.noise_share * situation.diagnosis.noise_at(value);
   }
 
-  /// Along the direction whose slope is least certain, if it is too much so.
-  [[nodiscard]] std::optional<Eigen::VectorXd> needed_probe(const Matrix& points) const {
-    if (probed_ >= n_) return std::nullopt;
-    const SymmetricEigen uncertainty(model_.gradient_covariance(points));
-    if (!(uncertainty.values[n_ - 1] > k.probing_variance)) return std::nullopt;
-    return probe_along(uncertainty.vectors.col(n_ - 1));
+  /// Notes the sizes of the curvature and of the slope, in first steps.
+  void measure(const SqpSubproblem& problem) {
+    const double typical = problem.curvature().values.norm() / std::sqrt(static_cast<double>(n_));
+    curvature_ = (problem.slope() + typical) / (region_.radius * region_.radius);
+    slope_ = overlaps(region_.inverse(), problem.free_gradient()).norm();
+    if (first_slope_ == 0) first_slope_ = curvature_ * region_.radius;
   }
 
-  /// It goes the way that the model falls, unless the bounds leave more room on the other side.
-  [[nodiscard]] Eigen::VectorXd probe_along(const Eigen::VectorXd& direction) const {
-    Eigen::VectorXd wish =
-        (direction.dot(model_.gradient) > 0 ? -k.probe_length : k.probe_length) * direction;
-    return leaves_bounds(wish) ? boundary_.around(space_, best_.x, metric_.frame).longer_side(wish) : wish;
+  void turn(const SymmetricEigen& curvature, double shift, double slope) {
+    const double greatest = std::max(-curvature.values[0], curvature.values[n_ - 1]);
+    const double floor = k.greatest_share * greatest + k.shift_share * shift + k.slope_share * slope;
+    if (floor > 0 && floor < infinity) region_.metric.turn(curvature, floor, k.turning_rate);
   }
 
-  /// Shortens the ellipsoid a little where the model is steep, and lengthens it where it is flat.
-  void turn(const SymmetricEigen& curvature, double slope) {
-    const double largest = std::max(-curvature.values[0], curvature.values[n_ - 1]);
-    const double floor = 0x1p-30 * largest + k.slope_weight * slope + tiny;
-    const Eigen::VectorXd factors = metric_.turn(curvature, floor, k.turning_rate);
-    model_.gradient = product(curvature.vectors.transpose(), model_.gradient);
-    model_.hessian.setZero();
-    for (Eigen::Index i = 0; i < n_; ++i) {
-      model_.gradient[i] *= factors[i];
-      model_.hessian(i, i) = curvature.values[i] * factors[i] * factors[i];
+  /// Asks for z. Spare workers probe around it, or around the centre if steps have been failing.
+  void ask_around(const Situation& situation, const Eigen::VectorXd& z, const Eigen::VectorXd& slope) {
+    const Eigen::Index spare = std::min(situation.batch() - 1, n_);
+    proposals_.resize(z.size(), 1 + spare);
+    proposals_.col(0) = z;
+    spares_ = 0;
+    if (spare > 0) {
+      const Eigen::VectorXd& origin = trust_ == Trust::failed ? region_.points.centre() : z;
+      proposals_.rightCols(spare) = region_.probes(situation.space(), origin, region_.uncertainty_at(origin),
+                                                   spare, probe_length(), slope);
     }
+    situation.space().unfold(proposals_);
   }
 
-  Space space_;
-  Eigen::Index n_;
-  Eigen::Index probes_;  // One for each spare worker.
-  Sample best_;
-  Matrix points_;
-  Eigen::VectorXd values_;
-  Eigen::Index count_ = 0;
-  Metric metric_;
-  FractionToBoundary boundary_;
-  Bend bend_;
-  LocalModel model_;
-  Eigen::VectorXd proposal_;
-  std::vector<Sample> spares_;  // Those that are out.
+  Integers integers_;
+  ModelRegion region_;
+  Eigen::Index n_;  // The variables that it moves.
+  ConstraintBackoff backoff_;
+  SqpStep step_;
+  Matrix proposals_;
+  Eigen::Index spares_ = 0;  // The proposals that have gone out as such.
+  Trust trust_ = Trust::good;
+  Ending ending_ = Ending::none;
+  double probe_sign_ = 1;
+  bool stepping_ = false;  // The first proposal is a step.
+  double curvature_ = 0;
+  double slope_ = 0;
   double first_slope_ = 0;
-  double planned_from_ = 0;  // The best value when the step was chosen.
-  double predicted_ = 0;
-  double length_ = 1;
-  double nanoseconds_ = 0;
-  double overtime_ = 0;  // Those beyond its evaluations alone.
-  bool failed_ = false;
-  bool probing_ = false;
-  std::int64_t probed_ = 0;  // Since the ellipsoid last shrank.
-  std::int64_t failures_ = 0;
-  std::int64_t ties_ = 0;
-  std::int64_t evaluations_ = 0;
-  bool done_ = false;
+  std::int64_t steps_ = 0;
+  std::int64_t ties_ = 0;    // The latest points that have had the centre's outputs.
+  std::int64_t probed_ = 0;  // Since the last step.
+  std::int64_t infeasible_for_ = 0;
 };
 
 }  // namespace evenstep::detail

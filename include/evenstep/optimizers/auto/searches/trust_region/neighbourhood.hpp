@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <utility>
@@ -10,8 +11,8 @@
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/optimizers/auto/models/outputs.hpp>
-#include <evenstep/optimizers/auto/searches/sqp/band.hpp>
-#include <evenstep/optimizers/auto/searches/sqp/outcome_model.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/band.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/outcome_model.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -20,10 +21,12 @@ namespace evenstep::detail {
 struct NeighbourhoodConstants {
   /// It keeps this many points for each term of a quadratic and a few more, up to a limit that bounds its
   /// time, but at least the last number for each variable.
-  double points_per_term = 1.5;
+  double points_per_term = 1.2;
   double spare_points = 8;
-  double most_points = 150;
+  double most_points = 260;
   double least_per_variable = 2.5;
+  /// The limit with constraints or residuals, whose steps take several rounds.
+  double most_points_for_rounds = 150;
   /// An outlier's change is this many times both the output and what its steepest slope so far would make.
   /// Before there are slopes, the next number of times the output or 1.
   double outlier_ratio = 30;
@@ -46,7 +49,8 @@ class Neighbourhood {
   [[nodiscard]] Eigen::Index capacity() const {
     const auto n = static_cast<double>(n_);
     const double enough = k.points_per_term * n * (n + 3) / 2 + k.spare_points;
-    return static_cast<Eigen::Index>(std::max(std::min(enough, k.most_points), k.least_per_variable * n));
+    const double most = outputs_.size() > 1 ? k.most_points_for_rounds : k.most_points;
+    return static_cast<Eigen::Index>(std::max(std::min(enough, most), k.least_per_variable * n));
   }
 
   [[nodiscard]] const Outputs& outputs() const { return outputs_; }
@@ -71,15 +75,17 @@ class Neighbourhood {
     return false;
   }
 
-  /// The first point is the centre. When it is full, the point that is farthest in the `inverse` frame makes
+  /// The first point is the centre. When it is full, the point that is farthest in `local` coordinates makes
   /// room.
-  void add(const Eigen::VectorXd& z, const Eigen::VectorXd& y, bool as_centre, const Matrix& inverse) {
+  template <std::invocable<const Matrix&> Local>
+  void add(const Eigen::VectorXd& z, const Eigen::VectorXd& y, bool as_centre, const Local& local) {
+    eigen_assert(z.size() == coordinates_ && y.size() == outputs_.size());
     if (size() > 0 && z == centre()) return;
     if (size() > 0)
       steepest_ =
           steepest_.cwiseMax(outputs_.magnitudes(y - points_[centre_].y) / ((z - centre()).norm() + tiny));
     if (size() == capacity()) {
-      const Eigen::VectorXd distances = squared_lengths(product(inverse, offsets(centre())));
+      const Eigen::VectorXd distances = squared_lengths(local(offsets(centre())));
       const auto farthest =
           static_cast<std::size_t>(std::max_element(distances.begin(), distances.end()) - distances.begin());
       // The offsets leave the centre out.

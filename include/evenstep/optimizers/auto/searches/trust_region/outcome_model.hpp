@@ -3,7 +3,8 @@
 #include <Eigen/Core>
 #include <utility>
 
-#include <evenstep/optimizers/auto/searches/sqp/kriging.hpp>
+#include <evenstep/optimizers/auto/models/outputs.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/kriging.hpp>
 
 namespace evenstep::detail {
 
@@ -22,14 +23,19 @@ class OutcomeModel {
   [[nodiscard]] const Eigen::VectorXd& centre() const { return centre_; }
   [[nodiscard]] const Matrix& jacobian() const { return jacobian_; }
 
+  /// Of the Lagrangian at the origin.
+  [[nodiscard]] Eigen::VectorXd gradient(const Eigen::VectorXd& multipliers) const {
+    return overlaps(jacobian_, Outputs::lagrangian(centre_, multipliers));
+  }
+
   [[nodiscard]] Eigen::VectorXd at(const Eigen::VectorXd& s) const {
     Matrix change = product(jacobian_, s);
-    change += product(heights_, kriging_.bend_weights(s));
+    change += product(heights_, kriging_.curvature_weights(s));
     return centre_ + change.col(0);
   }
 
   [[nodiscard]] Matrix jacobian_at(const Eigen::VectorXd& s) const {
-    Matrix jacobian = product(heights_, kriging_.bend_slope_weights(s));
+    Matrix jacobian = product(heights_, kriging_.curvature_slope_weights(s));
     jacobian += jacobian_;
     return jacobian;
   }

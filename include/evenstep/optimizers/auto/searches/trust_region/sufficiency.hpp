@@ -5,9 +5,9 @@
 #include <cmath>
 
 #include <evenstep/linalg/symmetric_eigen.hpp>
-#include <evenstep/optimizers/auto/searches/sqp/neighbourhood.hpp>
-#include <evenstep/optimizers/auto/searches/sqp/outcome_model.hpp>
-#include <evenstep/optimizers/auto/searches/sqp/sqp_step.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/neighbourhood.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/outcome_model.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/sqp_step.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -50,7 +50,8 @@ inline bool has_vanished(const Neighbourhood& points) {
 }
 
 /// Whether the centre, where the models see nothing to gain, meets the second-order sufficient condition for
-/// a minimum. `curvature` is the Lagrangian's, and `frame` turns the models' coordinates into first steps.
+/// a minimum (Nocedal and Wright 2006, theorem 12.6). `curvature` is the Lagrangian's, and `frame` turns the
+/// models' coordinates into first steps.
 inline bool is_strict_minimum(const OutcomeModel& model, const Outputs& outputs, const SqpStep& step,
                               const SymmetricEigen& curvature, const Matrix& frame) {
   constexpr SufficiencyConstants k{};

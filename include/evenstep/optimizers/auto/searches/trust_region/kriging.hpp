@@ -10,6 +10,15 @@
 
 namespace evenstep::detail {
 
+struct KrigingConstants {
+  /// β. A metric that has learnt a function makes it round.
+  double beta = 2;
+  /// The terms of degree 5 and up act as noise, with the variance ρ³·‖s‖¹⁰ times this.
+  double remainder = 1.7;
+  /// The share by which the diagonal is lifted, so that equal points do no harm.
+  double nugget = 1e-12;
+};
+
 /// What points around the origin can tell of any smooth function that is 0 there: universal kriging, with a
 /// plane as the trend and a polynomial kernel,
 ///
@@ -19,6 +28,9 @@ namespace evenstep::detail {
 /// quadratic explains, so far points count for less, and no arrangement of points can make the fit singular.
 /// Each estimate is a weighted sum of the function's heights at the points, so one of these serves any number
 /// of functions. Variances are in units of that of an entry of the Hessian.
+///
+/// Equation numbers are those of Rasmussen and Williams (2006), whose explicit basis functions are the
+/// plane's.
 class Kriging {
  public:
   struct Prior {
@@ -33,7 +45,8 @@ class Kriging {
   Kriging(Matrix points, const Prior& prior)
       : points_(std::move(points)),
         rows_(points_.transpose()),
-        isotropic_terms_(beta * squared_lengths(points_)) {
+        isotropic_terms_(k.beta * squared_lengths(points_)) {
+    eigen_assert(!(prior.roughness < 0 || prior.slope <= 0));
     factor_kernel(prior);
     factor_trend(prior);
   }
@@ -47,12 +60,17 @@ class Kriging {
     return solve_transposed(kernel_, solve_transposed(trend_, planes_.transpose()).transpose());
   }
 
-  /// The weights for what the function has at s beyond its tangent plane, and for the slopes of that.
-  [[nodiscard]] Eigen::VectorXd bend_weights(const Eigen::VectorXd& s) const {
-    return coefficients(bend_covariances(s));
+  /// The slope of the function with these heights: the β̄ of (2.41).
+  [[nodiscard]] Eigen::VectorXd gradient(const Eigen::VectorXd& heights) const {
+    return solve_transposed(trend_, overlaps(planes_, solve_lower(kernel_, heights)));
   }
-  [[nodiscard]] Matrix bend_slope_weights(const Eigen::VectorXd& s) const {
-    Matrix slopes = product(2 * beta * isotropic_terms_, s.transpose());
+
+  /// The weights for what the function has at s beyond its tangent plane, and for the slopes of that.
+  [[nodiscard]] Eigen::VectorXd curvature_weights(const Eigen::VectorXd& s) const {
+    return coefficients(curvature_covariances(s));
+  }
+  [[nodiscard]] Matrix curvature_slope_weights(const Eigen::VectorXd& s) const {
+    Matrix slopes = product(2 * k.beta * isotropic_terms_, s.transpose());
     slopes += doubled(product(rows_, s)).transpose();
     return coefficients(slopes);
   }
@@ -60,10 +78,12 @@ class Kriging {
   [[nodiscard]] Matrix hessian(const Eigen::VectorXd& heights) const {
     const Eigen::VectorXd terms = coefficients(heights);
     Matrix hessian = product(doubled(terms), rows_);
-    for (Eigen::Index i = 0; i < hessian.rows(); ++i) hessian(i, i) += 2 * beta * terms.dot(isotropic_terms_);
+    for (Eigen::Index i = 0; i < hessian.rows(); ++i)
+      hessian(i, i) += 2 * k.beta * terms.dot(isotropic_terms_);
     return hessian;
   }
 
+  /// (B⁻¹ + H·K⁻¹·Hᵀ)⁻¹ in (2.41).
   [[nodiscard]] Matrix gradient_covariance() const {
     const Matrix root = solve_lower(trend_, Matrix::Identity(trend_.rows(), trend_.rows()));
     return overlaps(root, root);
@@ -77,20 +97,21 @@ class Kriging {
     if (freedom() < least_freedom) return deviations;
     const double scale = squared_lengths(innovations(heights))[0] / freedom();
     for (Eigen::Index j = 0; j < directions.cols(); ++j) {
-      const double known = squared_lengths(innovations(bend_covariances(directions.col(j))))[0];
-      deviations[j] = 2 * std::sqrt(scale * (std::abs(1 + beta * beta - known) + nugget));
+      const double known = squared_lengths(innovations(curvature_covariances(directions.col(j))))[0];
+      deviations[j] = 2 * std::sqrt(scale * (std::abs(1 + k.beta * k.beta - known) + k.nugget));
     }
     return deviations;
   }
 
   /// What no plane explains of each column of heights, in units that make it independent standard normals.
   [[nodiscard]] Matrix innovations(const Matrix& heights) const {
+    eigen_assert(heights.rows() == points_.cols());
     Matrix whitened = solve_lower(kernel_, heights);
     whitened -= product(planes_, overlaps(planes_, whitened));
     return whitened;
   }
 
-  /// Restricted, and at the likeliest scale of the function.
+  /// Restricted, (2.45), and at the likeliest scale of the function.
   [[nodiscard]] double negative_log_likelihood(const Eigen::VectorXd& heights) const {
     double sum = freedom() / 2 * std::log(squared_lengths(innovations(heights))[0] + tiny);
     for (const Matrix* factor : {&kernel_, &trend_}) {
@@ -100,20 +121,20 @@ class Kriging {
   }
 
  private:
-  /// β. A metric that has learnt a function makes it round.
-  static constexpr double beta = 3;
-  /// The share by which the diagonal is lifted, so that equal points do no harm.
-  static constexpr double nugget = 1e-12;
+  static constexpr KrigingConstants k{};
 
   void factor_kernel(const Prior& prior) {
     Matrix covariance = product(rows_, points_);
     kernel_ = Matrix::Zero(covariance.rows(), covariance.rows());
     for (Eigen::Index j = 0; j < covariance.cols(); ++j) {
+      const double square = covariance(j, j);
+      const double rough = prior.roughness * square;
       for (double& d : covariance.col(j).tail(covariance.rows() - j))
         d *= d * (1 + prior.roughness * d * (1 + prior.roughness * d));
       kernels::add_multiple(j, isotropic_terms_.size(), isotropic_terms_[j], isotropic_terms_.data(),
                             &covariance(0, j));
-      covariance(j, j) += nugget * covariance(j, j) + prior.noise * prior.noise;
+      covariance(j, j) += k.nugget * covariance(j, j) + prior.noise * prior.noise +
+                          k.remainder * square * square * rough * rough * rough;
     }
     if (covariance.size() == 0 || kernels::cholesky(covariance, kernel_)) return;
     kernel_.setZero();
@@ -140,10 +161,10 @@ class Kriging {
   }
 
   /// Of a function's quadratic part at s with its height at each point.
-  [[nodiscard]] Eigen::VectorXd bend_covariances(const Eigen::VectorXd& s) const {
+  [[nodiscard]] Eigen::VectorXd curvature_covariances(const Eigen::VectorXd& s) const {
     Eigen::VectorXd squares = product(rows_, s);
     for (double& entry : squares) entry *= entry;
-    return squares + beta * s.squaredNorm() * isotropic_terms_;
+    return squares + k.beta * s.squaredNorm() * isotropic_terms_;
   }
 
   /// Of the kernel's term at each point, in the function with these heights.

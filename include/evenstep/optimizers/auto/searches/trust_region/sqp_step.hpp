@@ -39,6 +39,8 @@ struct SqpStep {
   /// One for each constraint: positive at its upper limit, and negative at its lower one.
   Eigen::VectorXd multipliers;
   Merit merit;
+  /// That of the centre when the step was chosen.
+  double start = 0;
   /// Whether the constraints cannot be met within the radius.
   bool relaxed = false;
 
@@ -50,7 +52,7 @@ struct SqpStep {
 
   [[nodiscard]] Eigen::VectorXd lagrangian() const { return Outputs::lagrangian(predicted, multipliers); }
 
-  void state(Archive& archive) { archive(s, predicted, multipliers, merit, relaxed); }
+  void state(Archive& archive) { archive(s, predicted, multipliers, merit, start, relaxed); }
 };
 
 }  // namespace evenstep::detail

@@ -2,13 +2,14 @@
 #include <cmath>
 
 #include <evenstep/optimizers/auto/models/ball_program.hpp>
-#include <evenstep/optimizers/auto/searches/sqp/neighbourhood.hpp>
-#include <evenstep/optimizers/auto/searches/sqp/smoothness.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/bend.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/neighbourhood.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/roughness.hpp>
 #include <evenstep/samplers/mersenne_twister.hpp>
 
 #include "support/catch.hpp"
 
-namespace sqp_parts_test {
+namespace trust_region_test {
 using namespace evenstep;
 using namespace evenstep::detail;
 using Eigen::VectorXd;
@@ -43,19 +44,36 @@ TEST_CASE("A slope is uncertain in proportion to the distance of its point, and 
   CHECK(deviations[2] == Approx(1e6));
 }
 
-TEST_CASE("The noise length is learnt where values are noisy, and only there") {
-  const double noise = GENERATE(0.0, 1e-4);
-  Matrix points = normals(2, 30, 1);
-  VectorXd heights = noise * normals(30, 1, 2);
-  for (Eigen::Index j = 0; j < 30; ++j) {
-    points.col(j) *= std::pow(0.7, j);
-    heights[j] += std::exp(points(0, j)) - 1 + points.col(j).squaredNorm();
+TEST_CASE("The roughness that is learnt grows with what no quadratic explains") {
+  const Matrix points = normals(3, 25, GENERATE(1, 2, 3));
+  // The rougher the prior, the less the same points say of the slope.
+  const auto variance_after_learning = [&](double ripple) {
+    VectorXd heights(points.cols());
+    for (Eigen::Index j = 0; j < points.cols(); ++j)
+      heights[j] = std::pow(points.col(j).sum(), 2) + ripple * std::sin(2 * points(0, j) + points(1, j));
+    Roughness roughness;
+    for (int round = 0; round < 30; ++round) roughness.adapt(points, 1, 1e-7, heights);
+    return roughness.kriging(points, 1, 1e-7).gradient_covariance().trace();
+  };
+  CHECK(variance_after_learning(1) > 30 * variance_after_learning(1e-4));
+}
+
+TEST_CASE("A bend learns the parabola of a valley") {
+  // The floor is y = x²/2, and the ellipsoid lies along x.
+  Metric metric(2);
+  metric.frame(1, 1) = 0.1;
+  metric.inverse(1, 1) = 10;
+  const Matrix offsets = product(metric.frame, normals(2, 14, GENERATE(1, 2, 3)) / 2);
+  const VectorXd x = offsets.row(0);
+  const VectorXd heights =
+      x.array().square() + 100 * (offsets.row(1).transpose().array() - x.array().square() / 2).square();
+  Bend bend(2);
+  for (int round = 0; round < 300; ++round) {
+    bend.align(metric);
+    const Matrix points = product(metric.inverse, bend.straightened(offsets));
+    bend.learn(metric, 1, points, {points, {.roughness = 1e-3, .noise = 0, .slope = 1e6}}, heights);
   }
-  Smoothness smoothness;
-  const Smoothness::Scale scale{.radius = 1, .finest = 1e-7};
-  for (int round = 0; round < 20; ++round) smoothness.adapt(points, heights, scale, true);
-  // The curvature is about 1, so noise hides it within the root of its size.
-  CHECK(std::abs(std::log10(smoothness.noise_length(scale) / (noise > 0 ? 1e-2 : 1e-7))) < 1);
+  CHECK(bend.bent(VectorXd{{2.0, 0.0}}).isApprox(VectorXd{{2.0, 2.0}}, 0.01));
 }
 
 TEST_CASE("A quadratic program in the ball meets the Karush-Kuhn-Tucker conditions") {
@@ -97,11 +115,12 @@ TEST_CASE("A band is told from a smooth constraint, and its width is found") {
   for (Eigen::Index j = 0; j < points.cols(); ++j) {
     const VectorXd z = points.col(j);
     const double h = z[0] - 2 * z[1] + 0.1 * z[0] * z[1];
-    nearby.add(z, VectorXd{{0, std::abs(h) - 0.01, h * h}}, false, Matrix::Identity(2, 2));
+    nearby.add(z, VectorXd{{0, std::abs(h) - 0.01, h * h}}, false,
+               [](const Matrix& offsets) { return offsets; });
     nearby.find_bands({nearby.offsets(nearby.centre()), {.roughness = 1e-4, .noise = 0, .slope = 1e6}});
   }
   CHECK(nearby.outputs().lower[0] == Approx(-0.02).epsilon(0.05));
   CHECK(nearby.outputs().lower[1] == -infinity);
 }
 
-}  // namespace sqp_parts_test
+}  // namespace trust_region_test

@@ -4,12 +4,13 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <tuple>
 #include <vector>
 
 #include <evenstep/optimizers/auto/models/ball_program.hpp>
-#include <evenstep/optimizers/auto/searches/sqp/constraint_backoff.hpp>
-#include <evenstep/optimizers/auto/searches/sqp/outcome_model.hpp>
-#include <evenstep/optimizers/auto/searches/sqp/sqp_step.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/constraint_backoff.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/outcome_model.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/sqp_step.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -38,9 +39,12 @@ struct SqpSubproblemConstants {
 /// ball.
 ///
 /// Each round linearizes the constraints at the last round's step, finds the point near enough that breaks
-/// them least, relaxes them to that (Byrd 1987, Omojokun 1989), and solves a quadratic program on the
-/// Lagrangian's Hessian, with its curvatures made positive. The first round is a plain step of SQP, or of
-/// Gauss and Newton. The later ones cost no evaluation, and bend it along the curvature that the models have.
+/// them least, relaxes them to that (Byrd 1987, Omojokun 1989; Nocedal and Wright 2006, section 18.5), and
+/// solves a quadratic program on the Lagrangian's Hessian, with its curvatures made positive. The first round
+/// is a plain step of SQP, or of Gauss and Newton. The later ones cost no evaluation, and bend it along the
+/// curvature that the models have.
+///
+/// A value alone needs one round, and where no wall is in the way its negative curvatures stay as they are.
 class SqpSubproblem {
  public:
   SqpSubproblem(const OutcomeModel& model, const Outputs& outputs, const Halfspaces& walls)
@@ -59,7 +63,8 @@ class SqpSubproblem {
     improve(step, model_.jacobian());
     merit_.margins = backoff.margins(outputs_, length * step.s.norm(), step.s.norm() * merit_.scales);
     std::vector<SqpStep> steps{step};
-    for (bool settled = false; !settled && static_cast<double>(steps.size()) < k.most_rounds;) {
+    for (bool settled = outputs_.size() == 1;
+         !settled && static_cast<double>(steps.size()) < k.most_rounds;) {
       improve(step, model_.jacobian_at(step.s));
       settled = (step.s - steps.back().s).norm() <= k.settled_change * step.s.norm();
       steps.push_back(step);
@@ -75,6 +80,9 @@ class SqpSubproblem {
   [[nodiscard]] const SymmetricEigen& curvature() const { return curvature_; }
   [[nodiscard]] double shift() const { return shift_; }
   [[nodiscard]] double slope() const { return slope_; }
+
+  /// The objective's gradient, less what presses on the limits.
+  [[nodiscard]] const Eigen::VectorXd& free_gradient() const { return free_gradient_; }
 
  private:
   static constexpr SqpSubproblemConstants k{};
@@ -128,6 +136,20 @@ class SqpSubproblem {
     return {all.normals.leftCols(count), all.offsets.head(count)};
   }
 
+  /// Of the quadratic with the Lagrangian's curvature, and with these slopes at `from`.
+  [[nodiscard]] BallSolution least_point(const Eigen::VectorXd& slopes, const Eigen::VectorXd& from,
+                                         const Halfspaces& limits) const {
+    if (outputs_.size() == 1) {
+      BallSolution free{.multipliers = Eigen::VectorXd::Zero(limits.offsets.size()), .solved = true};
+      std::tie(free.s, free.shift) = least_in_ball(curvature_, slopes);
+      if (limits.contains(free.s)) return free;
+    }
+    SymmetricEigen convex = curvature_;
+    convex.values = convex.values.cwiseAbs();
+    const Eigen::VectorXd rise = convex.values.cwiseProduct(overlaps(convex.vectors, from).col(0));
+    return least_in_halfspaces(convex, slopes - product(convex.vectors, rise).col(0), limits, shift_);
+  }
+
   /// One round.
   void improve(SqpStep& step, const Matrix& jacobian) {
     std::vector<Side> sides;
@@ -144,20 +166,14 @@ class SqpSubproblem {
     Matrix hessian = model_.hessian(step.lagrangian());
     hessian += 2 * overlaps(fit, fit);
     curvature_ = SymmetricEigen(hessian);
-    SymmetricEigen convex = curvature_;
-    Eigen::VectorXd bend = overlaps(convex.vectors, step.s);
-    for (Eigen::Index i = 0; i < bend.size(); ++i) {
-      convex.values[i] = std::abs(convex.values[i]);
-      bend[i] *= convex.values[i];
-    }
-    bend = product(convex.vectors, bend);
-    const BallSolution solution =
-        least_in_halfspaces(convex, gradient(jacobian, step.predicted) - bend, limits, shift_);
-
+    const Eigen::VectorXd slopes = gradient(jacobian, step.predicted);
+    const BallSolution solution = least_point(slopes, step.s, limits);
     const bool solved = solution.solved && std::isfinite(solution.s.sum());
     step.s = walls_.nearest(solved ? solution.s : normal_step);
     step.predicted = model_.at(step.s);
+    free_gradient_ = slopes;
     if (!solved) return;
+    free_gradient_ += product(limits.normals, solution.multipliers);
     shift_ = solution.shift;
     step.multipliers.setZero();
     for (Eigen::Index j = 0; const auto [i, sign] : sides)
@@ -181,6 +197,7 @@ class SqpSubproblem {
   const Halfspaces& walls_;
   Merit merit_;
   SymmetricEigen curvature_{Matrix()};
+  Eigen::VectorXd free_gradient_;
   double shift_ = 0;
   double slope_ = 0;
 };
