@@ -141,6 +141,43 @@ TEST_CASE("stop_at_minimum does not stop on a saddle that no axis shows, nor on 
         Approx(1 - 27.0 / 256));
 }
 
+TEST_CASE(
+    "stop_at_minimum does not stop on a saddle of a fit, or along a constraint, in a plane of symmetry") {
+  // The other variables settle while x[0] and x[1] stay 0, so no point of the first descent shows the way
+  // down.
+  const Eigen::Index n = GENERATE(3, 4, 5, 6, 7);
+  VectorXd start = VectorXd::LinSpaced(n, -0.9, 0.4);
+  start.head(2).setZero();
+  const Simulation fit = [&](const VectorXd& x) {
+    VectorXd residuals(n + 1);
+    residuals << x[0] * x[1] - 1.3, x[0], x[1], x.tail(n - 2).array().exp() - 2;
+    return Outcome{.residuals = residuals};
+  };
+  const Simulation design = [&](const VectorXd& x) {
+    const double saddle = x.head(2).squaredNorm() + 2.4 * x[0] * x[1] + x.head(2).array().pow(4).sum();
+    return Outcome{saddle + x.tail(n - 2).sum(), {x.tail(n - 2).squaredNorm() - 1}};
+  };
+  // The least values are at x[0] = x[1] = ±√0.3, and at x[0] = -x[1] = ±√0.1.
+  CHECK(first_minimum(fit, Domain::around(start, 0.5)).value == Approx(1.6));
+  CHECK(first_minimum(design, Domain::around(start, 0.5)).value == Approx(-0.02 - std::sqrt(n - 2)));
+}
+
+TEST_CASE("stop_at_minimum ends where residuals vanish, although that is on a whole surface") {
+  const Simulation f = [](const VectorXd& x) { return Outcome{.residuals = {x.squaredNorm() - 3}}; };
+  const Result result = first_minimum(f, guess);
+  CHECK((result.reason == StopReason::local_minimum && result.value < 1e-20 && result.evaluations < 100));
+}
+
+TEST_CASE("stop_at_minimum costs the same without local restarts") {
+  const Simulation f = [](const VectorXd& p) {
+    return Outcome{.residuals = VectorXd(decay(p).array() + 0.01 * (9 * t).sin())};
+  };
+  const Result result =
+      minimize(f, guess, {.max_evaluations = 4000}, {.local_restarts = false, .stop_at_minimum = true});
+  CHECK((result.reason == StopReason::local_minimum &&
+         result.evaluations == first_minimum(f, guess).evaluations));
+}
+
 TEST_CASE("stop_at_minimum ends a smooth problem of values alone soon after it is solved") {
   std::vector<double> costs;
   for (int seed = 0; seed < 9; ++seed) {

@@ -10,7 +10,6 @@
 
 #include <evenstep/catalogue.hpp>
 #include <evenstep/evenstep.hpp>
-#include <evenstep/linalg/box_program.hpp>
 #include <evenstep/linalg/lattice.hpp>
 
 #include "support/catch.hpp"
@@ -196,20 +195,6 @@ TEST_CASE("The reduced lattice has the short vector of a narrow valley, and find
   CHECK(lattice.basis().col(0).cwiseAbs() == Eigen::Vector2d(3, 7));
   const Eigen::Vector2d z(-11, 40);
   CHECK(lattice.nearest(lower.transpose() * z + Eigen::Vector2d(2, -2)) == z);
-}
-
-TEST_CASE("The least point in a box meets the conditions of Karush, Kuhn and Tucker") {
-  const detail::catalogue::Draws draws(1, detail::catalogue::Purpose::start);
-  for (int trial = 0; trial < 100; ++trial) {
-    const Matrix root = draws.in_cube(25, 1).reshaped(5, 5);
-    const Matrix hessian = detail::overlaps(root, root);
-    const VectorXd gradient = draws.in_cube(5, 2);
-    const VectorXd lower = draws.in_cube(5, 2).cwiseMin(0);
-    const VectorXd upper = draws.in_cube(5, 2).cwiseAbs();
-    const VectorXd s = detail::least_in_box(hessian, gradient, lower, upper);
-    const VectorXd slope = gradient + detail::product(hessian, s);
-    CHECK(((s - slope).cwiseMax(lower).cwiseMin(upper) - s).norm() < 1e-10);
-  }
 }
 
 }  // namespace mixed_test

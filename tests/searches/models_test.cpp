@@ -5,7 +5,7 @@
 #include <evenstep/linalg/symmetric_eigen.hpp>
 #include <evenstep/optimizers/auto/searches/cma_es/arrivals.hpp>
 #include <evenstep/optimizers/auto/searches/cma_es/surrogate.hpp>
-#include <evenstep/optimizers/auto/searches/integers/outcome_differences.hpp>
+#include <evenstep/optimizers/auto/searches/integers/differences.hpp>
 #include <evenstep/shell/mapping.hpp>
 
 #include "support/catch.hpp"
@@ -77,13 +77,13 @@ TEST_CASE("Differences leave out the pairs of axes just where every output is a 
   const detail::Mapping mapping(Domain::around(VectorXd::Zero(6), 1), {});
   detail::Sizes sizes;
   sizes.admit(design(VectorXd::Zero(6)));
-  detail::OutcomeDifferences model(mapping.space(), {sizes, 0}, VectorXd::Ones(6));
+  detail::Differences model(mapping.space(), {sizes, 0}, VectorXd::Ones(6));
   Eigen::Index count = 0;
   for (detail::Matrix points; !model.done(); count += points.cols()) {
-    model.propose(points);
+    points = model.points();
     std::vector<Outcome> outcomes;
     for (Eigen::Index j = 0; j < points.cols(); ++j) outcomes.push_back(design(points.col(j)));
-    model.take(mapping.space(), outcomes);
+    model.take(mapping.space(), outcomes, 0);
   }
   CHECK((count == 2 * 6 + 2) == (coupling == 0));
   CHECK(model.objective().hessian(2, 2) == Approx(2));

@@ -10,6 +10,8 @@
 #include <evenstep/optimizers/auto/searches/cma_es/cma_es.hpp>
 #include <evenstep/optimizers/auto/searches/cma_es/polish.hpp>
 #include <evenstep/optimizers/auto/searches/descent.hpp>
+#include <evenstep/optimizers/auto/searches/integers/axis_sweep.hpp>
+#include <evenstep/optimizers/auto/searches/integers/neighbours.hpp>
 #include <evenstep/optimizers/auto/searches/lbfgs/lbfgs.hpp>
 #include <evenstep/optimizers/auto/searches/multistart/local_restarts.hpp>
 #include <evenstep/optimizers/auto/searches/trust_region/trust_region_descent.hpp>
@@ -90,9 +92,9 @@ TEMPLATE_TEST_CASE("A descent keeps off a bound on which the objective has faile
 
 TEST_CASE("A descent that runs out of evaluations hands over where it is, and claims no end") {
   Bench bench(VectorXd{{-1.2, 1}}, GENERATE(1, 2));
-  // Each value is lower than all before it, so there is always something to gain.
-  int calls = 0;
-  auto descent = bench.run<Quadratic>([&](const VectorXd& x) { return x.squaredNorm() - ++calls; });
+  // The floor of this valley falls without end, and winds ever faster.
+  auto descent = bench.run<Quadratic>(
+      [](const VectorXd& x) { return 100 * std::pow(x[1] - std::sin(x[0] * x[0]), 2) - x[0]; });
   CHECK(
       (!descent.report(bench.situation()).active && bench.diagnosis.descent.end == detail::DescentEnd::none));
   CHECK(bench.diagnosis.descent.stencil.centre() == descent.position().snapshot.mean);
@@ -163,6 +165,47 @@ TEST_CASE("The coordinate search solves a separable function with many minima, a
   Bench coupled(start);
   coupled.run<Coordinates>(support::rosenbrock);
   CHECK(coupled.record.evaluations() == 12);
+}
+
+TEST_CASE("A sweep of the axes finds the best integer and choice of a sum, and hands over there") {
+  const Domain domain = Domain::around({0, 0, 0.5}, 1)
+                            .bounded({-50, 0, -9}, {50, 4, 9})
+                            .with_integers({0})
+                            .with_categories({1});
+  Bench bench(domain);
+  bench.run<detail::AxisSweep>([](const VectorXd& x) { return std::abs(x[0] + 15) + std::cos(x[1]) + x[2]; });
+  CHECK(bench.situation().in_domain(bench.diagnosis.descent.stencil.proposal()) == VectorXd{{-15, 3, 0.5}});
+  CHECK(bench.record.evaluations() < 15);
+}
+
+TEST_CASE("A sweep of the neighbours follows a valley in which no integer gains alone") {
+  Bench bench(Domain::around({0, 0, 0}, 1).with_integers({0}));
+  const Function f = [](const VectorXd& x) {
+    return std::pow(x[0] - 5, 2) + 1000 * std::pow(x[1] - x[0], 2) + std::pow(x[2] + x[1], 2);
+  };
+  bench.run<detail::Neighbours>(f, 100);
+  CHECK(bench.record.best_point().isApprox(VectorXd{{5, 5, -5}}, 1e-6));
+}
+
+TEST_CASE("With the right Hessian, a tuning finds in n + 2 evaluations that it cannot beat a rival") {
+  const Eigen::Index n = GENERATE(1, 4, 9);
+  const support::Ellipsoid ellipsoid(n, 100);
+  const detail::Matrix hessian = 2 * detail::overlaps(ellipsoid.root, ellipsoid.root);
+  const VectorXd start = VectorXd::Constant(n, 0.1);
+  const double rival = GENERATE(0.999, 1.001);
+  Bench bench(start);
+  detail::Tuning tuning(bench.situation());
+  tuning.begin(bench.situation(), start, hessian, detail::Fitness{0, rival});
+  Eigen::Index evaluations = 0;
+  for (bool ended = false; !ended;) {
+    const detail::Matrix points = tuning.proposals(bench.mapping.space());
+    std::vector<Outcome> outcomes;
+    for (Eigen::Index j = 0; j < points.cols(); ++j) outcomes.push_back({1 + ellipsoid(points.col(j))});
+    evaluations += points.cols();
+    ended = tuning.take(bench.situation(), outcomes);
+  }
+  CHECK(tuning.best().fitness.value == Approx(1).epsilon(1e-9));
+  CHECK((evaluations == n + 2) == (rival < 1));
 }
 
 TEMPLATE_TEST_CASE("Each search starts from the record alone", "", Quadratic, detail::LocalRestarts,

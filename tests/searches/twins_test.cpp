@@ -178,7 +178,7 @@ TEST_CASE("The two loops of L-BFGS give the direction of BFGS") {
   std::vector<VectorXd> changes;
   while (steps.size() < 8 && !lbfgs.done()) {
     lbfgs.propose(points);
-    lbfgs.update(evaluate());
+    lbfgs.update(bench.situation(), evaluate());
     if (points.cols() != n) continue;
     // Those were forward differences, each along its own axis.
     VectorXd here = points.col(0);

@@ -61,11 +61,20 @@ struct Space {
   [[nodiscard]] Eigen::Index choices(Eigen::Index i) const {
     return 1 + static_cast<Eigen::Index>(std::round((upper[i] - lower[i]) / grid[i]));
   }
+  /// The one with this number.
+  [[nodiscard]] double choice(Eigen::Index i, Eigen::Index number) const {
+    return whole(i, lower[i] + grid[i] * static_cast<double>(number));
+  }
 
   /// The nearest value of an integer to u, which is between the bounds. On any other axis, u.
   [[nodiscard]] double whole(Eigen::Index i, double u) const {
     if (grid[i] <= 0) return u;
     return log_unit[i] > 0 ? std::log(count_at(i, u)) / log_unit[i] : grid[i] * std::round(u / grid[i]);
+  }
+
+  /// The nearest value that variable i can take, to any u.
+  [[nodiscard]] double nearest_value(Eigen::Index i, double u) const {
+    return whole(i, std::clamp(u, lower[i], upper[i]));
   }
 
   /// `grid` as it is at u. A step of this length from a value, up or down, rounds to the next one.
@@ -105,6 +114,11 @@ struct Space {
   [[nodiscard]] Eigen::VectorXd folded(Eigen::VectorXd proposal) const {
     fold(proposal);
     return proposal;
+  }
+
+  [[nodiscard]] Matrix unfolded(Matrix points) const {
+    unfold(points);
+    return points;
   }
 
   /// Whether coordinate i, at x, is within `tolerance` of a bound that this slope drives it toward.

@@ -47,7 +47,7 @@ class Regression {
       const double own = 1 / std::sqrt(unit_covariance(a, a));
       determined[static_cast<std::size_t>(i)] =
           std::none_of(dependents.begin(), dependents.end(), [&](const Dependent& other) {
-            return a < other.shares.size() && std::abs(other.shares[a]) * own > other.doubt;
+            return a < other.shares.size() && std::abs(other.shares[a]) * own > other.tolerance;
           });
       coefficients[i] = solution[a] / lengths_[i];
       for (Eigen::Index b = 0; b < rank; ++b)
@@ -61,10 +61,10 @@ class Regression {
   /// No column is known better than this.
   static constexpr double least_error = 1e-11;
 
-  /// A column as a sum of picked ones, to within its doubt.
+  /// A column as a sum of picked ones, to within its tolerance.
   struct Dependent {
     Eigen::VectorXd shares;
-    double doubt;
+    double tolerance;
   };
 
   [[nodiscard]] Eigen::Index picked(Eigen::Index a) const { return picked_[static_cast<std::size_t>(a)]; }
@@ -84,8 +84,8 @@ class Regression {
       const Eigen::VectorXd inside = take_span(q_, rank, outside);
       Dependent dependent{solve_transposed(triangle(), inside), margin * (errors_[j] + least_error)};
       for (Eigen::Index a = 0; a < rank; ++a)
-        dependent.doubt += margin * std::abs(dependent.shares[a]) * errors_[picked(a)];
-      if (!(outside.norm() > dependent.doubt)) {
+        dependent.tolerance += margin * std::abs(dependent.shares[a]) * errors_[picked(a)];
+      if (!(outside.norm() > dependent.tolerance)) {
         dependents.push_back(dependent);
         continue;
       }

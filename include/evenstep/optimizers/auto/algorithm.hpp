@@ -161,7 +161,7 @@ class AutoAlgorithm {
 
  private:
   /// Any change to the state of a search raises it.
-  static constexpr std::uint64_t searches_version = 15;
+  static constexpr std::uint64_t searches_version = 16;
   /// A log of up to this size is replayed exactly.
   static constexpr Record::Limits known_limits{.points = 1 << 20, .numbers = 1 << 24};
 

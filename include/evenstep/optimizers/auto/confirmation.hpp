@@ -39,10 +39,10 @@ struct Hop {
   std::optional<Metric> metric;
 };
 
-/// The test of the best point for a strict local minimum. It passes at once where the models of the trust
-/// region show one. Else any search must come back there from a hop in a random direction. From beside a
-/// saddle it goes on down. On a plateau it ends somewhere else, and where the first one had only stalled, at
-/// another value.
+/// The test of the best point for a strict local minimum. A search must come back there from a hop in a
+/// random direction. (The models of the trust region cannot tell: if all its points lie in a plane of
+/// symmetry, a saddle looks like a minimum.) From beside a saddle it goes on down. On a plateau it ends
+/// somewhere else, and where the first one had only stalled, at another value.
 class Confirmation {
  public:
   explicit Confirmation(const Situation& situation, std::uint64_t seed)

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include <evenstep/core/archive.hpp>
@@ -16,20 +17,54 @@
 
 namespace evenstep::detail {
 
+struct NoiseConstants {
+  /// Noise is large above this share of the values' range. So it is above the next share of the value, unless
+  /// it is below the last share of the range.
+  double large_share = 1e-3;
+  double large_value_share = 3e-3;
+  double negligible_share = 1e-7;
+  /// While the values still fall, their range does not tell. So the best must have stood for this many
+  /// evaluations for each variable.
+  double least_age = 5;
+};
+
 /// The standard deviation of the values at one place, where they were about `value`.
 struct Noise {
   double deviation = 0;
   double value = 0;
-  /// Whether it is too large for searches that trust single values.
-  bool large = false;
+  /// A typical one of the run's first values. Their range is from this to the best.
+  double first_value = 0;
 
   /// What it is at least at another value, whether it is absolute or relative.
   [[nodiscard]] double at(double other) const {
     return std::abs(other) < std::abs(value) ? deviation * std::abs(other / value) : deviation;
   }
 
-  void state(Archive& archive) { archive(deviation, value, large); }
+  /// Whether it is too large for searches that trust single values.
+  [[nodiscard]] bool is_large(const Record& record, Eigen::Index n) const {
+    constexpr NoiseConstants k{};
+    const double best = record.best().value;
+    const double range = std::abs(first_value - best);
+    const double of_value = std::max(k.large_value_share * std::abs(best), k.negligible_share * range);
+    return static_cast<double>(record.best_age()) > k.least_age * static_cast<double>(n) &&
+           at(best) > std::min(k.large_share * range, of_value);
+  }
+
+  void state(Archive& archive) { archive(deviation, value, first_value); }
 };
+
+/// Whether some constraint has had just one value where it holds, and one where it does not.
+inline bool has_yes_or_no_constraint(const Record& record) {
+  for (Eigen::Index j = 0; j < record.sizes().constraints(); ++j) {
+    std::set<double> values;
+    for (Eigen::Index place = 0; place < record.size() && values.size() <= 2; ++place) {
+      const Values& constraints = record[place].outcome.constraints;
+      if (j < constraints.size() && !std::isnan(constraints[j])) values.insert(constraints[j]);
+    }
+    if (values.size() == 2 && *values.begin() <= 0 && *values.rbegin() > 0) return true;
+  }
+  return false;
+}
 
 /// Under noise, a point of the domain that is held to be the optimum, and its repeated outcomes.
 struct Repeats {
@@ -58,7 +93,7 @@ struct DescentStart {
   DescentEnd end = DescentEnd::none;
   /// Whether it may begin at the record's best point instead, with the points around that.
   bool from_record = true;
-  /// That in which the last minimum is round, if a descent has learnt it.
+  /// That in which it begins. A descent that ends at a minimum leaves the one that it has learnt.
   std::optional<Metric> metric{};
 
   void state(Archive& archive) {
@@ -82,7 +117,7 @@ struct Diagnosis {
   DescentStart descent;
 
   /// The latest measurement.
-  std::optional<Noise> noise{};
+  Noise noise{};
   /// The least value that a search has converged to.
   double minimum = infinity;
   /// The best point at which no other integers near it have gained, if any.
@@ -103,16 +138,16 @@ struct Diagnosis {
     conclusive = shows_worse;
   }
 
-  [[nodiscard]] double noise_at(double value) const { return noise ? noise->at(value) : 0; }
+  [[nodiscard]] double noise_at(double value) const { return noise.at(value); }
 
-  /// The least difference from a value that is more than noise or rounding.
-  [[nodiscard]] double margin_at(double value) const {
-    return least_share * std::abs(value) + deviations * noise_at(value);
+  /// Whether the first is better than the second by more than noise or rounding.
+  [[nodiscard]] bool improves(double value, double other) const { return with_margin(value) < other; }
+  [[nodiscard]] bool improves(const Fitness& fitness, const Fitness& other) const {
+    return Fitness{(1 + least_share) * fitness.violation, with_margin(fitness.value)} < other;
   }
 
-  /// A fitness that is worse by just that much.
-  [[nodiscard]] Fitness with_margin(const Fitness& fitness) const {
-    return {(1 + least_share) * fitness.violation, fitness.value + margin_at(fitness.value)};
+  [[nodiscard]] double with_margin(double value) const {
+    return value + least_share * std::abs(value) + deviations * noise_at(value);
   }
 
   void state(Archive& archive) {

@@ -72,8 +72,9 @@ class Dispatch {
     };
     const Eigen::Index given = batch.size();
     while (batch.size() < most && adds(next_waiting())) continue;
-    if (batch.size() == given && given < most && adds(next_of_searches(1))) {
-      while (batch.size() < most && adds(next_of(latest_))) continue;
+    if (batch.size() == given && given < most && adds(next_of(scheduler_.order(), 1))) {
+      const std::vector<std::size_t> leader{latest_};
+      while (batch.size() < most && adds(next_of(leader, 1))) continue;
     }
     // Under noise a generation is a batch of its own.
     while ((batch.size() == 0 || (batch.size() % workers != 0 && !conditions().noisy)) && adds(next()))
@@ -251,15 +252,15 @@ class Dispatch {
   /// On finding large noise it goes on as with the option `noisy`, unless the trust region has
   /// constraints or residuals to model, and smooths those by it.
   void heed_noise() {
-    if (conditions().noisy || !diagnosis_.noise || !diagnosis_.noise->large) return;
-    found_noise_ = diagnosis_.noise->deviation;
+    if (conditions().noisy || !diagnosis_.noise.is_large(record_, mapping_.space().dimension())) return;
+    found_noise_ = diagnosis_.noise.deviation;
     diagnosis_.conditions.noisy = !conditions().by_outputs();
     if (conditions().noisy) start_over({best_point()});
   }
 
   std::optional<Eigen::VectorXd> next() {
     std::optional<Eigen::VectorXd> x = next_waiting();
-    if (!x) x = next_of_searches(searches_.size());
+    if (!x) x = next_of(scheduler_.order(), searches_.size());
     return x ? x : explore(record_);
   }
 
@@ -273,24 +274,15 @@ class Dispatch {
     return x;
   }
 
-  /// A point of the first search that has one, among the first `most` in the scheduler's order.
-  std::optional<Eigen::VectorXd> next_of_searches(std::size_t most) {
-    for (std::size_t turn = 0; free_answers_ > 0 && turn < std::min(most, scheduler_.order().size());) {
-      const std::size_t search = scheduler_.order()[turn];
+  /// A point of the first search that has one, among the first `most` of these. The order may be the
+  /// scheduler's, which changes with each free answer and with the end of a search.
+  std::optional<Eigen::VectorXd> next_of(const std::vector<std::size_t>& order, std::size_t most) {
+    std::size_t turn = 0;
+    while (free_answers_ > 0 && turn < std::min(most, order.size()) && reports_[order[turn]].active) {
+      const std::size_t search = order[turn];
       std::optional<Request> request = request_of(search, turn == 0);
       if (std::optional<Eigen::VectorXd> x = request ? send(std::move(*request)) : std::nullopt) return x;
-      // After a free answer or the end of a search, the order may be another.
       turn = request || !reports_[search].active ? 0 : turn + 1;
-    }
-    return std::nullopt;
-  }
-
-  /// A further point of a search that has the turn.
-  std::optional<Eigen::VectorXd> next_of(std::size_t search) {
-    while (free_answers_ > 0 && reports_[search].active) {
-      std::optional<Request> request = request_of(search, true);
-      if (!request) break;
-      if (std::optional<Eigen::VectorXd> x = send(std::move(*request))) return x;
     }
     return std::nullopt;
   }

@@ -10,7 +10,7 @@
 #include <evenstep/optimizers/auto/searches/cma_es/cma_es.hpp>
 #include <evenstep/optimizers/auto/searches/cma_es/polish.hpp>
 #include <evenstep/optimizers/auto/searches/descent.hpp>
-#include <evenstep/optimizers/auto/searches/integers/constrained_guide.hpp>
+#include <evenstep/optimizers/auto/searches/integers/axis_sweep.hpp>
 #include <evenstep/optimizers/auto/searches/integers/neighbours.hpp>
 #include <evenstep/optimizers/auto/searches/integers/slice.hpp>
 #include <evenstep/optimizers/auto/searches/lbfgs/lbfgs.hpp>
@@ -44,16 +44,14 @@ EVENSTEP_INLINE std::vector<Cloned<Search>> line_up(const Situation& situation) 
   using enum Slicing;
   std::vector<Cloned<Search>> all;
   add<NoiseCheck>(situation, all);
-  add<Neighbours<AxisGuide>>(situation, all);
+  add<AxisSweep>(situation, all);
   add_sliced<TrustRegionDescent>(relaxed, situation, all);
   add<Descent<CoordinateSearch>>(fixed, situation, all);
   add<TrustRegionDescent>(fixed, situation, all);
   add<Descent<Lbfgs>>(fixed, situation, all);
-  add<Neighbours<QuadraticGuide>>(situation, all);
-  add<Neighbours<ConstrainedGuide>>(situation, all);
+  add<Neighbours>(situation, all);
   add<LocalRestarts>(following, situation, all);
-  add<Polish>(following, situation, all);
-  if (!situation.conditions.constrained) add_sliced<FullCmaEs>(following, situation, all);
+  add<Polish>(situation, all);
   add<FullCmaEs>(situation, all);
   add<SeparableCmaEs>(situation, all);
   add<LimitedMemoryCmaEs>(situation, all);

@@ -16,9 +16,8 @@ namespace evenstep::detail {
 /// Decides which search gets the next evaluation, from the searches' reports:
 ///
 /// 1. Every active search is *open*, except that of the local ones only the first is.
-/// 2. Each point costs its search 1/share, by the share that the search reports. A claim on the whole budget
-/// holds only
-///    while the search has gained in its recent evaluations, and is 1 otherwise.
+/// 2. Each point costs its search 1/share, by the share that the search reports. A claim on the whole
+///    budget holds only while the search has gained in its recent evaluations, and is 1 otherwise.
 /// 3. The open search that has spent the least is the *leader*; the earlier one on a tie.
 /// 4. While the leader waits, the others get the workers in the same order.
 /// 5. A search that opens starts level with the leader, so it is owed nothing for its rest.
@@ -48,12 +47,11 @@ class Scheduler {
   /// Counts a point of search k. It holds the best value that there was at its first.
   void count(std::size_t k, const Report& report, const Situation& situation) {
     Account& account = accounts_[k];
-    Fitness best = situation.record.best();
+    const Fitness& best = situation.record.best();
     if (!account.best) account.best = best;
-    best.value += situation.diagnosis.margin_at(best.value);
-    const double share = best < *account.best ? report.trailing_share : report.leading_share;
-    const bool gains =
-        account.idle < patience * static_cast<double>(situation.dimension() + situation.batch());
+    const bool trails = situation.diagnosis.improves(best, *account.best);
+    const double share = trails ? report.trailing_share : report.leading_share;
+    const bool gains = account.idle < patience * situation.breadth();
     account.spent += 1 / (gains || share < infinity ? share : 1);
   }
 
@@ -61,7 +59,7 @@ class Scheduler {
   void credit(std::size_t k, const Fitness& fitness, const Diagnosis& diagnosis) {
     Account& account = accounts_[k];
     if (!account.best) return;
-    account.idle = diagnosis.with_margin(fitness) < *account.best ? 0 : account.idle + 1;
+    account.idle = diagnosis.improves(fitness, *account.best) ? 0 : account.idle + 1;
     account.best = std::min(*account.best, fitness);
   }
 

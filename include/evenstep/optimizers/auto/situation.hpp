@@ -22,22 +22,8 @@ inline Eigen::Index batch_of(const AutoOptions& options) {
   return static_cast<Eigen::Index>(options.batch.value_or(1));
 }
 
-/// Evaluated points of the space, in columns, with their values.
-struct Samples {
-  Matrix points;
-  Eigen::VectorXd values;
-};
-
 /// All that a search is shown of the run.
 struct Situation {
-  /// With a step that suits the problem, the optimum is about this many steps away in each variable. Under
-  /// the next share of that, the step may be too long. It is not lengthened by more than the last factor.
-  static constexpr double usual_way = 1.5;
-  static constexpr double short_way = 0.07;
-  static constexpr double most_reach = 1e12;
-  /// A step that is too short ends in a minimum that is too near, so the way to that counts this many times.
-  static constexpr double overshoot = 2;
-
   const Mapping& mapping;
   const AutoOptions& options;
   const Record& record;
@@ -84,8 +70,19 @@ struct Situation {
   [[nodiscard]] const Space& space() const { return mapping.space(); }
   [[nodiscard]] Eigen::Index dimension() const { return space().dimension(); }
   [[nodiscard]] Eigen::Index batch() const { return std::max(batch_of(options), conditions.workers); }
+  /// The variables and the workers. A local search needs about this many evaluations for one gradient.
+  [[nodiscard]] double breadth() const { return static_cast<double>(dimension() + batch()); }
 
-  [[nodiscard]] Outputs outputs() const { return {record.sizes(), options.equality_tolerance}; }
+  /// Whether there are descents that go by values alone, and ones that model each output.
+  [[nodiscard]] bool descends_by_values() const { return options.local_search && conditions.by_values(); }
+  [[nodiscard]] bool descends_by_outputs() const {
+    return options.local_search && conditions.smooth && conditions.by_outputs();
+  }
+
+  /// What is modelled of an outcome: all of it, or the objective alone.
+  [[nodiscard]] Outputs outputs() const {
+    return {conditions.constrained || conditions.fit ? record.sizes() : Sizes(), options.equality_tolerance};
+  }
   [[nodiscard]] Fitness fitness(const Outcome& outcome) const {
     return Fitness::of(outcome, options.equality_tolerance);
   }
@@ -120,69 +117,8 @@ struct Situation {
     if (searched.x.size() != dimension() || record.best().violation > 0) return false;
     const Eigen::VectorXd x = place(best().x);
     const Eigen::VectorXd old = place(searched.x);
-    return record.best().value + diagnosis.margin_at(searched.value) >= searched.value ||
+    return !diagnosis.improves(record.best().value, searched.value) ||
            (same_integers(x, old) && (x - old).norm() < same_place);
-  }
-
-  /// By what a restart is to multiply the first step and the start region. That is more than 1 if the best
-  /// point lies far outside the region. It is less at every other `turn` if the best point is still very near
-  /// to the start: by turns, since a good guess looks the same as a step that is too long.
-  [[nodiscard]] double reach(std::int64_t turn) const {
-    // Fewer points than a stencil has say nothing of where the optimum is.
-    if (record.evaluations() < 2 * dimension() + 2) return 1;
-    if (record.best().failed() || record.best().violation > 0) return 1;
-    const Eigen::VectorXd x = place(mapping.to_space(record.best_point()));
-    const auto steps_to = [&](const Eigen::VectorXd& from) {
-      return (x - from).norm() / std::sqrt(static_cast<double>(x.size())) / usual_way;
-    };
-    const bool outside =
-        (x.array() < space().region_lower.array() || x.array() > space().region_upper.array()).any();
-    if (const double out = steps_to(region_middle()); outside && out > 1)
-      return std::min(overshoot * out, most_reach);
-    const double way = steps_to(place(space().start));
-    return turn % 2 == 0 && way > 0 && way < short_way ? std::max(way, close_step) : 1;
-  }
-
-  [[nodiscard]] Eigen::VectorXd region_middle() const {
-    return space().region_lower / 2 + space().region_upper / 2;
-  }
-
-  /// The proposal for a point of the unit cube, in the start region when that is scaled by `reach`.
-  [[nodiscard]] Eigen::VectorXd in_region(Eigen::VectorXd unit, double reach) const {
-    space().spread_over_region(unit);
-    if (reach == 1) return unit;
-    return (reach < 1 ? space().start : region_middle()) + reach * (unit - region_middle());
-  }
-
-  /// The places in the record of up to `most` points with finite values, from the nearest to `centre`
-  /// outward.
-  [[nodiscard]] std::vector<Eigen::Index> nearest_places(const Eigen::VectorXd& centre,
-                                                         Eigen::Index most) const {
-    Eigen::VectorXd distances(record.size());
-    Eigen::Index finite = 0;
-    for (Eigen::Index place = 0; place < record.size(); ++place) {
-      // The mapping may be that of a slice.
-      const bool usable = std::isfinite(record[place].fitness.value) &&
-                          (mapping.domain().integers().empty() || mapping.contains(record.point(place)));
-      distances[place] = usable ? (mapping.to_space(record.point(place)) - centre).squaredNorm() : infinity;
-      if (distances[place] < infinity) ++finite;
-    }
-    Ranking order;
-    order.assign(distances.data(), distances.size());
-    std::vector<Eigen::Index> places;
-    for (Eigen::Index rank = 0; rank < std::min(most, finite); ++rank) places.push_back(order[rank]);
-    return places;
-  }
-
-  /// Those points.
-  [[nodiscard]] Samples nearest(const Eigen::VectorXd& centre, Eigen::Index most) const {
-    const std::vector<Eigen::Index> places = nearest_places(centre, most);
-    Samples samples{Matrix(dimension(), std::ssize(places)), Eigen::VectorXd(std::ssize(places))};
-    for (Eigen::Index k = 0; const Eigen::Index at : places) {
-      samples.points.col(k) = mapping.to_space(record.point(at));
-      samples.values[k++] = record[at].fitness.value;
-    }
-    return samples;
   }
 };
 

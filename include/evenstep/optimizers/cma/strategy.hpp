@@ -163,8 +163,6 @@ class CmaStrategy : public AlgorithmDefaults {
     steps_.z.col(steps_.column(offspring)) = cut * z;
   }
 
-  void widen(double factor) { sigma_ = std::min(factor * sigma_, Termination::most_step); }
-
   void recentre(const Eigen::VectorXd& point, double value, Approach approach) {
     covariance_.deviations(axes_);
     const double spread = sigma_ * static_cast<double>(axes_.maxCoeff());

@@ -39,6 +39,12 @@ class AxisProbes {
     double place = 0;
     double value = infinity;
 
+    /// Its point.
+    [[nodiscard]] Eigen::VectorXd from(Eigen::VectorXd base) const {
+      base[axis] = place;
+      return base;
+    }
+
     void state(Archive& archive) { archive(axis, place, value); }
   };
 

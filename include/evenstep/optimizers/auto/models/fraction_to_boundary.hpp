@@ -7,7 +7,6 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/space.hpp>
 #include <evenstep/optimizers/auto/models/ball_program.hpp>
-#include <evenstep/optimizers/auto/models/stencil.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -48,14 +47,6 @@ class FractionToBoundary {
                                     Eigen::VectorXd to) const {
     for (Eigen::Index i = 0; i < to.size(); ++i) to[i] = cut(space, i, from[i], to[i]);
     return to;
-  }
-
-  /// Takes the sides of a stencil that have failed.
-  void blame(const Space& space, const Stencil& stencil) {
-    for (Eigen::Index j = 0; j < 2 * stencil.dimension(); ++j) {
-      const Sample side = stencil.side_point(j);
-      if (!(side.value < infinity)) blame(space, stencil.centre(), side.x);
-    }
   }
 
   /// Takes a step that has failed, and says whether it arrived at a wall.

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include <evenstep/core/matrix.hpp>
+#include <evenstep/linalg/dense.hpp>
 #include <evenstep/shell/outcomes.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -59,6 +60,12 @@ struct Outputs {
     weights[0] = 1;
     std::copy(multipliers.begin(), multipliers.end(), weights.data() + 1);
     return weights;
+  }
+
+  /// The Lagrangian's gradient at y.
+  static Eigen::VectorXd gradient(const Matrix& jacobian, const Eigen::VectorXd& y,
+                                  const Eigen::VectorXd& multipliers) {
+    return overlaps(jacobian, lagrangian(y, multipliers));
   }
 
   /// The size of the value, of each constraint, and of all the residuals together.

@@ -55,17 +55,9 @@ class Stencil {
   [[nodiscard]] const Eigen::VectorXd& proposal() const { return proposal_; }
   [[nodiscard]] const Eigen::VectorXd& centre() const { return centre_; }
   [[nodiscard]] double value() const { return probes_[0].value; }
-  [[nodiscard]] const Sample& corner() const { return corner_; }
   /// The side below the centre (0) or above it (1), except where a bound leaves no room for that.
   [[nodiscard]] const AxisProbes::Probe& side(Eigen::Index axis, int upper) const {
     return probes_[1 + 2 * axis + upper];
-  }
-
-  /// The 2n sides as points.
-  [[nodiscard]] Sample side_point(Eigen::Index j) const {
-    Sample point{centre_, probes_[1 + j].value};
-    point.x[probes_[1 + j].axis] = probes_[1 + j].place;
-    return point;
   }
 
   /// Through the three points on an axis, in radii. A side without a finite value counts as
@@ -97,8 +89,7 @@ class Stencil {
     Eigen::Index least = 0;
     for (Eigen::Index k = 1; k < probes_.size(); ++k)
       least = probes_[k].value < probes_[least].value ? k : least;
-    Sample best{centre_, probes_[least].value};
-    best.x[probes_[least].axis] = probes_[least].place;
+    Sample best{probes_[least].from(centre_), probes_[least].value};
     best.keep_better(corner_.x, corner_.value);
     return best;
   }
@@ -118,7 +109,6 @@ class Stencil {
     return side(axis, side(axis, 1).value < side(axis, 0).value ? 1 : 0);
   }
 
-  static double finite(double value) { return std::isfinite(value) ? value : 0; }
   [[nodiscard]] double rise(Eigen::Index axis, int upper) const {
     return finite_or_zero(side(axis, upper).value - value());
   }

@@ -19,18 +19,21 @@
 
 namespace evenstep::detail {
 
-/// A method that goes on from a stencil, with points between the bounds. `begin` says whether it can. `slope`
+/// When a method wants to begin. It is asked before its stencil is evaluated, and again after that.
+enum class Turn { now, later, never };
+
+/// A method that goes on from a stencil, with points between the bounds. `slope`
 /// is that at its best point over that at the start, which vanishes at a smooth minimum but not at a kink. It
 /// `gave_up` if the next method is to try.
 template <typename M>
 concept DescentMethod = std::copyable<M> && Stateful<M> &&
     std::constructible_from<M, const Space&, Eigen::Index> &&
     requires(M& method, const M& fixed, const Situation& situation, Matrix& points, const Ranking& ranking) {
-  { method.begin(situation, situation.descent.stencil) } -> std::same_as<bool>;
+  { M::suits(situation) } -> std::same_as<bool>;
+  { M::turn(situation, situation.descent.stencil) } -> std::same_as<Turn>;
+  method.begin(situation, situation.descent.stencil);
   fixed.propose(points);
-  { M::suits(situation) && M::is_global } -> std::same_as<bool>;
-  method.set_noise(0.0);
-  method.update(ranking);
+  method.update(situation, ranking);
   { fixed.done() && fixed.gave_up() } -> std::same_as<bool>;
   { fixed.slope() + fixed.radius() } -> std::same_as<double>;
 };
@@ -58,10 +61,8 @@ class Descent final : public Search {
   }
 
   [[nodiscard]] Report report(const Situation& situation) const override {
-    const bool descends = method_ && !Method::is_global;
-    Report report = descent_report(situation, evaluations_, descends ? method_->slope() : 0,
-                                   descends ? method_->radius() : 0);
-    report.active = !ended() && !waits(situation);
+    Report report = descent_report(situation, evaluations_, method_ ? method_->slope() : 0);
+    report.active = !ended() && (method_ || Method::turn(situation, stencil_) != Turn::later);
     if (diverged()) report.advice = StopReason::diverged;
     return report;
   }
@@ -89,20 +90,8 @@ class Descent final : public Search {
     return declined_ || diverged() || (method_ && (method_->done() || method_->gave_up()));
   }
 
-  /// A global method can still gain after the descents. It lets them go first where the record is enough for
-  /// a model, or the stencil does not suit it well.
-  [[nodiscard]] bool waits(const Situation& situation) const {
-    if constexpr (Method::is_global) {
-      const bool defers = situation.conditions.informed || (stencil_.done() && !Method::goes_first(stencil_));
-      return defers && !method_ && situation.options.local_search &&
-             situation.descent.end == DescentEnd::none;
-    }
-    return false;
-  }
-
   void start(const Situation& situation) {
-    // Only a global method has something to add to what a descent has found.
-    declined_ = situation.descent.end != DescentEnd::none && !Method::is_global;
+    declined_ = Method::turn(situation, stencil_) == Turn::never;
     if (declined_) return;
     // One that has waited keeps its stencil. That at the end of a descent may be too small to show anything.
     if (!stencil_.done()) stencil_ = situation.descent.stencil;
@@ -113,16 +102,15 @@ class Descent final : public Search {
   }
 
   void begin_method(const Situation& situation) {
-    Method method(situation.space(), batch_);
-    declined_ = !stencil_.informative() || !method.begin(situation, stencil_);
-    if (!declined_ && !waits(situation)) method_ = std::move(method);
+    const Turn turn = stencil_.informative() ? Method::turn(situation, stencil_) : Turn::never;
+    declined_ = turn == Turn::never;
+    if (turn == Turn::now) method_.emplace(situation.space(), batch_).begin(situation, stencil_);
   }
 
   void update(const Situation& situation, const Ranking& ranking) {
     evaluations_ += ranking.size();
     if (method_) {
-      method_->set_noise(situation.diagnosis.noise_at(best_.value));
-      method_->update(ranking);
+      method_->update(situation, ranking);
     } else {
       stencil_.update(ranking);
       if (stencil_.done()) begin_method(situation);

@@ -31,19 +31,11 @@ struct NoiseCheckConstants {
   /// It is first due after a stencil and this many evaluations. A descent that knew of the noise only later
   /// would have shrunk its steps into it.
   std::int64_t first_evaluations = 25;
-  /// While the values still fall, their range does not tell whether the noise is large. So a check in few
-  /// variables is made again once the best value has stood for this many for each of them.
-  std::int64_t first_age = 2;
   /// It is due again when another best value has stood for this many for each variable, once the run has
   /// grown by the next factor, or after exact values by the last.
   std::int64_t least_age = 5;
   double noisy_growth = 1.3;
   double exact_growth = 5;
-  /// Noise is large above this share of the values' range. So it is above the next share of the value, unless
-  /// it is below the last share of the range.
-  double large_share = 1e-3;
-  double large_value_share = 3e-3;
-  double negligible_share = 1e-7;
 };
 
 /// Measures the noise at the best point, as Moré and Wild's ECnoise (2011) does: from differences along a
@@ -64,9 +56,8 @@ class NoiseCheck final : public Search {
 
   void take(const Situation& situation, std::span<const Answer> answers) override {
     if (!round_.completed_by(answers)) return;
-    measure(round_.outcomes());
+    measure(round_.outcomes(), situation.diagnosis.noise);
     round_ = next_round();
-    situation.diagnosis.noise = noise_;
   }
 
   [[nodiscard]] Report report(const Situation& situation) const override {
@@ -79,7 +70,7 @@ class NoiseCheck final : public Search {
   [[nodiscard]] Position position() const override { return {{centre_.x}}; }
 
   void state(Archive& archive, const Situation& situation) override {
-    archive(centre_, points_, first_value_, noise_, stage_, early_);
+    archive(centre_, points_, stage_);
     archive.counters(checked_at_);
     round_.state(archive, situation.record.sizes(), [&] { return next_round(); });
   }
@@ -98,8 +89,7 @@ class NoiseCheck final : public Search {
     const std::int64_t n = situation.dimension();
     if (record.best().failed()) return false;
     if (checked_at_ == 0) return record.evaluations() >= std::max(2 * n + 2, k.first_evaluations);
-    if (early_ && noise_.deviation > 0) return record.best_age() > k.first_age * n;
-    const double growth = noise_.deviation > 0 ? k.noisy_growth : k.exact_growth;
+    const double growth = situation.diagnosis.noise.deviation > 0 ? k.noisy_growth : k.exact_growth;
     return record.best_age() > k.least_age * n && record.best().value != centre_.value &&
            static_cast<double>(record.evaluations()) > growth * static_cast<double>(checked_at_);
   }
@@ -116,9 +106,7 @@ class NoiseCheck final : public Search {
         points_(i, j) = x[i] + step * (j == 0 ? 1 : k.line_offset + static_cast<double>(j));
     }
     space.unfold(points_);
-    if (checked_at_ == 0) first_value_ = typical_first_value(situation);
-    early_ = situation.conditions.few_variables &&
-             situation.record.best_age() <= k.first_age * situation.dimension();
+    if (checked_at_ == 0) situation.diagnosis.noise.first_value = typical_first_value(situation);
     checked_at_ = situation.record.evaluations();
     stage_ = Stage::one;
     round_ = next_round();
@@ -129,13 +117,13 @@ class NoiseCheck final : public Search {
     return Round(stage_ == Stage::one ? points_.middleCols(0, 1) : points_.middleCols(1, k.points));
   }
 
-  void measure(std::span<const Outcome> outcomes) {
-    const double range = std::abs(first_value_ - centre_.value);
+  void measure(std::span<const Outcome> outcomes, Noise& noise) {
+    const double range = std::abs(noise.first_value - centre_.value);
     const double rounding = k.exact_share * std::abs(centre_.value);
     if (stage_ == Stage::one) {
       const double change = std::abs(total(outcomes[0]) - centre_.value);
-      const bool exact = change <= rounding + (noise_.deviation == 0 ? k.exact_range_share * range : 0);
-      if (exact) noise_ = {};
+      const bool exact = change <= rounding + (noise.deviation == 0 ? k.exact_range_share * range : 0);
+      if (exact) noise.deviation = 0;
       stage_ = exact ? Stage::done : Stage::line;
       return;
     }
@@ -149,10 +137,8 @@ class NoiseCheck final : public Search {
     }
     if (values.size() < least_values) return;
     const double deviation = deviation_of(places, values);
-    const double of_value =
-        std::max(k.large_value_share * std::abs(centre_.value), k.negligible_share * range);
-    const bool large = deviation > std::max(rounding, std::min(k.large_share * range, of_value));
-    noise_ = {deviation, upper_median(values), large && !early_};
+    noise.deviation = deviation > rounding ? deviation : 0;
+    noise.value = upper_median(values);
   }
 
   /// From the second differences, as the height of each value over the chord of its neighbours. Their median
@@ -183,11 +169,8 @@ class NoiseCheck final : public Search {
   }
 
   Sample centre_;
-  Matrix points_;           // The first, and then the line.
-  double first_value_ = 0;  // The values' range is from this to the best.
-  Noise noise_;
+  Matrix points_;  // The first, and then the line.
   Stage stage_ = Stage::done;
-  bool early_ = false;  // The values were still falling.
   Round round_;
   std::int64_t checked_at_ = 0;  // In evaluations.
 };

@@ -9,6 +9,7 @@
 
 #include <evenstep/optimizers/auto/models/stencil.hpp>
 #include <evenstep/optimizers/auto/searches/brent_step/line_profile.hpp>
+#include <evenstep/optimizers/auto/searches/descent.hpp>
 #include <evenstep/optimizers/auto/situation.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -41,43 +42,42 @@ struct CoordinateSearchConstants {
 /// still add up.
 class CoordinateSearch {
  public:
-  static constexpr bool is_global = true;
-
   CoordinateSearch(const Space& space, Eigen::Index batch)
       : best_{Eigen::VectorXd::Zero(space.dimension())}, joined_(best_), probes_(space.dimension(), batch) {}
 
   [[nodiscard]] static bool suits(const Situation& situation) {
-    const bool has_better =
-        situation.conditions.fit && situation.options.local_search && !situation.conditions.many_variables;
-    return situation.options.coordinate_search && situation.conditions.by_values() && !has_better;
+    return situation.options.coordinate_search && situation.conditions.by_values() &&
+           !situation.descends_by_outputs();
   }
 
-  [[nodiscard]] static bool goes_first(const Stencil& stencil) { return stencil.adds_up(k.separable); }
+  /// It can still gain after the descents. It lets them go first where the record is enough for a model, or
+  /// the stencil shows a weak coupling.
+  [[nodiscard]] static Turn turn(const Situation& situation, const Stencil& stencil) {
+    if (stencil.done() && !stencil.adds_up(k.nearly_separable)) return Turn::never;
+    const bool defers = situation.conditions.informed || (stencil.done() && !stencil.adds_up(k.separable));
+    const bool descents_to_come = situation.options.local_search && situation.descent.end == DescentEnd::none;
+    return defers && descents_to_come ? Turn::later : Turn::now;
+  }
 
-  bool begin(const Situation& situation, const Stencil& stencil) {
-    if (!stencil.adds_up(k.nearly_separable)) return false;
+  void begin(const Situation& situation, const Stencil& stencil) {
     const Space& space = situation.space();
     joined_ = best_ = {stencil.centre(), stencil.value()};
     radius_ = stencil.radius();
-    explores_ = !situation.options.stop_at_minimum;
     for (Eigen::Index i = 0; i < space.dimension(); ++i) {
       LineProfile& line =
           lines_.emplace_back(LineProfile::Interval{space.region_lower[i], space.region_upper[i]},
                               LineProfile::Interval{space.lower[i], space.upper[i]});
-      line.add(best_.x[i], 0, level());
+      line.add(best_.x[i], 0);
       double gain = 0;
       for (const int upper : {0, 1}) {
         const double height = stencil.side(i, upper).value - stencil.value();
-        if (!line.add(stencil.side(i, upper).place, height - gain, level())) continue;
+        if (!line.add(stencil.side(i, upper).place, height - gain)) continue;
         gain = height;
         joined_.x[i] = stencil.side(i, upper).place;
       }
       joined_.value += gain;
     }
-    return true;
   }
-
-  void set_noise(double deviation) { noise_ = deviation; }
 
   void propose(Matrix& points) const {
     if (probes_.done()) {
@@ -87,19 +87,18 @@ class CoordinateSearch {
     }
   }
 
-  void update(const Ranking& ranking) {
-    if (probes_.done()) return check_joined(ranking.best());
+  void update(const Situation& situation, const Ranking& ranking) {
+    if (probes_.done()) return check_joined(situation, ranking.best());
     probes_.update(ranking);
     if (!probes_.done()) return;
     Eigen::Index gains = 0;
     for (Eigen::Index j = 0; j < probes_.size(); ++j) {
       const AxisProbes::Probe& probe = probes_[j];
-      if (!lines_[static_cast<std::size_t>(probe.axis)].add(probe.place, probe.value - best_.value, level()))
-        continue;
+      if (!lines_[static_cast<std::size_t>(probe.axis)].add(probe.place, probe.value - best_.value)) continue;
       joined_.x[probe.axis] = probe.place;
       joined_.value = ++gains == 1 ? probe.value : joined_.value + (probe.value - best_.value);
     }
-    if (gains <= 1) start_sweep();
+    if (gains <= 1) start_sweep(situation);
   }
 
   [[nodiscard]] bool done() const { return done_; }
@@ -115,41 +114,37 @@ class CoordinateSearch {
   }
 
   void state(Archive& archive) {
-    archive(best_, joined_, probes_, lines_, done_, refuted_, radius_, noise_, error_, sweeps_, inexact_,
-            explores_);
+    archive(best_, joined_, probes_, lines_, done_, refuted_, radius_, sweeps_, inexact_);
     archive.check(std::ssize(lines_) == best_.x.size());
   }
 
  private:
   static constexpr CoordinateSearchConstants k{};
 
-  [[nodiscard]] double level() const { return std::abs(best_.value); }
-
-  void check_joined(double value) {
+  void check_joined(const Situation& situation, double value) {
     const double error = std::abs(value - joined_.value);
-    const bool adds_up =
-        error <= k.allowed_error * (best_.value - joined_.value) +
-                     k.allowed_roundings * static_cast<double>(lines_.size()) * k.rounding * level();
+    const bool adds_up = error <= k.allowed_error * (best_.value - joined_.value) +
+                                      k.allowed_roundings * static_cast<double>(lines_.size()) * k.rounding *
+                                          std::abs(best_.value);
     double heights = 0;
     for (const LineProfile& line : lines_) heights += line.typical_height();
     refuted_ = !adds_up && !(error < k.weak_coupling * heights);
     inexact_ = inexact_ || !adds_up;
-    error_ = inexact_ ? error / (level() + tiny) : 0;
     joined_.value = value;
-    if (!refuted_) start_sweep();
+    if (!refuted_) start_sweep(situation);
   }
 
-  void start_sweep() {
+  void start_sweep(const Situation& situation) {
     best_ = joined_;
     probes_.clear();
-    const LineProfile::Precision precision{level(),
-                                           std::max({k.rounding, error_, noise_ / (level() + tiny)})};
-    const bool inexact = inexact_ || noise_ > 0;
+    const double noise = situation.diagnosis.noise_at(best_.value);
+    const double error = std::max(k.rounding * std::abs(best_.value), noise);
+    const bool inexact = inexact_ || noise > 0;
     bool rugged = false;
     for (Eigen::Index i = 0; LineProfile & line : lines_) {
-      const std::optional<double> place = line.next(precision, explores_);
+      const std::optional<double> place = line.next(error, !situation.options.stop_at_minimum);
       if (place && std::isfinite(*place)) probes_.add(i, *place);
-      rugged = rugged || (inexact && line.rugged(precision));
+      rugged = rugged || (inexact && line.rugged(error));
       ++i;
     }
     ++sweeps_;
@@ -162,11 +157,8 @@ class CoordinateSearch {
   AxisProbes probes_;
   std::vector<LineProfile> lines_;
   double radius_ = 1;
-  double noise_ = 0;
-  double error_ = 0;  // Of the latest sum of gains, as a share of the value, once one has been inexact.
   double sweeps_ = 0;
   bool inexact_ = false;
-  bool explores_ = true;  // It looks for further dips on a line that has shown just one.
   bool done_ = false;
   bool refuted_ = false;
 };

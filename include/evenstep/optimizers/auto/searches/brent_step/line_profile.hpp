@@ -22,10 +22,6 @@ struct LineProfileConstants {
   double most_smooth_knots = 40;
   /// A step beyond the last knot goes at most this many gaps.
   double most_reach = 4;
-  /// A dip with one side this many times as wide as the other is evened out, by a step of the next many
-  /// narrow sides.
-  double lopsided = 6;
-  double evening_step = 2;
   /// The depth that counts as a gain, as a share of the median height. Less explores nearer to the best
   /// place.
   double gain_share = 0.01;
@@ -41,11 +37,8 @@ struct LineProfileConstants {
   /// to the second.
   double near_end = 0.2;
   double far_end = 0.4;
-  /// A knot is measured again if it was taken when the values were this many times as large, and its height
-  /// is within the next number of the errors that they had then. The last number of knots stay.
-  double stale_level = 10;
-  double stale_errors = 5;
-  double least_knots = 5;
+  /// A rise or a fall must be more than this many errors of a value.
+  double least_errors = 10;
 };
 
 /// Global search along one line by Brent-STEP (Baudiš and Pošík 2015): a parabolic step into any dip that
@@ -57,52 +50,43 @@ class LineProfile {
     double high = infinity;
   };
 
-  /// How exact the values are: their present size, and their error as a share of that.
-  struct Precision {
-    double level = 0;
-    double error = 0;
-  };
-
   LineProfile() = default;
   /// The interval that is to be covered. It grows within the limits, where values fall toward an end or it
   /// has been seen well enough.
   LineProfile(const Interval& interval, const Interval& limits) : interval_(interval), limits_(limits) {}
 
   /// Heights are relative to that of the best place, which is 0. Returns whether this one is the new best.
-  bool add(double place, double height, double level) {
+  bool add(double place, double height) {
     const auto after =
         std::find_if(knots_.begin(), knots_.end(), [&](const Knot& knot) { return knot.place > place; });
-    knots_.insert(after, {place, std::min(height, 1 / tiny), level});
+    knots_.insert(after, {place, std::min(height, 1 / tiny)});
     ++added_;
     if (!(height < 0)) return false;
     for (Knot& knot : knots_) knot.height -= std::max(height, -1 / tiny);
     return true;
   }
 
-  /// The place to try next, if any is left. Unless it `explores`, a line with one dip ends at the bottom of
-  /// that.
-  std::optional<double> next(const Precision& precision, bool explores) {
+  /// The place to try next, if any is left. The error is that of a value. Unless it `explores`, a line with
+  /// one dip ends at the bottom of that.
+  std::optional<double> next(double error, bool explores) {
     if (knots_.size() < 3 || added_ >= k.most_knots) return std::nullopt;
-    forget_stale(precision);
     if (const std::optional<double> place = beyond_an_end()) return place;
-    if (const std::optional<double> place = into_a_dip(precision.error * precision.level)) return place;
-    if (!explores && !rugged(precision)) return std::nullopt;
-    widen(precision);
+    if (const std::optional<double> place = into_a_dip(error)) return place;
+    if (!explores && !rugged(error)) return std::nullopt;
+    widen(error);
     if (knots_.front().place > interval_.low) return interval_.low;
     if (knots_.back().place < interval_.high) return interval_.high;
-    if (!rugged(precision) && added_ >= k.most_smooth_knots) return std::nullopt;
+    if (!rugged(error) && added_ >= k.most_smooth_knots) return std::nullopt;
     return into_a_gap();
   }
 
   /// Whether it has more than one dip, beyond the errors of the values.
-  [[nodiscard]] bool rugged(const Precision& precision) const {
+  [[nodiscard]] bool rugged(double error) const {
+    const double least = k.least_fall * std::abs(knots_.front().height) + k.least_errors * error;
     bool rising = false;
     for (std::size_t j = 1; j < knots_.size(); ++j) {
-      const double error =
-          k.least_fall * std::abs(knots_.front().height) +
-          k.stale_errors * precision.error * (knots_[j].level + knots_[j - 1].level + knots_[j].height);
-      if (rising && knots_[j].height < knots_[j - 1].height - error) return true;
-      rising = rising || knots_[j].height > knots_[j - 1].height + error;
+      if (rising && knots_[j].height < knots_[j - 1].height - least) return true;
+      rising = rising || knots_[j].height > knots_[j - 1].height + least;
     }
     return false;
   }
@@ -135,9 +119,8 @@ class LineProfile {
   struct Knot {
     double place = 0;
     double height = 0;
-    double level = 0;  // The size of the values when it was taken.
 
-    void state(Archive& archive) { archive(place, height, level); }
+    void state(Archive& archive) { archive(place, height); }
   };
 
   [[nodiscard]] double best_place() const {
@@ -150,16 +133,7 @@ class LineProfile {
     return knots_[j].height < knots_[j - 1].height && knots_[j].height < knots_[j + 1].height;
   }
 
-  void forget_stale(const Precision& precision) {
-    const auto stale = [&](const Knot& knot) {
-      return knot.height > 0 && knot.level > k.stale_level * precision.level &&
-             knot.height < k.stale_errors * precision.error * knot.level;
-    };
-    const auto kept = std::ssize(knots_) - std::count_if(knots_.begin(), knots_.end(), stale);
-    if (static_cast<double>(kept) >= k.least_knots) std::erase_if(knots_, stale);
-  }
-
-  void widen(const Precision& precision) {
+  void widen(double error) {
     auto& [low, high] = interval_;
     const double width = high - low;
     double widest_gap = 0;
@@ -174,7 +148,7 @@ class LineProfile {
     if (covered && widest_gap * k.gaps_per_dip * (dips + 1) < width && doublings_ < k.most_doublings) {
       ++doublings_;
       interval_ = {low - width / 2, high + width / 2};
-    } else if (rugged(precision)) {
+    } else if (rugged(error)) {
       const double best = best_place();
       if (best - low < k.near_end * width) low = best - k.far_end * width;
       if (high - best < k.near_end * width) high = best + k.far_end * width;
@@ -241,10 +215,6 @@ class LineProfile {
       if (parabola.minimum && parabola.place > here - below && parabola.place < here + above)
         step = parabola.place - here;
     }
-    // A far neighbour bends the parabola wrongly, and progress would crawl. So a lopsided dip is evened out.
-    const double narrow = std::min(below, above);
-    if (std::max(below, above) > k.lopsided * narrow && std::abs(step) < narrow)
-      step = std::copysign(k.evening_step * narrow, above - below);
     if (here + step == here) return std::nullopt;
     return here + step;
   }

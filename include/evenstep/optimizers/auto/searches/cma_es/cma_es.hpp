@@ -11,6 +11,8 @@
 #include <vector>
 
 #include <evenstep/optimizers/auto/confirmation.hpp>
+#include <evenstep/optimizers/auto/models/nearest.hpp>
+#include <evenstep/optimizers/auto/models/restart_region.hpp>
 #include <evenstep/optimizers/auto/search.hpp>
 #include <evenstep/optimizers/auto/searches/cma_es/arrivals.hpp>
 #include <evenstep/optimizers/auto/searches/cma_es/screening.hpp>
@@ -37,8 +39,6 @@ struct CmaEsConstants {
   double most_per_variable = 20;
   /// It advises a stop after about as many evaluations as nine doublings would take.
   double most_restarts = 35;
-  /// The factor on the step of a run that crawls along the edge of a region of failures.
-  double widening = 30;
   /// Where two models of the covariance run side by side, the one that trails claims this share.
   double trailing_share = 0.35;
   /// Where points go out one at a time, the population is at least this for each worker, so that most
@@ -164,12 +164,12 @@ class CmaEs final : public Search {
   void start(const Situation& situation) {
     const Sample best = situation.best();
     space_.start = best.x;
-    space_.step = situation.origin.step == 1 ? situation.reach(0) : situation.origin.step;
+    space_.step = situation.origin.step == 1 ? restart_reach(situation, 0) : situation.origin.step;
     space_.guessed = situation.record.size() == 0;
     make_run(worth_screening());
     if (best.value < infinity) run_->recentre(best.x, best.value, Approach::freely);
     if (screening_) {
-      const Samples samples = situation.nearest(best.x, screening_->capacity());
+      const Samples samples = nearest_samples(situation, best.x, screening_->capacity());
       for (Eigen::Index j = samples.values.size(); j-- > 0;)
         screening_->add(samples.points.col(j), samples.values[j]);
     }
@@ -219,8 +219,6 @@ class CmaEs final : public Search {
     if (reason && !advice_ && !restarts_at_feasible_point(situation, outcomes) &&
         !tests_minimum(situation, *reason))
       restart(situation, *reason);
-    if (!reason && by_value && !situation.record.fails_by_chance() && settling_.crawls(ranking))
-      run_->widen(k.widening);
     next_generation();
   }
 
@@ -308,8 +306,8 @@ class CmaEs final : public Search {
       population_ = std::min(k.growth * population_, std::max(round_up(limit, batch_), first_population_));
     Eigen::VectorXd unit(n);
     starts_.uniform(unit);
-    const double reach = situation.reach(restarts_ + 1);
-    run_from({situation.in_region(unit, reach), reach});
+    const double reach = restart_reach(situation, restarts_ + 1);
+    run_from({in_region(situation.space(), unit, reach), reach});
   }
 
   Space space_;

@@ -40,9 +40,7 @@ class Polish final : public Search {
   }
 
   [[nodiscard]] static bool suits(const Situation& situation) {
-    const AutoOptions& options = situation.options;
-    return options.local_search && options.local_restarts && situation.conditions.by_values() &&
-           !situation.conditions.many_variables;
+    return situation.descends_by_values() && situation.options.local_restarts && FullCmaEs::suits(situation);
   }
 
   [[nodiscard]] std::unique_ptr<Search> clone() const override { return std::make_unique<Polish>(*this); }
@@ -57,7 +55,7 @@ class Polish final : public Search {
     (*search_)->take(inside(situation), answers);
     double value = infinity;
     for (const Answer& answer : answers) value = std::min(value, comparable(total(answer.outcome)));
-    const bool gains = value + situation.diagnosis.margin_at(value) < reached_;
+    const bool gains = situation.diagnosis.improves(value, reached_);
     if (gains) reached_ = value;
     idle_ = gains ? 0 : idle_ + static_cast<double>(answers.size());
     const bool converged = (*search_)->report(inside(situation)).restarts > 0;
@@ -90,7 +88,7 @@ class Polish final : public Search {
     const double best = record.best().value;
     const auto age = static_cast<double>(record.best_age());
     const double known = std::min(reached_, situation.diagnosis.minimum);
-    return best + situation.diagnosis.margin_at(best) < known &&
+    return situation.diagnosis.improves(best, known) &&
            age > k.least_age * static_cast<double>(situation.dimension()) &&
            age > k.age_share * static_cast<double>(record.evaluations());
   }

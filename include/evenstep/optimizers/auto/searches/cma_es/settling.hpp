@@ -6,7 +6,6 @@
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/matrix.hpp>
-#include <evenstep/core/ranking.hpp>
 #include <evenstep/optimizers/auto/diagnosis.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -20,10 +19,6 @@ struct SettlingConstants {
   /// for this many generations, and the next number of evaluations for each variable.
   double generations = 10;
   double evaluations = 30;
-  /// It crawls when it has met failures for this many such windows, while the spread of its values has not
-  /// fallen by the next factor.
-  double crawling_windows = 2;
-  double closing_in = 1e-3;
   /// Under large noise it has settled when its population has had to grow by this factor, although its
   /// offspring are within the next number of first steps.
   double first_growth = 8;
@@ -44,23 +39,8 @@ class Settling {
     const double tolerance = std::max(k.gap_share * (median - diagnosis.minimum), diagnosis.noise_at(median));
     calm_ = std::abs(median - anchor_) < tolerance ? calm_ + 1 : 0;
     if (calm_ == 0) anchor_ = median;
-    return calm_ > window(population);
-  }
-
-  /// Whether it crawls along the edge of a region of failures. Its step has then collapsed, and would stay
-  /// so.
-  bool crawls(const Ranking& ranking) {
-    const double spread = ranking.value_at_rank(ranking.size() / 4) - ranking.best();
-    const bool closes_in = spread < k.closing_in * edge_spread_;
-    const bool fails = ranking.worst() == infinity;
-    if (closes_in || !(on_edge_ > 0)) {
-      edge_spread_ = spread;
-      on_edge_ = 0;
-    }
-    on_edge_ += fails ? 1 : -1;
-    if (on_edge_ <= k.crawling_windows * window(ranking.size())) return false;
-    reset();
-    return true;
+    return calm_ > k.generations + k.evaluations * static_cast<double>(last_end_.size()) /
+                                       static_cast<double>(population);
   }
 
   /// Takes each generation, with its mean in the first column, and by how much its population has grown.
@@ -74,25 +54,15 @@ class Settling {
     return growth >= patience_;
   }
 
-  void reset() {
-    anchor_ = infinity;
-    on_edge_ = 0;
-  }
+  void reset() { anchor_ = infinity; }
 
-  void state(Archive& archive) { archive(anchor_, calm_, edge_spread_, on_edge_, last_end_, patience_); }
+  void state(Archive& archive) { archive(anchor_, calm_, last_end_, patience_); }
 
  private:
   static constexpr SettlingConstants k{};
 
-  [[nodiscard]] double window(Eigen::Index population) const {
-    return k.generations +
-           k.evaluations * static_cast<double>(last_end_.size()) / static_cast<double>(population);
-  }
-
   double anchor_ = infinity;
   double calm_ = 0;  // The generations that have stayed near the anchor.
-  double edge_spread_ = 0;
-  double on_edge_ = 0;  // The generations with a failure, less those without, since the spread was that.
   Eigen::VectorXd last_end_;
   double patience_ = k.first_growth;
 };

@@ -3,10 +3,17 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
+#include <span>
+#include <tuple>
+#include <utility>
+#include <vector>
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/core/space.hpp>
+#include <evenstep/optimizers/auto/models/ball_program.hpp>
+#include <evenstep/optimizers/auto/models/outputs.hpp>
 #include <evenstep/optimizers/auto/models/parabola.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -23,123 +30,183 @@ struct DifferencesConstants {
   double longest = 0.25;
   /// Rises add up if their sum is right to this share of their sizes.
   double additive_error = 1e-9;
+  /// The centre keeps this many spacings from a wall. The points reach two of them.
+  double wall_room = 3;
+  /// The constraints get quadratics only if those take no more numbers than this.
+  Eigen::Index most_numbers = 1 << 20;
 };
 
 struct Quadratic {
   Eigen::VectorXd gradient;
   Matrix hessian;
+
+  void state(Archive& archive) { archive(gradient, hessian); }
 };
 
-/// The gradient and the Hessian at a point, by finite differences that keep within the bounds and on the
-/// grid. It asks for one row at a time. A value that is missing counts as no change, and so do categories.
-class Differences : public Quadratic {
+/// A quadratic of the objective and one of each constraint, by finite differences that keep within the bounds
+/// and on the grid. It asks for the centre with two points on each axis, and then for a step on all axes at
+/// once. Unless that shows every output to be a sum of terms in one variable, the pairs of axes follow, as in
+/// (8.21) of Nocedal and Wright (2006). A value that is missing counts as no change, and so do categories.
+class Differences {
  public:
-  explicit Differences(Eigen::Index n)
-      : Quadratic{Eigen::VectorXd::Zero(n), Matrix::Zero(n, n)},
-        first_(gradient),
-        second_(gradient),
-        rises_(gradient),
-        row_(n) {}
+  Outputs outputs;
+  Eigen::VectorXd centre;
+  /// The objective at the centre, and then the constraints.
+  Eigen::VectorXd y;
 
-  /// Unless the variables are `coupled`, the Hessian is taken to be diagonal.
-  void begin(const Space& space, const Eigen::VectorXd& centre, bool coupled = true) {
-    *this = Differences(centre.size());
-    coupled_ = coupled;
-    for (Eigen::Index i = 0; i < centre.size(); ++i) set_offsets(space, centre, i, k.spacing);
-    row_ = -1;
-    next_row();
+  /// A point beyond a wall would be moved, so the centre lies a little inside of x where that is near one.
+  Differences(const Space& space, Outputs all, const Eigen::VectorXd& x)
+      : outputs(std::move(all)), centre(x), first_(Eigen::VectorXd::Zero(x.size())), second_(first_) {
+    const Eigen::Index n = x.size();
+    if (space.wall_offsets.size() > 0) {
+      const Halfspaces inside{space.wall_normals, space.wall_offsets.array() - k.wall_room * k.spacing};
+      centre = inside.nearest(x).cwiseMax(space.lower).cwiseMin(space.upper);
+    }
+    y.setZero(1 + (outputs.constraints() <= k.most_numbers / (n * n) ? outputs.constraints() : 0));
+    rises_.setZero(y.size(), n);
+    quadratics_.assign(static_cast<std::size_t>(y.size()), {first_, Matrix::Zero(n, n)});
+    for (Eigen::Index i = 0; i < n; ++i) {
+      if (space.grid[i] < 0 || space.is_category(i)) continue;
+      axes_.push_back(i);
+      std::tie(first_[i], second_[i]) = offsets(space, i, k.spacing);
+    }
   }
 
-  [[nodiscard]] bool done() const { return row_ == gradient.size(); }
-
-  [[nodiscard]] bool asks_as(const Differences& other) const {
-    return row_ == other.row_ && first_ == other.first_ && coupled_ == other.coupled_;
+  [[nodiscard]] const Quadratic& objective() const { return quadratics_[0]; }
+  [[nodiscard]] Eigen::Index constraints() const { return y.size() - 1; }
+  [[nodiscard]] const Quadratic& constraint(Eigen::Index j) const {
+    return quadratics_[static_cast<std::size_t>(1 + j)];
   }
 
-  /// Two points on the row's axis, and the first of those together with each axis before it.
-  void propose(const Eigen::VectorXd& centre, Matrix& points) const {
-    points.resize(centre.size(), 2 + (first_.head(partners()).array() != 0).count());
+  [[nodiscard]] bool done() const { return stage_ == Stage::pairs && row_ >= std::ssize(axes_); }
+
+  /// The next points, which lie between the bounds.
+  [[nodiscard]] Matrix points() const {
+    eigen_assert(!done());
+    if (stage_ == Stage::corner) return centre + first_;
+    Matrix points(centre.size(), stage_ == Stage::axes ? 1 + 2 * std::ssize(axes_) : row_);
     for (Eigen::Index j = 0; j < points.cols(); ++j) {
       points.col(j) = centre;
-      points(row_, j) += j == 1 ? second_[row_] : first_[row_];
+      if (stage_ == Stage::pairs) {
+        for (const Eigen::Index i : {axis(j), axis(row_)}) points(i, j) += first_[i];
+      } else if (j > 0) {
+        const Eigen::Index i = axis((j - 1) / 2);
+        points(i, j) += j % 2 == 1 ? first_[i] : second_[i];
+      }
     }
-    for (Eigen::Index i = 0, j = 2; i < partners(); ++i) {
-      if (first_[i] != 0) points(i, j++) += first_[i];
-    }
+    return points;
   }
 
-  /// Says whether the row is to be asked for again, with longer offsets, since these heights above the centre
-  /// show no curvature beyond the noise.
-  bool lengthen(const Space& space, const Eigen::VectorXd& centre, const Eigen::VectorXd& rises,
-                double noise) {
-    const double a = first_[row_];
-    const double b = second_[row_];
-    const bool lost = std::abs(rises[0] - rises[1] * a / b) < k.deviations * noise;
-    if (!lost || k.lengthening * std::abs(a) > k.longest) return false;
-    set_offsets(space, centre, row_, k.lengthening * std::abs(a));
-    if (std::abs(first_[row_]) > 2 * std::abs(a)) return true;
-    first_[row_] = a;  // The bounds leave no room.
-    second_[row_] = b;
-    return false;
-  }
-
-  /// Takes the heights of those points above the centre.
-  void update(const Eigen::VectorXd& rises) {
-    const double a = first_[row_];
-    const Parabola parabola(a, rises[0], second_[row_], rises[1]);
-    rises_[row_] = rises[0];
-    hessian(row_, row_) = parabola.curvature;
-    gradient[row_] = parabola.slope;
-    for (Eigen::Index i = 0, j = 2; i < partners(); ++i) {
-      if (first_[i] != 0)
-        hessian(i, row_) = hessian(row_, i) =
-            finite_or_zero((rises[j++] - rises[0] - rises_[i]) / (a * first_[i]));
+  /// Takes their outcomes. The noise is the standard deviation of the objective.
+  void take(const Space& space, std::span<const Outcome> outcomes, double noise) {
+    if (stage_ == Stage::axes) y = modelled(outcomes[0]);
+    Matrix rises(y.size(), std::ssize(outcomes));
+    for (Eigen::Index j = 0; const Outcome& outcome : outcomes) rises.col(j++) = modelled(outcome) - y;
+    if (stage_ == Stage::axes) {
+      if (!lengthen(space, rises, noise)) take_axes(rises);
+    } else {
+      stage_ == Stage::corner ? take_corner(rises) : take_pairs(rises);
     }
-    next_row();
-  }
-
-  /// Once it is done: a step on all axes at once, and whether a rise over that is the sum of theirs.
-  [[nodiscard]] const Eigen::VectorXd& corner() const { return first_; }
-  [[nodiscard]] bool adds_up(double rise) const {
-    return std::abs(rise - rises_.sum()) <= k.additive_error * rises_.cwiseAbs().sum();
   }
 
   void state(Archive& archive) {
-    archive(gradient, hessian, first_, second_, rises_, coupled_);
-    archive.within(row_, 0, gradient.size());
+    archive(centre, y, first_, second_, rises_, stage_);
+    for (Quadratic& quadratic : quadratics_) archive(quadratic);
+    archive.within(row_, 1, std::max<Eigen::Index>(std::ssize(axes_), 1));
+    archive.check(stage_ >= Stage::axes && stage_ <= Stage::pairs);
   }
 
  private:
   static constexpr DifferencesConstants k{};
 
-  [[nodiscard]] Eigen::Index partners() const { return coupled_ ? row_ : 0; }
+  enum class Stage { axes, corner, pairs };
 
-  void set_offsets(const Space& space, const Eigen::VectorXd& centre, Eigen::Index i, double spacing) {
+  [[nodiscard]] Eigen::Index axis(Eigen::Index j) const { return axes_[static_cast<std::size_t>(j)]; }
+
+  [[nodiscard]] Eigen::VectorXd modelled(const Outcome& outcome) const {
+    Eigen::VectorXd all = outputs.of(outcome);
+    if (all.size() == 0) return Eigen::VectorXd::Constant(y.size(), not_a_number);
+    all[0] = outputs.objective(all);
+    return all.head(y.size());
+  }
+
+  /// One to either side, or both to the side that has room.
+  [[nodiscard]] std::pair<double, double> offsets(const Space& space, Eigen::Index i, double spacing) const {
     const double gap = space.gap(i, centre[i]);
-    if (gap < 0 || space.is_category(i)) return;
     const double h = gap > 0 ? gap * std::max(1.0, std::round(spacing / gap)) : spacing;
     const auto fits = [&](double offset) {
       const double u = centre[i] + offset;
       return u >= space.lower[i] - gap / 2 && u <= space.upper[i] + gap / 2;
     };
-    const auto landed = [&](double offset) {
-      return space.whole(i, std::clamp(centre[i] + offset, space.lower[i], space.upper[i])) - centre[i];
-    };
+    const auto landed = [&](double offset) { return space.nearest_value(i, centre[i] + offset) - centre[i]; };
     const double first = fits(h) ? h : -h;
-    first_[i] = landed(first);
-    second_[i] = landed(fits(-first) ? -first : 2 * first);
+    return {landed(first), landed(fits(-first) ? -first : 2 * first)};
   }
 
-  void next_row() {
+  /// Lengthens the offsets on the axes that show no curvature beyond the noise, and says whether there are
+  /// any.
+  bool lengthen(const Space& space, const Matrix& rises, double noise) {
+    bool any = false;
+    for (Eigen::Index j = 1; const Eigen::Index i : axes_) {
+      const double a = std::abs(first_[i]);
+      const bool lost =
+          std::abs(rises(0, j) - rises(0, j + 1) * first_[i] / second_[i]) < k.deviations * noise;
+      j += 2;
+      if (!lost || k.lengthening * a > k.longest) continue;
+      const std::pair<double, double> longer = offsets(space, i, k.lengthening * a);
+      if (!(std::abs(longer.first) > 2 * a)) continue;  // The bounds leave no room.
+      std::tie(first_[i], second_[i]) = longer;
+      any = true;
+    }
+    return any;
+  }
+
+  void take_axes(const Matrix& rises) {
+    for (Eigen::Index j = 1; const Eigen::Index i : axes_) {
+      rises_.col(i) = rises.col(j);
+      for (Eigen::Index output = 0; Quadratic & quadratic : quadratics_) {
+        const Parabola parabola(first_[i], rises(output, j), second_[i], rises(output, j + 1));
+        quadratic.gradient[i] = parabola.slope;
+        quadratic.hessian(i, i) = parabola.curvature;
+        ++output;
+      }
+      j += 2;
+    }
+    stage_ = Stage::corner;
+  }
+
+  void take_corner(const Matrix& rises) {
+    bool adds_up = true;
+    for (Eigen::Index output = 0; output < y.size(); ++output) {
+      const Eigen::VectorXd each = rises_.row(output);
+      adds_up =
+          adds_up && std::abs(rises(output, 0) - each.sum()) <= k.additive_error * each.cwiseAbs().sum();
+    }
+    stage_ = Stage::pairs;
+    if (adds_up) row_ = std::max(row_, Eigen::Index{std::ssize(axes_)});
+  }
+
+  /// Of the row's axis with each before it.
+  void take_pairs(const Matrix& rises) {
+    const Eigen::Index a = axis(row_);
+    for (Eigen::Index output = 0; Quadratic & quadratic : quadratics_) {
+      for (Eigen::Index j = 0; j < row_; ++j) {
+        const Eigen::Index b = axis(j);
+        const double excess = rises(output, j) - rises_(output, a) - rises_(output, b);
+        quadratic.hessian(a, b) = quadratic.hessian(b, a) = finite_or_zero(excess / (first_[a] * first_[b]));
+      }
+      ++output;
+    }
     ++row_;
-    while (!done() && first_[row_] == 0) ++row_;
   }
 
-  Eigen::VectorXd first_;  // The two offsets on each axis. They are equal if it has only two values.
+  std::vector<Eigen::Index> axes_;  // Those that have an order and an effect.
+  Eigen::VectorXd first_;           // The two offsets on each axis. They are equal if it has only two values.
   Eigen::VectorXd second_;
-  Eigen::VectorXd rises_;  // At the first.
-  Eigen::Index row_;
-  bool coupled_ = true;
+  Matrix rises_;                       // Of each output at the first.
+  std::vector<Quadratic> quadratics_;  // In the order of y.
+  Stage stage_ = Stage::axes;
+  Eigen::Index row_ = 1;
 };
 
 }  // namespace evenstep::detail

@@ -24,29 +24,19 @@ struct ReducedModelConstants {
   double longest_step = 4;
   int newton_steps = 3;
   double shortening = 0.3;
-  /// A variable that is nearer than this to a bound is at it.
-  double least_room = 1e-4;
 };
 
 /// A quadratic in the integers alone, which is what is left of one in all variables when the real ones follow
 /// to their least value.
 class ReducedModel {
  public:
-  /// The real variables that are at a bound stay there, or with `leaves_bounds` follow too.
-  ReducedModel(const Space& space, const Eigen::VectorXd& centre, const Quadratic& quadratic,
-               bool leaves_bounds)
+  ReducedModel(const Space& space, const Eigen::VectorXd& centre, const Quadratic& quadratic)
       : space_(space),
         centre_(centre),
         gradient_(quadratic.gradient),
         hessian_(quadratic.hessian),
-        reals_(columns([&](Eigen::Index i) {
-          const double room = std::min(centre[i] - space.lower[i], space.upper[i] - centre[i]);
-          return space.grid[i] == 0 && (leaves_bounds || room > k.least_room) ? 1.0 : 0.0;
-        })),
+        reals_(columns([&](Eigen::Index i) { return space.grid[i] == 0 ? 1.0 : 0.0; })),
         inverse_(convex(along(reals_), -1)) {}
-
-  /// Of the real variables that follow, made positive definite.
-  [[nodiscard]] Matrix real_hessian() const { return convex(along(reals_), 1); }
 
   /// Adds changes of the integers that are worth a try, the likeliest first: Newton's step, one along each
   /// short vector of the lattice, and one on each axis. The real variables follow.

@@ -8,7 +8,7 @@
 #include <evenstep/linalg/dense.hpp>
 #include <evenstep/linalg/least_distance.hpp>
 #include <evenstep/linalg/symmetric_eigen.hpp>
-#include <evenstep/optimizers/auto/searches/integers/outcome_differences.hpp>
+#include <evenstep/optimizers/auto/searches/integers/differences.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -28,7 +28,7 @@ struct RelaxationConstants {
 class Relaxation {
  public:
   /// From a centre that is not `feasible`, it is the shortest step that meets the constraints.
-  Relaxation(const Space& space, const OutcomeDifferences& model, bool feasible)
+  Relaxation(const Space& space, const Differences& model, bool feasible)
       : limits_(limits(space, model)), multipliers_(Eigen::VectorXd::Zero(limits_.offsets.size())) {
     const Eigen::Index n = space.dimension();
     if (!feasible) solve({Eigen::VectorXd::Zero(n), Matrix::Identity(n, n)});
@@ -54,7 +54,7 @@ class Relaxation {
   static constexpr RelaxationConstants k{};
 
   /// An upper and a lower limit for each linearized constraint, then for each variable, then for each wall.
-  static Halfspaces limits(const Space& space, const OutcomeDifferences& model) {
+  static Halfspaces limits(const Space& space, const Differences& model) {
     const Eigen::Index n = space.dimension();
     const Eigen::Index count = 2 * (model.constraints() + n + space.wall_offsets.size());
     Halfspaces all{Matrix(n, count), Eigen::VectorXd(count)};
@@ -77,7 +77,7 @@ class Relaxation {
   }
 
   /// The objective's slope with the Lagrangian's curvature.
-  [[nodiscard]] Quadratic lagrangian(const OutcomeDifferences& model) const {
+  [[nodiscard]] Quadratic lagrangian(const Differences& model) const {
     Quadratic sum = model.objective();
     for (Eigen::Index j = 0; j < model.constraints(); ++j)
       sum.hessian += (multipliers_[2 * j] - multipliers_[2 * j + 1]) * model.constraint(j).hessian;

@@ -20,8 +20,6 @@ struct SliceConstants {
   double wide_step = 3;
   /// A descent on wide integers ends when its radius is this many gaps.
   double least_radius = 3;
-  /// Its claims are those of its search, times its variables over the others, within this factor of 1.
-  double most_factor = 4;
 };
 
 /// Whether an integer can pass for a real variable at first.
@@ -98,15 +96,8 @@ class Slice final : public Search {
 
   [[nodiscard]] Report report(const Situation& situation) const override {
     Report report = search_->report(seen(situation));
-    const auto free = static_cast<double>(free_.size());
-    const double ratio = free / (static_cast<double>(anchor_.size()) - free);
-    const double factor = std::clamp(ratio, 1 / k.most_factor, k.most_factor);
     report.active = report.active && !too_fine_;
-    report.leading_share *= factor;
-    report.trailing_share *= factor;
     report.restarts += past_restarts_;
-    report.holds_run_open = report.holds_run_open && report.local;
-    if (report.advice != StopReason::diverged) report.advice.reset();
     return report;
   }
 

@@ -11,6 +11,7 @@
 #include <evenstep/linalg/dense.hpp>
 #include <evenstep/optimizers/auto/models/fraction_to_boundary.hpp>
 #include <evenstep/optimizers/auto/models/stencil.hpp>
+#include <evenstep/optimizers/auto/searches/descent.hpp>
 #include <evenstep/optimizers/auto/searches/lbfgs/preconditioner.hpp>
 #include <evenstep/optimizers/auto/situation.hpp>
 
@@ -52,14 +53,12 @@ struct LbfgsConstants {
   double least_ratio = 1e-10;
 };
 
-/// L-BFGS (Nocedal 1980) on finite differences: forward ones until a line search fails, then central ones.
-/// It takes O(n) time for each evaluation, and its gradients are one batch. At bounds it is a projected
-/// method (Bertsekas 1982): a variable that its slope drives onto one moves alone, and steps are cut off
-/// there.
+/// L-BFGS (Nocedal 1980; Algorithm 7.5 of Nocedal and Wright 2006, whose numbers these are) on finite
+/// differences: forward ones (8.1) until a line search fails, then central ones (8.7). It takes O(n) time for
+/// each evaluation, and its gradients are one batch. At bounds it is a projected method (Bertsekas 1982): a
+/// variable that its slope drives onto one moves alone, and steps are cut off there.
 class Lbfgs {
  public:
-  static constexpr bool is_global = false;
-
   Lbfgs(const Space& space, Eigen::Index batch)
       : space_(space),
         boundary_(space),
@@ -73,18 +72,25 @@ class Lbfgs {
         steps_(Matrix::Zero(space.dimension(), static_cast<Eigen::Index>(k.pairs))),
         changes_(steps_) {}
 
-  [[nodiscard]] static bool suits(const Situation& situation) {
-    return situation.options.local_search && situation.conditions.by_values();
+  [[nodiscard]] static bool suits(const Situation& situation) { return situation.descends_by_values(); }
+
+  /// It has nothing to add where another descent has come to an end.
+  [[nodiscard]] static Turn turn(const Situation& situation, const Stencil& /*stencil*/) {
+    return situation.descent.end == DescentEnd::none ? Turn::now : Turn::never;
   }
 
-  bool begin(const Situation& /*situation*/, const Stencil& stencil) {
-    boundary_.blame(space_, stencil);
+  void begin(const Situation& /*situation*/, const Stencil& stencil) {
     radius_ = stencil.radius();
     here_ = {stencil.centre(), stencil.value()};
     best_ = stencil.best();
     for (Eigen::Index i = 0; i < gradient_.size(); ++i) {
-      gradient_[i] = stencil.parabola(i).slope / radius_;
-      curvature_.measured[i] = std::abs(stencil.parabola(i).curvature) / (radius_ * radius_);
+      const Parabola parabola = stencil.parabola(i);
+      gradient_[i] = parabola.slope / radius_;
+      curvature_.measured[i] = std::abs(parabola.curvature) / (radius_ * radius_);
+      for (const int upper : {0, 1}) {
+        const AxisProbes::Probe& side = stencil.side(i, upper);
+        if (!(side.value < infinity)) boundary_.blame(space_, here_.x, side.from(here_.x));
+      }
     }
     first_slope_ = gradient_.norm() + radius_ * curvature_.measured.norm();
     const double least = k.least_ratio * curvature_.measured.maxCoeff() + tiny;
@@ -93,10 +99,7 @@ class Lbfgs {
           std::max({curvature_[i], std::abs(gradient_[i]) / (k.first_reach * radius_), least});
       direction_[i] = -gradient_[i] / curvature_[i];
     }
-    return true;
   }
-
-  void set_noise(double deviation) { noise_ = deviation; }
 
   void propose(Matrix& points) const {
     if (!probes_.done()) return probes_.propose(here_.x, points);
@@ -104,7 +107,8 @@ class Lbfgs {
     for (Eigen::Index j = 0; j < trials_; ++j) points.col(j) = along(length(j));
   }
 
-  void update(const Ranking& ranking) {
+  void update(const Situation& situation, const Ranking& ranking) {
+    noise_ = situation.diagnosis.noise_at(best_.value);
     if (probes_.done()) return search_line(ranking);
     probes_.update(ranking);
     if (!probes_.done()) return;
@@ -126,7 +130,7 @@ class Lbfgs {
     archive(radius_, here_, best_, probes_, gradient_, curvature_, direction_, steps_, changes_, first_slope_,
             length_, reached_, central_, done_);
     archive.counters(pairs_, rounds_, gradients_);
-    archive(boundary_, rounding_, noise_);
+    archive(boundary_, rounding_);
     archive.check(probes_.size() == 0 || probes_.size() == here_.x.size() * (central_ ? 2 : 1));
   }
 
@@ -152,7 +156,7 @@ class Lbfgs {
     if (!(ranking.best() < infinity) && boundary_.blame(space_, here_.x, along(tried))) return;
     const bool gained = best_.keep_better(along(tried), ranking.best());
     if (gained) reached_ = tried;
-    // The least point of the parabola with this slope at 0, and this value.
+    // The least point of the parabola with this slope at 0, and this value: (3.58).
     const double fall = -gradient_.dot(along(tried) - here_.x);
     const double excess = ranking.best() - here_.value + fall;
     const double ratio = excess > 0 ? fall / (2 * excess) : infinity;
@@ -247,7 +251,7 @@ class Lbfgs {
     return free;
   }
 
-  /// The two loops, in the free variables. One column is reserved for the next pair.
+  /// The two loops of Algorithm 7.4, in the free variables. One column is reserved for the next pair.
   void choose_direction() {
     const Eigen::Index n = gradient_.size();
     const Eigen::VectorXd free = free_variables();
@@ -267,6 +271,7 @@ class Lbfgs {
       pairs.push_back({j, sy, direction_.dot(steps_.col(j)) / sy});
       direction_ -= pairs.back().alpha * y(j);
     }
+    // The scale of the first Hessian: (7.20), but from sᵀ·B·s, for a diagonal B.
     double gamma = pairs.empty() ? 1 : 0;
     for (Eigen::Index i = 0; !pairs.empty() && i < n; ++i)
       gamma += free[i] * std::pow(steps_(i, pairs[0].slot), 2) * curvature_[i];

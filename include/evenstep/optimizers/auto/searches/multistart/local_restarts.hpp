@@ -12,6 +12,7 @@
 #include <utility>
 
 #include <evenstep/optimizers/auto/confirmation.hpp>
+#include <evenstep/optimizers/auto/models/restart_region.hpp>
 #include <evenstep/optimizers/auto/searches/descent.hpp>
 #include <evenstep/optimizers/auto/searches/lbfgs/lbfgs.hpp>
 #include <evenstep/optimizers/auto/searches/multistart/restart_share.hpp>
@@ -53,11 +54,11 @@ class LocalRestarts final : public Search {
       : draws_(situation.dimension(), derive_seed(situation.options.seed, 1)),
         start_(situation.descent),
         confirmation_(situation, derive_seed(situation.options.seed, 4)),
-        share_(situation.conditions, TrustRegionDescent::allowance(situation.dimension())) {}
+        share_(situation.conditions, TrustRegion::allowance(situation.dimension())) {}
 
   [[nodiscard]] static bool suits(const Situation& situation) {
-    return situation.options.local_restarts &&
-           (TrustRegionDescent::suits(situation) || Lbfgs::suits(situation));
+    return (situation.options.local_restarts || situation.options.stop_at_minimum) &&
+           (situation.descends_by_values() || situation.descends_by_outputs());
   }
 
   [[nodiscard]] std::unique_ptr<Search> clone() const override {
@@ -71,7 +72,7 @@ class LocalRestarts final : public Search {
           situation.descent.end == DescentEnd::minimum && situation.diagnosis.minimum < infinity, false);
       restart(situation, situation.best());
     }
-    return (*descent_)->propose(inside(situation));
+    return goes_on(situation) ? (*descent_)->propose(inside(situation)) : std::nullopt;
   }
 
   void take(const Situation& situation, std::span<const Answer> answers) override {
@@ -87,9 +88,9 @@ class LocalRestarts final : public Search {
     if (!ended && !hopeless(situation, now.value) &&
         !confirmation_.is_back(situation, {now.snapshot.mean, now.value}))
       return;
-    const bool won = now.value + situation.diagnosis.margin_at(now.value) < to_beat_;
+    const bool won = situation.diagnosis.improves(now.value, to_beat_);
     if (won) ++wins_[kind_];
-    share_.count_descent(won, minimum_of_others + situation.diagnosis.margin_at(to_beat_) < least_minimum_);
+    share_.count_descent(won, situation.diagnosis.improves(minimum_of_others, least_minimum_));
     if (on_outputs(situation) && ended) share_.count_ending(start_.end != DescentEnd::minimum);
     restart(situation, {now.snapshot.mean, now.value});
   }
@@ -97,6 +98,7 @@ class LocalRestarts final : public Search {
   [[nodiscard]] Report report(const Situation& situation) const override {
     Report report = share_.claim(on_outputs(situation));
     if (confirmation_.under_way()) report.leading_share = report.trailing_share = k.testing_share;
+    report.active = !descent_ || goes_on(situation);
     report.local = true;
     report.holds_run_open = false;
     report.restarts = restarts_;
@@ -125,6 +127,11 @@ class LocalRestarts final : public Search {
     return situation.record.best().violation > 0 ? infinity : situation.record.best().value;
   }
 
+  /// Without the option it only tests the first minimum.
+  [[nodiscard]] bool goes_on(const Situation& situation) const {
+    return situation.options.local_restarts || confirmation_.under_way();
+  }
+
   Situation inside(const Situation& situation) { return situation.with({.descent = &start_}); }
 
   void make_descent(const Situation& situation) {
@@ -132,14 +139,13 @@ class LocalRestarts final : public Search {
   }
 
   bool hopeless(const Situation& situation, double value) {
-    const auto breadth = static_cast<double>(situation.dimension() + situation.batch());
     const double learning =
         !modelled_ ? k.stretch_per_variable * static_cast<double>(situation.dimension()) : 0;
-    if (since_mark_ < std::max(k.stretch, learning) * breadth || confirmation_.under_way()) return false;
+    if (since_mark_ < std::max(k.stretch, learning) * situation.breadth() || confirmation_.under_way())
+      return false;
     const double last_gain = std::exchange(marked_value_, value) - value;
     since_mark_ = 0;
-    return value - best_value(situation) >
-           k.stretches_left * (on_outputs(situation) ? std::abs(last_gain) : last_gain);
+    return value - best_value(situation) > k.stretches_left * std::abs(last_gain);
   }
 
   [[nodiscard]] bool on_outputs(const Situation& situation) const {
@@ -179,10 +185,10 @@ class LocalRestarts final : public Search {
     const double u = binary_fraction(derive_seed(~std::uint64_t{situation.options.seed}, restarts_));
     Eigen::VectorXd centre(situation.dimension());
     // By turns, since a descent that has thrown one variable far out looks like a step that is too short.
-    const double reach = restarts_ % 2 == 0 ? situation.reach(restarts_) : 1;
+    const double reach = restarts_ % 2 == 0 ? restart_reach(situation, restarts_) : 1;
     if (kind_ == fresh) {
       draws_.uniform(centre);
-      return {situation.space(), situation.in_region(centre, reach),
+      return {situation.space(), in_region(situation.space(), centre, reach),
               reach * k.most_radius * std::pow(k.least_radius / k.most_radius, u), situation.batch()};
     }
     draws_.normal(centre);

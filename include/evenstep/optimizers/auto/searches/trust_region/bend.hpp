@@ -61,7 +61,7 @@ class Bend {
     const Matrix derivatives =
         effects(metric, points, product(hessian, points).colwise() + gradient).transpose();
     const Matrix whitened = kriging.innovations(derivatives);
-    const double scale = gradient.norm() + hessian.norm() / std::sqrt(static_cast<double>(gradient.size()));
+    const double scale = typical_change(gradient.norm(), hessian.norm(), gradient.size());
     Matrix normal = overlaps(whitened, whitened);
     for (Eigen::Index i = 0; i < normal.rows(); ++i) normal(i, i) += scale * scale;
     Matrix lower;

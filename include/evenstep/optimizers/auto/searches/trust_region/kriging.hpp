@@ -10,6 +10,12 @@
 
 namespace evenstep::detail {
 
+/// About how much a quadratic in n variables changes over a unit step, from the norms of its gradient and its
+/// Hessian.
+inline double typical_change(double gradient, double hessian, Eigen::Index n) {
+  return gradient + hessian / std::sqrt(static_cast<double>(n));
+}
+
 struct KrigingConstants {
   /// β. A metric that has learnt a function makes it round.
   double beta = 2;
@@ -87,20 +93,6 @@ class Kriging {
   [[nodiscard]] Matrix gradient_covariance() const {
     const Matrix root = solve_lower(trend_, Matrix::Identity(trend_.rows(), trend_.rows()));
     return overlaps(root, root);
-  }
-
-  /// The standard deviation of the second derivative along each of these unit vectors, for the function with
-  /// these heights. It is infinite while there are too few points to tell that function's scale.
-  [[nodiscard]] Eigen::VectorXd curvature_deviations(const Eigen::VectorXd& heights,
-                                                     const Matrix& directions) const {
-    Eigen::VectorXd deviations = Eigen::VectorXd::Constant(directions.cols(), infinity);
-    if (freedom() < least_freedom) return deviations;
-    const double scale = squared_lengths(innovations(heights))[0] / freedom();
-    for (Eigen::Index j = 0; j < directions.cols(); ++j) {
-      const double known = squared_lengths(innovations(curvature_covariances(directions.col(j))))[0];
-      deviations[j] = 2 * std::sqrt(scale * (std::abs(1 + k.beta * k.beta - known) + k.nugget));
-    }
-    return deviations;
   }
 
   /// What no plane explains of each column of heights, in units that make it independent standard normals.

@@ -37,6 +37,12 @@ struct ModelRegionConstants {
   /// tested at one failure in 1 + n/the next number, as that costs two fits.
   double bend_evidence = 4;
   double variables_per_test = 3;
+  /// The metric turns at this rate, toward curvatures to which these shares are added: of the greatest, of
+  /// the ball's shift and of the objective's slope. Faster suits ill-conditioning, and slower rugged values.
+  double turning_rate = 0.2;
+  double greatest_share = 1e-4;
+  double shift_share = 0.3;
+  double slope_share = 1e-4;
 };
 
 /// A trust region with the evaluated points around it. It makes the models, and chooses the *probes*: points
@@ -59,8 +65,7 @@ class ModelRegion {
         points(space.dimension(), dimension(), outputs),
         boundary(space),
         bend_(space.dimension()),
-        // The models of residuals follow a curved valley by themselves, and straight limits are to stay so.
-        bends_(outputs.size() == 1 && space.wall_offsets.size() == 0),
+        has_walls_(space.wall_offsets.size() > 0),
         resolution_(space.resolution) {}
 
   [[nodiscard]] Eigen::Index dimension() const { return metric.frame.cols(); }
@@ -92,16 +97,43 @@ class ModelRegion {
 
   /// The models around the centre. Their roughness is learnt from the sum of the outputs with these weights.
   OutcomeModel fit(const Eigen::VectorXd& weights) {
-    if (bends_) bend_.align(metric);
+    if (bends()) bend_.align(metric);
     const Matrix s = local(points.offsets(points.centre()));
-    Matrix heights = points.heights();
+    const bool assumes = assumed_.size() > 0 && points.outputs().residuals == 0;
+    Matrix assumed = assumes ? overlaps(frame(), product(assumed_, frame())) : Matrix();
+    const auto unexplained = [&] {
+      Matrix heights = points.heights();
+      if (assumes) heights.row(0) -= s.cwiseProduct(product(assumed, s)).colwise().sum() / 2;
+      return heights;
+    };
+    Matrix heights = unexplained();
     Kriging kriging =
         roughness_.adapt(s, radius, relative_noise_length(points.centre()), overlaps(heights, weights));
-    if (points.find_bands(kriging)) heights = points.heights();
-    if (bends_ &&
+    if (points.find_bands(kriging)) heights = unexplained();
+    if (bends() &&
         static_cast<double>(points.size()) >= k.bend_points * static_cast<double>(points.capacity()))
       heights = bend_.learn(metric, radius, s, kriging, heights.transpose()).transpose();
-    return {std::move(kriging), points.y(), std::move(heights)};
+    return {std::move(kriging), points.y(), std::move(heights), std::move(assumed)};
+  }
+
+  /// Takes the Hessian of the objective by z. The models then stay as near to that as the points allow, as in
+  /// Powell's NEWUOA.
+  void assume(const Matrix& hessian) { assumed_ = hessian; }
+
+  /// Turns the metric toward these curvatures. The shift is what the ball has added to them.
+  void turn(const SymmetricEigen& curvature, double shift, double slope) {
+    const double greatest = std::max(-curvature.values[0], curvature.values[dimension() - 1]);
+    const double floor = k.greatest_share * greatest + k.shift_share * shift + k.slope_share * slope;
+    if (floor > 0 && floor < infinity) metric.turn(curvature, floor, k.turning_rate);
+  }
+
+  /// About the nanoseconds that a fit and a step on it take, from measurements.
+  [[nodiscard]] double plan_time() const {
+    const auto count = static_cast<double>(points.size());
+    const auto n = static_cast<double>(dimension());
+    const auto outputs = static_cast<double>(points.outputs().size());
+    const double fit = std::pow(count + 24, 3) / 11;
+    return outputs == 1 ? fit : 2.5 * fit + 3 * n * (count + 20 * n) * (outputs + n);
   }
 
   /// After a failed step: drops a bend that the points do not call for. A false one would last, since on a
@@ -135,31 +167,42 @@ class ModelRegion {
     Matrix ends(z.size(), std::min(count, dimension()));
     for (Eigen::Index j = 0; j < ends.cols(); ++j) {
       const Eigen::VectorXd direction = uncertainty.vectors.col(dimension() - 1 - j);
-      ends.col(j) =
-          end_of(space, z, walls.longer_side((direction.dot(slope) > 0 ? -length : length) * direction));
+      const Eigen::VectorXd s = walls.longer_side((direction.dot(slope) > 0 ? -length : length) * direction);
+      ends.col(j) = cut(space, z, z + offsets(s).col(0));
     }
     return ends;
   }
 
-  /// Where a step from z ends. A bend may take one that keeps the bounds beyond them, and it is then cut off.
-  [[nodiscard]] Eigen::VectorXd end_of(const Space& space, const Eigen::VectorXd& z,
-                                       const Eigen::VectorXd& s) const {
-    const Eigen::VectorXd end = z + offsets(s).col(0);
+  /// A bend may take a step that keeps the bounds beyond them, and it is then cut off.
+  [[nodiscard]] Eigen::VectorXd cut(const Space& space, const Eigen::VectorXd& z,
+                                    const Eigen::VectorXd& end) const {
     return bend_.straight() ? end : boundary.cut(space, z, end);
+  }
+
+  void assumed_state(Archive& archive) {
+    archive.resizable(assumed_);
+    archive.check(assumed_.size() == 0 ||
+                  (assumed_.rows() == metric.frame.rows() && assumed_.cols() == assumed_.rows()));
   }
 
   /// All but the radius and the metric.
   void state(Archive& archive) {
     archive(points, boundary, noise_length, bend_, roughness_);
     archive.counters(failures_);
-    archive.check(bends_ || bend_.straight());
+    archive.check(bends() || bend_.straight());
   }
 
  private:
   static constexpr ModelRegionConstants k{};
 
+  /// The models of residuals follow a curved valley by themselves, and straight limits are to stay so.
+  [[nodiscard]] bool bends() const {
+    return points.outputs().size() == 1 && !has_walls_ && assumed_.size() == 0;
+  }
+
   Bend bend_;
-  bool bends_;
+  bool has_walls_;
+  Matrix assumed_;  // The Hessian, if any.
   Roughness roughness_;
   double resolution_;
   std::int64_t failures_ = 0;

@@ -58,6 +58,8 @@ class Neighbourhood {
   [[nodiscard]] const Eigen::VectorXd& centre() const { return points_[centre_].z; }
   /// The outputs at the centre.
   [[nodiscard]] Eigen::VectorXd y() const { return unfolded(points_[centre_]); }
+  /// How many points in a row have had just those.
+  [[nodiscard]] std::int64_t ties() const { return ties_; }
 
   /// Whether an output is out of all proportion to those so far, as an overflowing exponential or a penalty
   /// value is. One such point would decide the whole model.
@@ -80,6 +82,7 @@ class Neighbourhood {
   template <std::invocable<const Matrix&> Local>
   void add(const Eigen::VectorXd& z, const Eigen::VectorXd& y, bool as_centre, const Local& local) {
     eigen_assert(z.size() == coordinates_ && y.size() == outputs_.size());
+    ties_ = size() > 0 && y == this->y() ? ties_ + 1 : 0;
     if (size() > 0 && z == centre()) return;
     if (size() > 0)
       steepest_ =
@@ -143,6 +146,7 @@ class Neighbourhood {
 
   void state(Archive& archive) {
     archive(points_, steepest_, half_widths_, outputs_.lower);
+    archive.counters(ties_);
     archive.within(centre_, 0, points_.size() - 1);
     archive.check(size() > 0 && size() <= capacity());
     for (const Point& point : points_)
@@ -191,6 +195,7 @@ class Neighbourhood {
   std::size_t centre_ = 0;
   Eigen::VectorXd steepest_;  // The greatest slope so far of each of the outputs' magnitudes.
   Eigen::VectorXd half_widths_;
+  std::int64_t ties_ = 0;
 };
 
 }  // namespace evenstep::detail

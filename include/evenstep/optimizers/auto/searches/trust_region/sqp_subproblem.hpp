@@ -108,7 +108,7 @@ class SqpSubproblem {
 
   /// Of the objective.
   [[nodiscard]] Eigen::VectorXd gradient(const Matrix& jacobian, const Eigen::VectorXd& y) const {
-    return overlaps(jacobian, Outputs::lagrangian(y, Eigen::VectorXd::Zero(outputs_.constraints())));
+    return Outputs::gradient(jacobian, y, Eigen::VectorXd::Zero(outputs_.constraints()));
   }
 
   /// The linearized constraints, whose sides it lists, and then the walls. Of both, only those that the ball
