@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <sstream>
 #include <string>
 #include <vector>
 
@@ -176,6 +177,18 @@ TEST_CASE("stop_at_minimum costs the same without local restarts") {
       minimize(f, guess, {.max_evaluations = 4000}, {.local_restarts = false, .stop_at_minimum = true});
   CHECK((result.reason == StopReason::local_minimum &&
          result.evaluations == first_minimum(f, guess).evaluations));
+}
+
+TEST_CASE("A run that has stopped at a minimum goes on when it is loaded without the option") {
+  const bool restarts = GENERATE(false, true);
+  Auto stopping(guess, {.local_restarts = restarts, .stop_at_minimum = true});
+  const Result first = minimize(support::rosenbrock, stopping, {.max_evaluations = 2000});
+  REQUIRE(first.reason == StopReason::local_minimum);
+  std::stringstream file;
+  save(file, stopping);
+  Auto going_on(guess, {.local_restarts = restarts});
+  load(file, going_on);
+  CHECK(minimize(support::rosenbrock, going_on, {.max_evaluations = 2000}).evaluations == 2000);
 }
 
 TEST_CASE("stop_at_minimum ends a smooth problem of values alone soon after it is solved") {

@@ -154,4 +154,19 @@ TEST_CASE("A choice is found under a constraint that binds") {
   CHECK(minimize(design, domain, {.max_evaluations = 1000}).value == Approx(least).epsilon(1e-6));
 }
 
+TEST_CASE("A neighbour is not rejected because one step toward its constraint has failed") {
+  // The feasible set is a circle whose centre moves with the integer. On each the least sum is -√2.
+  for (int trial = 0; trial < 30; ++trial) {
+    const auto design = [&](const VectorXd& x) {
+      const Eigen::Array2d d =
+          x.head(2).array() - 2 * ((1 + 0.002 * trial) * x[2] + Eigen::Array2d(0, 1)).sin();
+      return Outcome{.value = 0.1 * std::pow(x[2] - 2, 2) + d.sum(), .equalities = {d.square().sum() - 1}};
+    };
+    const Domain domain = Domain::box({-5, -5, -5}, {5, 5, 5}).with_integers({2}).starting_at({0, 0, -4});
+    const Result result = minimize(design, domain, {.max_evaluations = 2000}, {.stop_at_minimum = true});
+    CAPTURE(trial);
+    CHECK((result.reason == StopReason::local_minimum && result.x[2] == 2));
+  }
+}
+
 }  // namespace mixed_constraints_test

@@ -161,6 +161,17 @@ TEST_CASE("A run does not stop while a choice gains at the far end of a curved v
   }
 }
 
+TEST_CASE("A run does not stop while a choice gains that fails on the bound where the others are least") {
+  const auto f = [](const VectorXd& x) {
+    const Eigen::Array2d u = x.head(2);
+    return x[2] == 1 ? (u * u.log() - u + 1).sum() : 0.5 + (1 + x[2]) * u.sum();  // 0·log 0 is NaN.
+  };
+  const Domain domain =
+      Domain::box({0, 0, 0}, {5, 5, 2}).with_categories({2}).starting_at({0, 0, GENERATE(0.0, 2.0)});
+  const Result result = minimize(f, domain, {.max_evaluations = 3000}, {.stop_at_minimum = true});
+  CHECK((result.reason == StopReason::local_minimum && result.value < 1e-8));
+}
+
 TEST_CASE("Failures by chance hide no point of a grid") {
   const Domain domain = Domain::box({0, 0}, {9, 9}).with_integers({0, 1});
   std::mt19937_64 random(1);

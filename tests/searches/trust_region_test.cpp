@@ -3,7 +3,7 @@
 
 #include <evenstep/optimizers/auto/models/ball_program.hpp>
 #include <evenstep/optimizers/auto/searches/trust_region/bend.hpp>
-#include <evenstep/optimizers/auto/searches/trust_region/neighbourhood.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/interpolation_set.hpp>
 #include <evenstep/optimizers/auto/searches/trust_region/roughness.hpp>
 #include <evenstep/samplers/mersenne_twister.hpp>
 
@@ -110,7 +110,7 @@ TEST_CASE("Limits that cannot be met are broken least") {
 TEST_CASE("A band is told from a smooth constraint, and its width is found") {
   Sizes sizes;
   sizes.admit(0, {2, 0, 0});
-  Neighbourhood nearby(2, 2, {sizes, 0});
+  InterpolationSet nearby(2, 2, {sizes, 0});
   const Matrix points = normals(2, 14, 1);
   for (Eigen::Index j = 0; j < points.cols(); ++j) {
     const VectorXd z = points.col(j);

@@ -38,6 +38,23 @@ struct SymmetricEigen {
     for (Eigen::Index i = 0; i < n; ++i) values[i] *= largest;
   }
 
+  /// The greatest size of an eigenvalue.
+  [[nodiscard]] double greatest() const { return values.cwiseAbs().maxCoeff(); }
+
+  /// With the size of each eigenvalue in its place, or `least` if that is more. They are then in no order.
+  [[nodiscard]] SymmetricEigen convex(double least) const {
+    SymmetricEigen result = *this;
+    for (double& value : result.values) value = std::max(std::abs(value), least);
+    return result;
+  }
+
+  /// Each eigenvector times this power of its eigenvalue.
+  [[nodiscard]] Matrix scaled_vectors(double power) const {
+    Matrix scaled = vectors;
+    for (Eigen::Index j = 0; j < scaled.cols(); ++j) scaled.col(j) *= std::pow(values[j], power);
+    return scaled;
+  }
+
  private:
   /// Clears column k below its subdiagonal, whose new entry it returns.
   double reflect(Matrix& a, Eigen::Index k) {

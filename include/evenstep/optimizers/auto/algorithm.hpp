@@ -92,8 +92,8 @@ class AutoAlgorithm {
 
   /// The outcome that it has been given for x, while that has yet to enter the record.
   [[nodiscard]] const Outcome* known(const double* x) const {
-    const std::optional<Eigen::Index> place = known_.find(x);
-    return place ? &known_[*place].outcome : nullptr;
+    const std::optional<Eigen::Index> index = known_.find(x);
+    return index ? &known_[*index].outcome : nullptr;
   }
 
   void reframe(const Mapping& mapping) { dispatch_.reframe(mapping); }
@@ -102,7 +102,7 @@ class AutoAlgorithm {
   void recentre(const Eigen::VectorXd& point, Approach approach) {
     // A descent keeps to its best point, so it cannot have strayed.
     const Conditions& is = dispatch_.conditions();
-    if (approach == Approach::closely && is.smooth && (is.by_values() || is.by_outputs()) &&
+    if (approach == Approach::closely && is.continuous && (is.by_values() || is.by_outputs()) &&
         options().local_search)
       return;
     dispatch_.start_over({point, approach == Approach::closely ? close_step : 1});
@@ -151,8 +151,8 @@ class AutoAlgorithm {
 
   /// Searches of another version start again from the record, and from its points that are `out`.
   void searches_state(Archive& archive, const std::vector<Eigen::VectorXd>& out) {
-    archive.section("searches", searches_version, [&] {
-      if (archive.version() == searches_version) return dispatch_.state(archive);
+    archive.section("searches", searches_version(), [&] {
+      if (archive.version() == searches_version()) return dispatch_.state(archive);
       archive.skip_rest();
       dispatch_.start_over({dispatch_.best_point()});
       for (const Eigen::VectorXd& x : out) dispatch_.expect(x);
@@ -160,13 +160,11 @@ class AutoAlgorithm {
   }
 
  private:
-  /// Any change to the state of a search raises it.
-  static constexpr std::uint64_t searches_version = 16;
   /// A log of up to this size is replayed exactly.
   static constexpr Record::Limits known_limits{.points = 1 << 20, .numbers = 1 << 24};
 
   static AutoOptions checked(AutoOptions options, Eigen::Index n) {
-    options.batch = checked_size("Auto", "batch", options.batch, 1, 1, max_population(n) / 4);
+    options.batch = checked_size("Auto", "batch", options.batch, 1, 1, most_workers(n));
     return options;
   }
 
@@ -177,19 +175,19 @@ class AutoAlgorithm {
 
   /// Answers a batch from the known evaluations, if they have all of it.
   bool replay(const PointSet& batch) {
-    std::vector<Eigen::Index> places;
+    std::vector<Eigen::Index> indices;
     for (Eigen::Index j = 0; j < batch.size(); ++j) {
-      const std::optional<Eigen::Index> place = known_.find(batch[j].data());
-      if (!place || known_[*place].tries == 0) return false;
-      places.push_back(*place);
+      const std::optional<Eigen::Index> index = known_.find(batch[j].data());
+      if (!index || known_[*index].tries == 0) return false;
+      indices.push_back(*index);
     }
     std::vector<Outcome> outcomes;
-    for (const Eigen::Index place : places) {
-      outcomes.push_back(known_[place].outcome);
-      known_.use_up(place);
+    for (const Eigen::Index index : indices) {
+      outcomes.push_back(known_[index].outcome);
+      known_.use_up(index);
     }
-    if (!places.empty()) tell(batch.matrix(), outcomes);
-    return !places.empty();
+    if (!indices.empty()) tell(batch.matrix(), outcomes);
+    return !indices.empty();
   }
 
   /// Moves the known evaluations into the record. Those that the searches have not asked for in `asked` are
@@ -198,19 +196,19 @@ class AutoAlgorithm {
     for (Eigen::Index j = 0; j < asked.size(); ++j) dispatch_.withdraw(asked[j]);
     std::vector<Outcome> news;
     bool best_is_news = false;
-    for (Eigen::Index place = 0; place < known_.size(); ++place) {
-      const double* const x = known_.point(place).data();
-      if (known_[place].tries == 0) continue;
+    for (Eigen::Index index = 0; index < known_.size(); ++index) {
+      const double* const x = known_.point(index).data();
+      if (known_[index].tries == 0) continue;
       const bool is_news = !asked.find(x) && !record().find(x);
-      for (std::int64_t tries = std::min<std::int64_t>(known_[place].tries, Record::most_tries); tries > 0;
+      for (std::int64_t tries = std::min<std::int64_t>(known_[index].tries, Record::most_tries); tries > 0;
            --tries) {
-        if (dispatch_.remember(x, known_[place].outcome)) best_is_news = is_news;
+        if (dispatch_.remember(x, known_[index].outcome)) best_is_news = is_news;
       }
-      if (is_news) news.push_back(known_[place].outcome);
+      if (is_news) news.push_back(known_[index].outcome);
     }
     known_.clear();
     // One noisy value is too little to leave a search for.
-    const bool starts_over = dispatch_.is_young() ? !news.empty() : best_is_news && !noisy();
+    const bool starts_over = dispatch_.has_just_begun() ? !news.empty() : best_is_news && !noisy();
     if (starts_over) return dispatch_.start_over({dispatch_.best_point()});
     if (!dispatch_.reconsider(news)) dispatch_.review();
   }
@@ -219,8 +217,8 @@ class AutoAlgorithm {
     const double grid_size = dispatch_.explorer().grid_size();
     Eigen::Index settled = record().settled();
     if (static_cast<double>(settled + known_.settled()) < grid_size) return false;
-    for (Eigen::Index place = 0; place < known_.size(); ++place) {
-      if (known_.is_settled(known_[place]) && record().answer(known_.point(place).data()) == nullptr)
+    for (Eigen::Index index = 0; index < known_.size(); ++index) {
+      if (known_.is_settled(known_[index]) && record().answer(known_.point(index).data()) == nullptr)
         ++settled;
     }
     return static_cast<double>(settled) >= grid_size;

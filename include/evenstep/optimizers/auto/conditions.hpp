@@ -11,14 +11,17 @@
 
 namespace evenstep::detail {
 
+/// In n variables. CMA-ES needs room for several offspring for each.
+inline Eigen::Index most_workers(Eigen::Index n) { return max_population(n) / 4; }
+
 /// What the choice of searches goes by.
 struct Conditions {
   /// The user has said that the values are noisy, or large noise has been found.
   bool noisy = false;
-  /// The values are exact, and of continuous variables, as models need them.
-  bool smooth = true;
+  /// The values are exact and every variable is real, as models need them.
+  bool continuous = true;
   /// The same, but some of the variables may be integers.
-  bool partly_smooth = true;
+  bool partly_continuous = true;
   /// There are walls, or constraints that have made a difference. Until then, values alone are searched.
   bool constrained = false;
   /// The outcomes have residuals.
@@ -38,17 +41,17 @@ struct Conditions {
 
   static Conditions of(const Space& space, bool noisy, const Record& record) {
     const Eigen::Index n = space.dimension();
-    const bool continuous =
+    const bool all_real =
         std::all_of(space.grid.begin(), space.grid.end(), [](double gap) { return gap == 0; });
     Eigen::Index finite = 0;
     bool constrained = space.wall_offsets.size() > 0;
-    for (Eigen::Index place = 0; place < record.size(); ++place) {
-      finite += record[place].fitness.failed() ? 0 : 1;
-      constrained = constrained || binds(record[place].fitness, record);
+    for (Eigen::Index index = 0; index < record.size(); ++index) {
+      finite += record[index].fitness.failed() ? 0 : 1;
+      constrained = constrained || binds(record[index].fitness, record);
     }
     return {.noisy = noisy,
-            .smooth = continuous && !noisy,
-            .partly_smooth = (space.grid.array() == 0).any() && !noisy,
+            .continuous = all_real && !noisy,
+            .partly_continuous = (space.grid.array() == 0).any() && !noisy,
             .constrained = constrained,
             .fit = record.sizes().residuals() > 0,
             .informed = n <= most_model_variables && finite > n + 1,
@@ -68,32 +71,34 @@ struct Conditions {
     const auto binding = [&](const Outcome& outcome) {
       return binds(Fitness::of(outcome, options.equality_tolerance), record);
     };
-    return !noisy && ((partly_smooth && fit != (record.sizes().residuals() > 0)) ||
+    return !noisy && ((partly_continuous && fit != (record.sizes().residuals() > 0)) ||
                       (!constrained && std::any_of(outcomes.begin(), outcomes.end(), binding)));
   }
 
   /// Whether searches that see values alone will do.
-  [[nodiscard]] bool by_values() const { return smooth && !constrained; }
+  [[nodiscard]] bool by_values() const { return continuous && !constrained; }
   /// Whether a model of each output is of use, and takes no more time than a full covariance is allowed.
-  [[nodiscard]] bool by_outputs() const { return partly_smooth && (constrained || fit) && !many_variables; }
+  [[nodiscard]] bool by_outputs() const {
+    return partly_continuous && (constrained || fit) && !many_variables;
+  }
 
   /// Whether there are integers whose neighbours can be compared by single outcomes, with a full Hessian.
   [[nodiscard]] bool by_neighbours(const AutoOptions& options) const {
-    return !smooth && !many_variables && !noisy && options.local_search;
+    return !continuous && !many_variables && !noisy && options.local_search;
   }
 
   /// Those for some real variables, while the others are held.
   [[nodiscard]] Conditions within_slice(Eigen::Index variables) const {
     Conditions own = *this;
-    own.smooth = own.partly_smooth = variables > 0;
+    own.continuous = own.partly_continuous = variables > 0;
     own.informed = false;
     own.few_variables = variables <= most_model_variables;
     return own;
   }
 
   void state(Archive& archive, Eigen::Index dimension) {
-    archive(smooth, partly_smooth, constrained, fit, informed, few_variables, many_variables);
-    archive.within(workers, 0, max_population(dimension) / 4);
+    archive(continuous, partly_continuous, constrained, fit, informed, few_variables, many_variables);
+    archive.within(workers, 0, most_workers(dimension));
     archive.check((!few_variables || dimension <= most_model_variables) &&
                   (many_variables || dimension <= most_full_variables));
   }

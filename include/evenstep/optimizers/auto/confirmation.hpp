@@ -90,11 +90,14 @@ class Confirmation {
   std::optional<Hop> after(const Situation& situation, const Sample& end,
                            const std::optional<Metric>& metric = {}) {
     const bool was_test = std::exchange(under_way_, false);
-    if (!wanted_ || !(was_test || is_best(situation, end.value))) return std::nullopt;
+    const bool ended_at_best = is_best(situation, end.value);
+    if (!wanted_ || !(was_test || ended_at_best)) return std::nullopt;
     if (was_test) judge(situation, as_evaluated(situation, end));
-    if (const Sample best = situation.best(); !is_best(situation, candidate_.value) && !is_near(best.x)) {
-      if (!is_best(situation, end.value)) return std::nullopt;
-      candidate_ = best;
+    // A better point takes the candidate's place, once a search has ended there.
+    const bool outdated = !is_best(situation, candidate_.value) && !is_near(situation.best().x);
+    if (outdated && !ended_at_best) return std::nullopt;
+    if (outdated) {
+      candidate_ = situation.best();
       begin(metric.has_value());
     }
     under_way_ = hops_left_ > 0 && !passed();
@@ -116,7 +119,7 @@ class Confirmation {
 
   /// Whether there are real variables, and integers that sweeps move.
   static bool sweeps(const Situation& situation) {
-    return situation.conditions.partly_smooth && situation.conditions.by_neighbours(situation.options);
+    return situation.conditions.partly_continuous && situation.conditions.by_neighbours(situation.options);
   }
 
   static double distance(const Eigen::VectorXd& a, const Eigen::VectorXd& b) {

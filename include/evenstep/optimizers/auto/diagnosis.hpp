@@ -57,8 +57,8 @@ struct Noise {
 inline bool has_yes_or_no_constraint(const Record& record) {
   for (Eigen::Index j = 0; j < record.sizes().constraints(); ++j) {
     std::set<double> values;
-    for (Eigen::Index place = 0; place < record.size() && values.size() <= 2; ++place) {
-      const Values& constraints = record[place].outcome.constraints;
+    for (Eigen::Index index = 0; index < record.size() && values.size() <= 2; ++index) {
+      const Values& constraints = record[index].outcome.constraints;
       if (j < constraints.size() && !std::isnan(constraints[j])) values.insert(constraints[j]);
     }
     if (values.size() == 2 && *values.begin() <= 0 && *values.rbegin() > 0) return true;
@@ -75,13 +75,13 @@ struct Repeats {
 /// How a descent has ended.
 enum class DescentEnd {
   none,     ///< It has not, or it could not tell: the next method is to try.
-  minimum,  ///< Its slope vanished.
+  minimum,  ///< It has converged.
   stall,    ///< At a kink, a step or a plateau.
 };
 
 /// Where the searches begin, in the space, and with what step.
 struct Origin {
-  Eigen::VectorXd x;
+  Eigen::VectorXd x{};
   double step = 1;
 };
 

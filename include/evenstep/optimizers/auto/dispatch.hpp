@@ -19,8 +19,9 @@
 
 namespace evenstep::detail {
 
-/// The searches for a situation. It is defined in line_up.hpp, so that they can be compiled apart.
+// These are defined in line_up.hpp, so that the searches can be compiled apart.
 std::vector<Cloned<Search>> line_up(const Situation& situation);
+std::uint64_t searches_version();
 
 struct DispatchConstants {
   /// The outcomes that searches may get without an evaluation: this many for each point that goes out, saved
@@ -28,7 +29,7 @@ struct DispatchConstants {
   Eigen::Index free_answers = 50;
   Eigen::Index most_free_answers = 20'000;
   /// Searches that are under way start over for more workers only if those are this many times as many.
-  Eigen::Index most_crowding = 4;
+  Eigen::Index worker_growth = 4;
 };
 
 /// Auto's engine. It takes points from the searches one at a time, as the scheduler says, and sends out those
@@ -40,7 +41,7 @@ class Dispatch {
         options_(options),
         record_(mapping.domain().dimension(), options.equality_tolerance, {}),
         diagnosis_(first_diagnosis(options.noisy)),
-        explorer_(mapping, derive_seed(options.seed, explorer_stream)) {
+        explorer_(mapping, options.seed) {
     start_over(diagnosis_.origin);
   }
 
@@ -53,7 +54,7 @@ class Dispatch {
   /// One point for a worker that does not wait for the others. There is none only if every point of the
   /// domain is known or out.
   std::optional<Eigen::VectorXd> ask_one() {
-    if (conditions().workers == 0 && is_young()) fit_to_workers(batch_of(options_));
+    if (conditions().workers == 0 && has_just_begun()) fit_to_workers(batch_of(options_));
     asynchronous_ = true;
     return next();
   }
@@ -63,8 +64,8 @@ class Dispatch {
     asynchronous_ = false;
     const Eigen::Index workers = batch_of(options_);
     // The first outcomes may call for other searches, so they are asked for no faster than they must be.
-    const bool tentative =
-        is_young() && conditions().by_values() && (!record_.sizes().known() || record_.sizes().constrained());
+    const bool tentative = has_just_begun() && conditions().by_values() &&
+                           (!record_.sizes().known() || record_.sizes().constrained());
     const Eigen::Index most = tentative ? workers : max_population(1);
     const auto adds = [&](const std::optional<Eigen::VectorXd>& x) {
       if (x) batch.add(x->data());
@@ -72,9 +73,13 @@ class Dispatch {
     };
     const Eigen::Index given = batch.size();
     while (batch.size() < most && adds(next_waiting())) continue;
-    if (batch.size() == given && given < most && adds(next_of(scheduler_.order(), 1))) {
-      const std::vector<std::size_t> leader{latest_};
-      while (batch.size() < most && adds(next_of(leader, 1))) continue;
+    if (batch.size() == given && given < most && adds(next_of_searches(1))) {
+      // The leader keeps its turn until it declines.
+      while (batch.size() < most && free_answers_ > 0 && reports_[latest_].active) {
+        std::optional<Request> request = request_of(latest_, true);
+        if (!request) break;
+        adds(send(std::move(*request)));
+      }
     }
     // Under noise a generation is a batch of its own.
     while ((batch.size() == 0 || (batch.size() % workers != 0 && !conditions().noisy)) && adds(next()))
@@ -124,8 +129,8 @@ class Dispatch {
   /// The same for one point, while others may be out. Their number shows how many workers there are.
   std::optional<Repeats> tell_one(const Eigen::VectorXd& x, const Outcome& outcome) {
     const Eigen::Index workers =
-        std::min(record_.pending().size(), max_population(mapping_.space().dimension()) / 4);
-    if (workers > (is_young() ? 1 : k.most_crowding) * situation().batch()) fit_to_workers(workers);
+        std::min(record_.pending().size(), most_workers(mapping_.space().dimension()));
+    if (workers > (has_just_begun() ? 1 : k.worker_growth) * situation().batch()) fit_to_workers(workers);
     return tell({x.data(), x.size(), 1}, {&outcome, 1});
   }
 
@@ -169,12 +174,15 @@ class Dispatch {
   void reframe(const Mapping& mapping) {
     mapping_ = mapping;
     diagnosis_ = first_diagnosis(conditions().noisy);
-    explorer_ = Explorer(mapping, derive_seed(options_.seed, explorer_stream));
+    explorer_ = Explorer(mapping, options_.seed);
     start_over(diagnosis_.origin);
   }
 
-  /// Whether the searches have had no more outcomes than a stencil has, so that starting over loses little.
-  [[nodiscard]] bool is_young() const { return answered_ < 2 * std::int64_t{mapping_.space().dimension()}; }
+  /// Whether the searches have had fewer than two outcomes for each variable, so that starting over loses
+  /// little.
+  [[nodiscard]] bool has_just_begun() const {
+    return answered_ < 2 * std::int64_t{mapping_.space().dimension()};
+  }
 
   /// The record's best point in the space, or the start while there is none.
   [[nodiscard]] Eigen::VectorXd best_point() const {
@@ -212,7 +220,8 @@ class Dispatch {
     archive.within(free_answers_, 0, k.most_free_answers);
     if (archive.loading()) {
       const Conditions now = Conditions::of(mapping_.space(), conditions().noisy, record_);
-      archive.check(conditions().smooth == now.smooth && conditions().partly_smooth == now.partly_smooth);
+      archive.check(conditions().continuous == now.continuous &&
+                    conditions().partly_continuous == now.partly_continuous);
       make_searches();
     }
     for (Cloned<Search>& search : searches_) search->state(archive, situation());
@@ -228,7 +237,6 @@ class Dispatch {
 
  private:
   static constexpr DispatchConstants k{};
-  static constexpr std::uint64_t explorer_stream = 3;
 
   [[nodiscard]] Diagnosis first_diagnosis(bool noisy) const {
     const Space& space = mapping_.space();
@@ -260,7 +268,7 @@ class Dispatch {
 
   std::optional<Eigen::VectorXd> next() {
     std::optional<Eigen::VectorXd> x = next_waiting();
-    if (!x) x = next_of(scheduler_.order(), searches_.size());
+    if (!x) x = next_of_searches(searches_.size());
     return x ? x : explore(record_);
   }
 
@@ -274,14 +282,13 @@ class Dispatch {
     return x;
   }
 
-  /// A point of the first search that has one, among the first `most` of these. The order may be the
-  /// scheduler's, which changes with each free answer and with the end of a search.
-  std::optional<Eigen::VectorXd> next_of(const std::vector<std::size_t>& order, std::size_t most) {
-    std::size_t turn = 0;
-    while (free_answers_ > 0 && turn < std::min(most, order.size()) && reports_[order[turn]].active) {
-      const std::size_t search = order[turn];
+  /// A point of the first search that has one, among the first `most` in the scheduler's order.
+  std::optional<Eigen::VectorXd> next_of_searches(std::size_t most) {
+    for (std::size_t turn = 0; free_answers_ > 0 && turn < std::min(most, scheduler_.order().size());) {
+      const std::size_t search = scheduler_.order()[turn];
       std::optional<Request> request = request_of(search, turn == 0);
       if (std::optional<Eigen::VectorXd> x = request ? send(std::move(*request)) : std::nullopt) return x;
+      // After a free answer or the end of a search, the order may be another.
       turn = request || !reports_[search].active ? 0 : turn + 1;
     }
     return std::nullopt;

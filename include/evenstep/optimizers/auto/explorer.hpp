@@ -7,6 +7,7 @@
 #include <vector>
 
 #include <evenstep/optimizers/auto/record.hpp>
+#include <evenstep/optimizers/auto/situation.hpp>
 #include <evenstep/samplers/sobol.hpp>
 #include <evenstep/shell/mapping.hpp>
 
@@ -17,7 +18,8 @@ namespace evenstep::detail {
 /// New points, evenly spread over the start region, for when no search has one.
 class Explorer {
  public:
-  Explorer(const Mapping& mapping, std::uint64_t seed) : draws_(mapping.space().dimension(), seed) {
+  Explorer(const Mapping& mapping, std::uint64_t seed)
+      : draws_(mapping.space().dimension(), named_seed(seed, "explorer")) {
     const std::vector<Eigen::Index>& integers = mapping.domain().integers();
     for (Eigen::Index i = 0; i < mapping.lower().size(); ++i) {
       const double width = mapping.upper()[i] - mapping.lower()[i];
@@ -54,12 +56,12 @@ class Explorer {
   static void walk(const Mapping& mapping, Eigen::VectorXd& x) {
     for (const Eigen::Index i : mapping.domain().integers()) {
       if (x[i] < mapping.upper()[i]) return void(++x[i]);
-      x[i] = std::max(mapping.lower()[i], x[i] - longest_wheel) + 0.0;
+      x[i] = std::max(mapping.lower()[i], x[i] - most_values) + 0.0;
     }
   }
 
   /// More than any record holds. It keeps a variable without a lower bound from jumping to minus infinity.
-  static constexpr double longest_wheel = 1 << 20;
+  static constexpr double most_values = 1 << 20;
 
   Sobol draws_;
   double grid_size_ = 1;

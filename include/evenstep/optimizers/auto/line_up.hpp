@@ -1,7 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
-#include <concepts>
+#include <cstdint>
 #include <memory>
 #include <vector>
 
@@ -32,12 +32,17 @@ void add_sliced(Slicing kind, const Situation& situation, std::vector<Cloned<Sea
     searches.push_back(std::make_unique<Slice>(situation, kind, make_search<S>));
 }
 
-/// The same, or on the whole space where there are none.
+/// Adds it in both forms, of which at most one suits: on the whole space if all variables are real, and else
+/// on a slice.
 template <SearchMethod S>
 void add(Slicing kind, const Situation& situation, std::vector<Cloned<Search>>& searches) {
   add<S>(situation, searches);
   add_sliced<S>(kind, situation, searches);
 }
+
+/// Any change to the line-up or to the state of a search raises it. The searches of a checkpoint with another
+/// start again from its record.
+EVENSTEP_INLINE std::uint64_t searches_version() { return 16; }
 
 /// Auto's searches, one to a line. The local ones run in this order, and CMA-ES comes last.
 EVENSTEP_INLINE std::vector<Cloned<Search>> line_up(const Situation& situation) {

@@ -45,9 +45,9 @@ class Record {
       : equality_tolerance_(equality_tolerance), limits_(limits), points_(dimension) {}
 
   [[nodiscard]] Eigen::Index size() const { return points_.size(); }
-  [[nodiscard]] ConstVectorMap point(Eigen::Index place) const { return points_[place]; }
-  [[nodiscard]] const Entry& operator[](Eigen::Index place) const {
-    return entries_[static_cast<std::size_t>(place)];
+  [[nodiscard]] ConstVectorMap point(Eigen::Index index) const { return points_[index]; }
+  [[nodiscard]] const Entry& operator[](Eigen::Index index) const {
+    return entries_[static_cast<std::size_t>(index)];
   }
   [[nodiscard]] std::optional<Eigen::Index> find(const double* x) const { return points_.find(x); }
 
@@ -58,8 +58,8 @@ class Record {
 
   /// The outcome at x, unless that is to be evaluated.
   [[nodiscard]] const Outcome* answer(const double* x) const {
-    const std::optional<Eigen::Index> place = find(x);
-    return place && is_settled((*this)[*place]) ? &(*this)[*place].outcome : nullptr;
+    const std::optional<Eigen::Index> index = find(x);
+    return index && is_settled((*this)[*index]) ? &(*this)[*index].outcome : nullptr;
   }
 
   /// How many of its points have an answer.
@@ -115,7 +115,7 @@ class Record {
   }
 
   /// Takes one of an entry's tries away, for a record that serves as a stock.
-  void use_up(Eigen::Index place) { --entries_[static_cast<std::size_t>(place)].tries; }
+  void use_up(Eigen::Index index) { --entries_[static_cast<std::size_t>(index)].tries; }
 
   void clear() { *this = Record(points_.dimension(), equality_tolerance_, limits_); }
 
@@ -123,9 +123,9 @@ class Record {
     const Eigen::Index count = archive.count(size());
     if (archive.loading()) clear();
     Eigen::VectorXd x(points_.dimension());
-    for (Eigen::Index place = 0; place < count; ++place) {
-      if (!archive.loading()) x = point(place);
-      Entry& entry = archive.loading() ? entries_.emplace_back() : entries_[static_cast<std::size_t>(place)];
+    for (Eigen::Index index = 0; index < count; ++index) {
+      if (!archive.loading()) x = point(index);
+      Entry& entry = archive.loading() ? entries_.emplace_back() : entries_[static_cast<std::size_t>(index)];
       for (double& coordinate : x) archive(coordinate);
       outcome_state(archive, entry.outcome);
       archive.counters(entry.tries);
@@ -153,18 +153,18 @@ class Record {
   static constexpr std::int64_t retries_per_recovery = 4;
 
   Entry& entry_for(const double* x) {
-    if (const std::optional<Eigen::Index> place = find(x)) return entries_[static_cast<std::size_t>(*place)];
+    if (const std::optional<Eigen::Index> index = find(x)) return entries_[static_cast<std::size_t>(*index)];
     if (size() < capacity()) {
       points_.add(x);
       return entries_.emplace_back();
     }
-    Eigen::Index place = 0;
+    Eigen::Index index = 0;
     do {
       if (oldest_ == 0) choose_elite();
-      place = std::exchange(oldest_, (oldest_ + 1) % size());
-    } while ((*this)[place].fitness < elite_);
-    points_.replace(place, x);
-    Entry& entry = entries_[static_cast<std::size_t>(place)];
+      index = std::exchange(oldest_, (oldest_ + 1) % size());
+    } while ((*this)[index].fitness < elite_);
+    points_.replace(index, x);
+    Entry& entry = entries_[static_cast<std::size_t>(index)];
     if (is_settled(entry)) --settled_;
     entry.fitness = {};
     entry.tries = 0;
@@ -192,7 +192,7 @@ class Record {
   PendingPoints pending_;
   Sizes sizes_;
   Eigen::Index settled_ = 0;
-  Eigen::Index oldest_ = 0;  // The places are overwritten in a ring.
+  Eigen::Index oldest_ = 0;  // The entries are overwritten in a ring.
   Fitness elite_;            // What is better than this stays for another lap.
   Fitness best_;
   Eigen::VectorXd best_point_;

@@ -13,7 +13,8 @@
 
 namespace evenstep::detail {
 
-/// Decides which search gets the next evaluation, from the searches' reports:
+/// Decides which search gets the next evaluation, from the searches' reports and from what their outcomes
+/// have gained:
 ///
 /// 1. Every active search is *open*, except that of the local ones only the first is.
 /// 2. Each point costs its search 1/share, by the share that the search reports. A claim on the whole

@@ -19,9 +19,9 @@ struct Answer {
   const Outcome& outcome;
 };
 
-/// All that the scheduler knows of a search.
+/// What a search tells the scheduler of itself.
 struct Report {
-  /// Whether it is under way, or is due to begin.
+  /// Whether it is under way, or is due to begin. Unless it is, it gets no outcomes of points that are out.
   bool active = true;
   /// Local searches run one after another. The others run side by side.
   bool local = false;
@@ -29,11 +29,12 @@ struct Report {
   /// and while it does not.
   double leading_share = 1;
   double trailing_share = 1;
-  /// Whether it will come to an end that is worth waiting for.
+  /// Whether the run must go on while it is active. A search that never ends must not say so.
   bool holds_run_open = true;
   /// Why it sees no use in going on with the run.
   std::optional<StopReason> advice{};
-  /// When this changes, the search is no longer given the outcomes of its earlier points.
+  /// When this changes, the search is no longer given the outcomes of its earlier points. The run's count of
+  /// restarts includes it.
   std::int64_t restarts = 0;
 };
 
@@ -65,7 +66,8 @@ class Search {
   virtual void state(Archive& archive, const Situation& situation) = 0;
 };
 
-/// A search that can be in the line-up. It says itself whether it suits a problem.
+/// A search that can be in the line-up. It says itself whether it suits a problem. That must not depend on
+/// `stop_at_minimum`, which may change when a run is loaded.
 template <typename S>
 concept SearchMethod = std::derived_from<S, Search> && requires(const Situation& situation) {
   S(situation);

@@ -2,10 +2,10 @@
 
 #include <Eigen/Core>
 #include <algorithm>
-#include <cmath>
 #include <cstdint>
-#include <vector>
+#include <string_view>
 
+#include <evenstep/core/integers.hpp>
 #include <evenstep/core/matrix.hpp>
 #include <evenstep/optimizers/auto/diagnosis.hpp>
 #include <evenstep/optimizers/auto/models/outputs.hpp>
@@ -22,7 +22,17 @@ inline Eigen::Index batch_of(const AutoOptions& options) {
   return static_cast<Eigen::Index>(options.batch.value_or(1));
 }
 
-/// All that a search is shown of the run.
+inline std::uint64_t named_seed(std::uint64_t seed, std::string_view name) {
+  for (const char letter : name) seed = derive_seed(seed, static_cast<unsigned char>(letter));
+  return seed;
+}
+
+/// All that a search is shown of the run. Its points have three forms:
+///
+/// - A *proposal* is any finite point of the `space`, in which each variable is divided by its first step.
+/// - Its *place* is where that lands: folded into the bounds, and with whole integers. `Space::unfolded`
+/// turns a place back into a proposal.
+/// - `in_domain` gives it in the user's units, as the record has it.
 struct Situation {
   const Mapping& mapping;
   const AutoOptions& options;
@@ -73,10 +83,13 @@ struct Situation {
   /// The variables and the workers. A local search needs about this many evaluations for one gradient.
   [[nodiscard]] double breadth() const { return static_cast<double>(dimension() + batch()); }
 
+  /// The seed of the random numbers with this name. Those of different names are independent.
+  [[nodiscard]] std::uint64_t seed(std::string_view name) const { return named_seed(options.seed, name); }
+
   /// Whether there are descents that go by values alone, and ones that model each output.
   [[nodiscard]] bool descends_by_values() const { return options.local_search && conditions.by_values(); }
   [[nodiscard]] bool descends_by_outputs() const {
-    return options.local_search && conditions.smooth && conditions.by_outputs();
+    return options.local_search && conditions.continuous && conditions.by_outputs();
   }
 
   /// What is modelled of an outcome: all of it, or the objective alone.
@@ -99,12 +112,12 @@ struct Situation {
     return x;
   }
 
-  /// Of two points that have landed.
+  /// Of two places.
   [[nodiscard]] bool same_integers(const Eigen::VectorXd& a, const Eigen::VectorXd& b) const {
     return (space().grid.array() <= 0 || a.array() == b.array()).all();
   }
 
-  /// The best point so far, or the origin while there is none to trust.
+  /// A proposal for the best point so far, or the origin while there is none to trust.
   [[nodiscard]] Sample best() const {
     if (record.best().failed() || conditions.noisy) return {origin.x};
     return {mapping.to_space(record.best_point()), record.best().value};

@@ -14,23 +14,6 @@
 
 namespace evenstep::detail {
 
-/// A point and its value.
-struct Sample {
-  Eigen::VectorXd x;
-  double value = infinity;
-
-  /// Becomes the other point if that is better.
-  template <Dense Point>
-  bool keep_better(const Point& point, double other) {
-    if (!(other < value)) return false;
-    x = point;
-    value = other;
-    return true;
-  }
-
-  void state(Archive& archive) { archive(x, value); }
-};
-
 /// Points that each differ from one base in a single coordinate. With many variables they go out in parts.
 class AxisProbes {
  public:

@@ -50,7 +50,7 @@ class FractionToBoundary {
   }
 
   /// Takes a step that has failed, and says whether it arrived at a wall.
-  bool blame(const Space& space, const Eigen::VectorXd& from, const Eigen::VectorXd& to) {
+  bool note_failure(const Space& space, const Eigen::VectorXd& from, const Eigen::VectorXd& to) {
     const Eigen::VectorXd before = room(space, from);
     const Eigen::VectorXd after = room(space, to);
     bool arrived = false;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <Eigen/Core>
-#include <algorithm>
 #include <cmath>
 
 #include <evenstep/core/archive.hpp>
@@ -28,8 +27,8 @@ struct Metric {
   }
 
   /// Lays its axes along a Hessian's, and shortens those a little on which that is steep, at the same volume.
-  /// Curvatures below `floor` count alike. Returns the factor on each axis.
-  Eigen::VectorXd turn(const SymmetricEigen& curvature, double floor, double rate) {
+  /// Curvatures below `floor` count alike.
+  void turn(const SymmetricEigen& curvature, double floor, double rate) {
     const Eigen::Index n = frame.cols();
     Eigen::VectorXd factors(n);
     for (Eigen::Index i = 0; i < n; ++i) factors[i] = std::log(std::abs(curvature.values[i]) + floor);
@@ -43,7 +42,6 @@ struct Metric {
         inverse(i, j) /= factors[i];
       }
     }
-    return factors;
   }
 
   /// The longest axis, and its ratio to the shortest, both to within a factor of about √n.

@@ -19,33 +19,33 @@ struct Samples {
   Eigen::VectorXd values;
 };
 
-/// The places in the record of up to `most` points with finite values, from the nearest to `centre`
+/// The indices in the record of up to `most` points with finite values, from the nearest to `centre`
 /// outward.
-inline std::vector<Eigen::Index> nearest_places(const Situation& situation, const Eigen::VectorXd& centre,
-                                                Eigen::Index most) {
+inline std::vector<Eigen::Index> nearest_indices(const Situation& situation, const Eigen::VectorXd& centre,
+                                                 Eigen::Index most) {
   const Record& record = situation.record;
   const Mapping& mapping = situation.mapping;
   Eigen::VectorXd distances(record.size());
   Eigen::Index finite = 0;
-  for (Eigen::Index place = 0; place < record.size(); ++place) {
+  for (Eigen::Index index = 0; index < record.size(); ++index) {
     // The mapping may be that of a slice.
-    const bool usable = std::isfinite(record[place].fitness.value) &&
-                        (mapping.domain().integers().empty() || mapping.contains(record.point(place)));
-    distances[place] = usable ? (mapping.to_space(record.point(place)) - centre).squaredNorm() : infinity;
-    if (distances[place] < infinity) ++finite;
+    const bool usable = std::isfinite(record[index].fitness.value) &&
+                        (mapping.domain().integers().empty() || mapping.contains(record.point(index)));
+    distances[index] = usable ? (mapping.to_space(record.point(index)) - centre).squaredNorm() : infinity;
+    if (distances[index] < infinity) ++finite;
   }
   Ranking order;
   order.assign(distances.data(), distances.size());
-  std::vector<Eigen::Index> places;
-  for (Eigen::Index rank = 0; rank < std::min(most, finite); ++rank) places.push_back(order[rank]);
-  return places;
+  std::vector<Eigen::Index> indices;
+  for (Eigen::Index rank = 0; rank < std::min(most, finite); ++rank) indices.push_back(order[rank]);
+  return indices;
 }
 
 /// Those points.
 inline Samples nearest_samples(const Situation& situation, const Eigen::VectorXd& centre, Eigen::Index most) {
-  const std::vector<Eigen::Index> places = nearest_places(situation, centre, most);
-  Samples samples{Matrix(situation.dimension(), std::ssize(places)), Eigen::VectorXd(std::ssize(places))};
-  for (Eigen::Index k = 0; const Eigen::Index at : places) {
+  const std::vector<Eigen::Index> indices = nearest_indices(situation, centre, most);
+  Samples samples{Matrix(situation.dimension(), std::ssize(indices)), Eigen::VectorXd(std::ssize(indices))};
+  for (Eigen::Index k = 0; const Eigen::Index at : indices) {
     samples.points.col(k) = situation.mapping.to_space(situation.record.point(at));
     samples.values[k++] = situation.record[at].fitness.value;
   }

@@ -34,7 +34,7 @@ inline double restart_reach(const Situation& situation, std::int64_t turn) {
   const Space& space = situation.space();
   const Record& record = situation.record;
   // Fewer points than a stencil has say nothing of where the optimum is.
-  if (record.evaluations() < 2 * space.dimension() + 2) return 1;
+  if (record.evaluations() < Stencil::size(space.dimension())) return 1;
   if (record.best().failed() || record.best().violation > 0) return 1;
   const Eigen::VectorXd x = situation.place(situation.mapping.to_space(record.best_point()));
   const auto steps_to = [&](const Eigen::VectorXd& from) {

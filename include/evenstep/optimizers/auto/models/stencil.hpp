@@ -9,6 +9,7 @@
 #include <evenstep/core/space.hpp>
 #include <evenstep/optimizers/auto/models/axis_probes.hpp>
 #include <evenstep/optimizers/auto/models/parabola.hpp>
+#include <evenstep/optimizers/auto/sample.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -36,6 +37,9 @@ class Stencil {
       probes_.add(i, high - x < least_room * (x - low) ? std::midpoint(x, low) : high);
     }
   }
+
+  /// Its points in n variables.
+  [[nodiscard]] static Eigen::Index size(Eigen::Index n) { return 2 * n + 2; }
 
   void propose(Matrix& points) const {
     if (!probes_.done()) return probes_.propose(centre_, points);

@@ -2,7 +2,6 @@
 
 #include <Eigen/Core>
 #include <algorithm>
-#include <cmath>
 #include <concepts>
 #include <cstdint>
 #include <memory>
@@ -13,7 +12,6 @@
 #include <evenstep/optimizers/auto/models/descent_share.hpp>
 #include <evenstep/optimizers/auto/models/stencil.hpp>
 #include <evenstep/optimizers/auto/round.hpp>
-#include <evenstep/shell/termination.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -84,7 +82,7 @@ class Descent final : public Search {
   /// A slope that has fallen by this factor shows a minimum.
   static constexpr double vanished_slope = 1e-6;
 
-  [[nodiscard]] bool diverged() const { return !(best_.x.array().abs() < Termination::horizon).all(); }
+  [[nodiscard]] bool diverged() const { return is_beyond_horizon(best_.x); }
 
   [[nodiscard]] bool ended() const {
     return declined_ || diverged() || (method_ && (method_->done() || method_->gave_up()));

@@ -45,7 +45,9 @@ class NoiseCheck final : public Search {
   explicit NoiseCheck(const Situation& situation)
       : centre_{situation.origin.x}, points_(Matrix::Zero(situation.dimension(), 1 + k.points)) {}
 
-  [[nodiscard]] static bool suits(const Situation& situation) { return situation.conditions.partly_smooth; }
+  [[nodiscard]] static bool suits(const Situation& situation) {
+    return situation.conditions.partly_continuous;
+  }
 
   [[nodiscard]] std::unique_ptr<Search> clone() const override { return std::make_unique<NoiseCheck>(*this); }
 
@@ -88,7 +90,9 @@ class NoiseCheck final : public Search {
     const Record& record = situation.record;
     const std::int64_t n = situation.dimension();
     if (record.best().failed()) return false;
-    if (checked_at_ == 0) return record.evaluations() >= std::max(2 * n + 2, k.first_evaluations);
+    if (checked_at_ == 0)
+      return record.evaluations() >=
+             std::max<std::int64_t>(Stencil::size(situation.dimension()), k.first_evaluations);
     const double growth = situation.diagnosis.noise.deviation > 0 ? k.noisy_growth : k.exact_growth;
     return record.best_age() > k.least_age * n && record.best().value != centre_.value &&
            static_cast<double>(record.evaluations()) > growth * static_cast<double>(checked_at_);
@@ -160,7 +164,7 @@ class NoiseCheck final : public Search {
   /// The median over the first stencil. Later points would not do: a descent may be at the minimum by then.
   static double typical_first_value(const Situation& situation) {
     const Record& record = situation.record;
-    const auto most = std::min<std::int64_t>(2 * situation.dimension() + 2, k.first_evaluations);
+    const auto most = std::min<std::int64_t>(Stencil::size(situation.dimension()), k.first_evaluations);
     std::vector<double> values;
     for (Eigen::Index place = 0; place < record.size() && std::ssize(values) < most; ++place) {
       if (!record[place].fitness.failed()) values.push_back(record[place].fitness.value);

@@ -10,6 +10,7 @@
 #include <evenstep/core/archive.hpp>
 #include <evenstep/core/limits.hpp>
 #include <evenstep/optimizers/auto/models/median.hpp>
+#include <evenstep/optimizers/auto/models/parabola.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -167,10 +168,10 @@ class LineProfile {
     const Knot& a = knots_[j - 1];
     const Knot& b = knots_[j];
     const Knot& c = knots_[j + 1];
-    const double left = (b.height - a.height) / (b.place - a.place);
-    const double bend = ((c.height - b.height) / (c.place - b.place) - left) / (c.place - a.place);
-    const double shift = -(left + bend * (b.place - a.place)) / (2 * bend);
-    return {b.place + shift, b.height - bend * shift * shift, bend > 0 && std::isfinite(shift)};
+    const Parabola parabola(a.place - b.place, a.height - b.height, c.place - b.place, c.height - b.height);
+    const double shift = -parabola.slope / parabola.curvature;
+    return {b.place + shift, b.height + parabola.slope * shift / 2,
+            parabola.curvature > 0 && std::isfinite(shift)};
   }
 
   [[nodiscard]] std::optional<double> beyond_an_end() const {

@@ -56,14 +56,14 @@ class CmaEs final : public Search {
 
   explicit CmaEs(const Situation& situation)
       : space_(situation.space()),
-        seed_(is_second ? derive_seed(situation.options.seed, 2) : std::uint64_t{situation.options.seed}),
+        seed_(is_second ? situation.seed("second CMA-ES") : std::uint64_t{situation.options.seed}),
         noisy_(situation.conditions.noisy),
         batch_(situation.batch()),
         first_population_(first_population(situation)),
         population_(first_population_),
         screens_(situation.options.surrogate && situation.conditions.by_values()),
         starts_(space_.dimension(), derive_seed(seed_, 0)),
-        confirmation_(situation, derive_seed(~seed_, 0)),
+        confirmation_(situation, named_seed(seed_, "test by CMA-ES")),
         run_best_{space_.start},
         settling_(space_.dimension()) {}
 
@@ -164,7 +164,8 @@ class CmaEs final : public Search {
   void start(const Situation& situation) {
     const Sample best = situation.best();
     space_.start = best.x;
-    space_.step = situation.origin.step == 1 ? restart_reach(situation, 0) : situation.origin.step;
+    const bool has_usual_step = situation.origin.step == Origin{}.step;
+    space_.step = has_usual_step ? restart_reach(situation, 0) : situation.origin.step;
     space_.guessed = situation.record.size() == 0;
     make_run(worth_screening());
     if (best.value < infinity) run_->recentre(best.x, best.value, Approach::freely);

@@ -81,7 +81,6 @@ class Polish final : public Search {
 
  private:
   static constexpr PolishConstants k{};
-  static constexpr std::uint64_t stream = 5;
 
   [[nodiscard]] bool due(const Situation& situation) const {
     const Record& record = situation.record;
@@ -106,7 +105,7 @@ class Polish final : public Search {
 
   /// Each run has a seed and a step of its own.
   void make_run(const Situation& situation) {
-    const std::uint64_t seed = derive_seed(derive_seed(situation.options.seed, stream), runs_);
+    const std::uint64_t seed = derive_seed(situation.seed("polish"), runs_);
     options_.seed = seed;
     origin_.step = k.most_step * std::pow(k.least_step / k.most_step, binary_fraction(seed));
     search_ = make_search<FullCmaEs>(inside(situation));

@@ -73,9 +73,9 @@ class Screening {
   /// Takes the value of an offspring, of any generation. A failure by chance says nothing of its place.
   void learn(const Eigen::VectorXd& x, double value, bool fails_by_chance) {
     surrogate_.add(x, value);
-    wary_for_ = value < infinity || fails_by_chance
-                    ? wary_for_ - 1
-                    : k.generations_after_failure * static_cast<double>(population());
+    untrusted_for_ = value < infinity || fails_by_chance
+                         ? untrusted_for_ - 1
+                         : k.generations_after_failure * static_cast<double>(population());
   }
 
   /// Has the surrogate rank the generation, if a try is due and it has earned that. Says whether `values`
@@ -95,7 +95,7 @@ class Screening {
   [[nodiscard]] const Eigen::VectorXd& values() const { return values_; }
 
   void state(Archive& archive) {
-    archive(surrogate_, allowance_, wary_for_, values_);
+    archive(surrogate_, allowance_, untrusted_for_, values_);
     for (Eigen::Index& offspring : queue_) archive.within(offspring, 0, population() - 1);
     archive.within(next_try_, 1, population());
   }
@@ -115,7 +115,7 @@ class Screening {
   /// Takes the model's values if it is trusted. They are shifted to the best true value, so that the stopping
   /// rules see the objective and not the model.
   bool adopt(const Surrogate::Forecast& model, double best) {
-    if (!(model.agreement >= trusted_) || wary_for_ > 0) return false;
+    if (!(model.agreement >= trusted_) || untrusted_for_ > 0) return false;
     const double least = model.values.minCoeff();
     for (Eigen::Index j = 0; j < population(); ++j) values_[j] = (model.values[j] - least) + best;
     return true;
@@ -145,7 +145,7 @@ class Screening {
   Eigen::VectorXd values_;
   std::vector<Eigen::Index> queue_;  // The offspring, in the order of their evaluation.
   Eigen::Index next_try_ = 1;        // In offspring that have arrived.
-  double wary_for_ = 0;              // In evaluations.
+  double untrusted_for_ = 0;         // In evaluations.
 };
 
 }  // namespace evenstep::detail

@@ -37,10 +37,10 @@ class Settling {
   /// Takes the median value of each generation.
   bool by_values(double median, Eigen::Index population, const Diagnosis& diagnosis) {
     const double tolerance = std::max(k.gap_share * (median - diagnosis.minimum), diagnosis.noise_at(median));
-    calm_ = std::abs(median - anchor_) < tolerance ? calm_ + 1 : 0;
-    if (calm_ == 0) anchor_ = median;
-    return calm_ > k.generations + k.evaluations * static_cast<double>(last_end_.size()) /
-                                       static_cast<double>(population);
+    steady_ = std::abs(median - anchor_) < tolerance ? steady_ + 1 : 0;
+    if (steady_ == 0) anchor_ = median;
+    return steady_ > k.generations + k.evaluations * static_cast<double>(last_end_.size()) /
+                                         static_cast<double>(population);
   }
 
   /// Takes each generation, with its mean in the first column, and by how much its population has grown.
@@ -56,13 +56,13 @@ class Settling {
 
   void reset() { anchor_ = infinity; }
 
-  void state(Archive& archive) { archive(anchor_, calm_, last_end_, patience_); }
+  void state(Archive& archive) { archive(anchor_, steady_, last_end_, patience_); }
 
  private:
   static constexpr SettlingConstants k{};
 
   double anchor_ = infinity;
-  double calm_ = 0;  // The generations that have stayed near the anchor.
+  double steady_ = 0;  // The generations that have stayed near the anchor.
   Eigen::VectorXd last_end_;
   double patience_ = k.first_growth;
 };

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <Eigen/Core>
-#include <cmath>
 #include <memory>
 #include <optional>
 #include <span>
@@ -9,7 +8,6 @@
 #include <evenstep/optimizers/auto/round.hpp>
 #include <evenstep/optimizers/auto/search.hpp>
 #include <evenstep/optimizers/auto/searches/integers/slice.hpp>
-#include <evenstep/shell/termination.hpp>
 
 namespace evenstep::detail {
 
@@ -41,8 +39,8 @@ class AxisSweep final : public Search {
     const Sample old = best_;
     if (situation.diagnosis.improves(ranking.best(), old.value))
       best_ = {points(space).col(ranking[0]), ranking.best()};
-    const bool goes_on = axis_ >= 0 && !space.is_category(axis_) && best_.value < old.value &&
-                         std::abs(best_.x[axis_]) < Termination::horizon;
+    const bool goes_on =
+        axis_ >= 0 && !space.is_category(axis_) && best_.value < old.value && !is_beyond_horizon(best_.x);
     stride_ = goes_on ? 2 * (best_.x[axis_] - old.x[axis_]) : 0;
     if (!goes_on) ++axis_;
     while (!ended() && (space.grid[axis_] <= 0 || is_wide(space, axis_))) ++axis_;

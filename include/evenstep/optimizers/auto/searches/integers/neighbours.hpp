@@ -1,7 +1,6 @@
 #pragma once
 
 #include <Eigen/Core>
-#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <memory>
@@ -17,7 +16,6 @@
 #include <evenstep/optimizers/auto/searches/integers/tuning.hpp>
 #include <evenstep/optimizers/auto/situation.hpp>
 #include <evenstep/samplers/sobol.hpp>
-#include <evenstep/shell/termination.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -43,9 +41,9 @@ class Neighbours final : public Search {
  public:
   explicit Neighbours(const Situation& situation)
       : space_(situation.space()),
-        draws_(situation.dimension(), derive_seed(situation.options.seed, 8)),
+        draws_(situation.dimension(), situation.seed("integer restarts")),
         centre_{situation.origin.x},
-        survey_(space_, situation.outputs(), centre_.x),
+        differences_(space_, situation.outputs(), centre_.x),
         tuning_(situation) {}
 
   [[nodiscard]] static bool suits(const Situation& situation) {
@@ -71,7 +69,7 @@ class Neighbours final : public Search {
             .leading_share = is_restart_ ? 1 : infinity,
             .trailing_share = k.trailing_share,
             .holds_run_open = !is_restart_,
-            .advice = diverged() ? std::optional(StopReason::diverged) : std::nullopt};
+            .advice = is_beyond_horizon(centre_.x) ? std::optional(StopReason::diverged) : std::nullopt};
   }
 
   [[nodiscard]] Position position() const override { return {{space_.unfolded(centre_.x)}}; }
@@ -81,17 +79,17 @@ class Neighbours final : public Search {
     archive.counters(next_, evaluations_, gained_at_, rests_until_);
     archive.resizable(moves_);
     archive.check(phase_ >= Phase::centre && phase_ <= Phase::ended);
-    // Before its first survey it may have been made without the sizes of the outcomes.
-    if (phase_ == Phase::survey || phase_ == Phase::moves) archive(survey_);
+    // Before its first sweep it may have been made without the sizes of the outcomes.
+    if (phase_ == Phase::differences || phase_ == Phase::moves) archive(differences_);
     if (phase_ == Phase::moves) archive(tuning_);
-    archive.check(phase_ != Phase::survey || !survey_.done());
+    archive.check(phase_ != Phase::differences || !differences_.done());
     archive.check(phase_ != Phase::moves || moves_.rows() == centre_.x.size());
     round_.state(archive, situation.record.sizes(), [&] { return next_round(); });
   }
 
  private:
   static constexpr NeighboursConstants k{};
-  enum class Phase { centre, survey, moves, ended };
+  enum class Phase { centre, differences, moves, ended };
 
   [[nodiscard]] bool due(const Situation& situation) const {
     const Record& record = situation.record;
@@ -116,7 +114,7 @@ class Neighbours final : public Search {
   [[nodiscard]] Round next_round() const {
     if (phase_ == Phase::ended) return {};
     if (phase_ == Phase::moves) return Round(tuning_.proposals(space_));
-    return Round(space_.unfolded(phase_ == Phase::survey ? survey_.points() : Matrix(centre_.x)));
+    return Round(space_.unfolded(phase_ == Phase::differences ? differences_.points() : Matrix(centre_.x)));
   }
 
   void update(const Situation& situation, std::span<const Outcome> outcomes) {
@@ -125,19 +123,14 @@ class Neighbours final : public Search {
       centre_.fitness = situation.fitness(outcomes[0]);
       exhaustive_ = false;
       if (centre_.fitness.failed()) return end(situation);
-      survey_ = Differences(space_, situation.outputs(), centre_.x);
-      phase_ = Phase::survey;
-    } else if (phase_ == Phase::survey) {
-      survey_.take(space_, outcomes, situation.diagnosis.noise_at(centre_.fitness.value));
-      if (survey_.done()) begin_sweep(situation, false);
+      differences_ = Differences(space_, situation.outputs(), centre_.x);
+      phase_ = Phase::differences;
+    } else if (phase_ == Phase::differences) {
+      differences_.take(space_, outcomes, situation.diagnosis.noise_at(centre_.fitness.value));
+      if (differences_.done()) begin_sweep(situation, false);
     } else if (tuning_.take(situation, outcomes)) {
       judge(situation);
     }
-  }
-
-  [[nodiscard]] bool diverged() const {
-    return std::any_of(centre_.x.begin(), centre_.x.end(),
-                       [](double u) { return std::abs(u) >= Termination::horizon; });
   }
 
   Eigen::VectorXd new_point() {
@@ -156,9 +149,9 @@ class Neighbours final : public Search {
   /// the first steps promise too little, so only that shows a loss for sure.
   void begin_sweep(const Situation& situation, bool exhaustive) {
     std::vector<Eigen::VectorXd> moves;
-    const Relaxation relaxation(space_, survey_, centre_.fitness.violation == 0);
+    const Relaxation relaxation(space_, differences_, centre_.fitness.violation == 0);
     for (const Quadratic& quadratic : {relaxation.tight(), relaxation.loose()})
-      ReducedModel(space_, survey_.centre, quadratic).add_moves(moves);
+      ReducedModel(space_, differences_.centre, quadratic).add_moves(moves);
     moves_.resize(space_.dimension(), std::ssize(moves));
     for (Eigen::Index j = 0; const Eigen::VectorXd& move : moves) moves_.col(j++) = move;
     phase_ = Phase::moves;
@@ -166,7 +159,7 @@ class Neighbours final : public Search {
     gained_ = false;
     exhaustive_ = exhaustive;
     // The centre is tuned first, so that a gain is that of the move.
-    tuning_.resume(situation, centre_.x, survey_.objective().hessian);
+    tuning_.resume(situation, centre_.x, differences_.objective().hessian);
   }
 
   /// The moves come first, and then the choices of each category.
@@ -187,28 +180,40 @@ class Neighbours final : public Search {
     for (Eigen::Index i = 0; i < x.size(); ++i) x[i] = space_.nearest_value(i, x[i]);
     if (situation.same_integers(x, centre_.x) || !std::isfinite(x.sum())) return false;
     const Fitness rival{centre_.fitness.violation, exhaustive_ ? infinity : centre_.fitness.value};
-    tuning_.begin(situation, x, survey_.objective().hessian, rival);
+    tuning_.begin(situation, x, differences_.objective().hessian, rival);
     return true;
   }
 
+  /// Takes the result of a tuning, and begins the next.
   void judge(const Situation& situation) {
     const Candidate old = centre_;
     const Candidate tuned = tuning_.best();
+    const bool was_centre = next_ == 0;
     const bool gains = situation.diagnosis.improves(tuned.fitness, old.fitness);
-    const bool moved = !situation.same_integers(tuned.x, old.x);
-    if (gains || (!moved && tuned.fitness < old.fitness)) centre_ = tuned;
-    if (next_ == 0) centre_converged_ = tuning_.at_minimum();
-    if (diverged()) return end(situation);
-    if (gains && moved) {
+    if (gains || (was_centre && tuned.fitness < old.fitness)) centre_ = tuned;
+    if (was_centre) centre_converged_ = tuning_.at_minimum();
+    if (is_beyond_horizon(centre_.x)) return end(situation);
+    if (gains && !was_centre) {
       gained_ = true;
       if (!is_restart_) gained_at_ = evaluations_;
-      if (next_ <= moves_.cols() && try_out(situation, centre_.x + 2 * (centre_.x - old.x))) return;
+      const bool was_move = next_ <= moves_.cols();  // A choice cannot be doubled.
+      if (was_move && try_out(situation, centre_.x + 2 * (centre_.x - old.x))) return;
     }
-    // Once Newton's step has gained, the other moves are from a model of another place.
+    // Once Newton's step, the first move, has gained, the others are from a model of another place.
     const bool outdated = gained_ && next_ == 1 && moves_.cols() > 0;
-    while (const std::optional<Eigen::VectorXd> x = outdated ? std::nullopt : neighbour(next_++)) {
-      if (try_out(situation, *x)) return;
+    if (outdated || !try_next_neighbour(situation)) end_sweep(situation);
+  }
+
+  /// Says whether one was left.
+  bool try_next_neighbour(const Situation& situation) {
+    while (const std::optional<Eigen::VectorXd> x = neighbour(next_++)) {
+      if (try_out(situation, *x)) return true;
     }
+    return false;
+  }
+
+  /// Begins another after a gain, or an exhaustive one if the run may stop here.
+  void end_sweep(const Situation& situation) {
     if (gained_) return begin_at(is_restart_ ? centre_.x : situation.place(situation.best().x));
     const bool is_best =
         !is_restart_ || situation.same_integers(centre_.x, situation.place(situation.best().x));
@@ -235,7 +240,7 @@ class Neighbours final : public Search {
   Sobol draws_;
   bool is_restart_ = false;
   Candidate centre_;
-  Differences survey_;
+  Differences differences_;
   Tuning tuning_;
   Matrix moves_;
   Round round_;  // Empty while it rests.

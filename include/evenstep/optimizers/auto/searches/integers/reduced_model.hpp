@@ -106,12 +106,8 @@ class ReducedModel {
   static Matrix convex(const Matrix& a, double power) {
     if (a.size() == 0) return a;
     const SymmetricEigen eigen(a);
-    const double greatest = std::max(-eigen.values[0], eigen.values[a.cols() - 1]);
-    const double least = greatest > 0 ? k.least_curvature * greatest : 1;
-    Matrix scaled = eigen.vectors;
-    for (Eigen::Index j = 0; j < a.cols(); ++j)
-      scaled.col(j) *= std::pow(std::max(std::abs(eigen.values[j]), least), power);
-    return product(scaled, eigen.vectors.transpose());
+    const double least = eigen.greatest() > 0 ? k.least_curvature * eigen.greatest() : 1;
+    return product(eigen.convex(least).scaled_vectors(power), eigen.vectors.transpose());
   }
 
   const Space& space_;

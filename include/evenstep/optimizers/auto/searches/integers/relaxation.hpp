@@ -17,8 +17,10 @@ namespace evenstep::detail {
 struct RelaxationConstants {
   /// The quadratic programs, of which each has the multipliers of the last.
   int rounds = 3;
-  /// Where the Lagrangian has no curvature, a step without limits is about this many first steps long.
+  /// Where the Lagrangian has no curvature, a step without limits is about this many first steps long. Where
+  /// it has no slope either, a curvature is at least the next share of the greatest.
   double longest_step = 1000;
+  double least_curvature = 1e-14;
   /// The curvature across an active constraint, over the mean of the others.
   double stiffness = 100;
 };
@@ -87,16 +89,12 @@ class Relaxation {
   /// Minimizes within the limits, with the curvatures made positive. In the coordinates of `root` that is to
   /// find the least distance from Newton's step.
   void solve(const Quadratic& quadratic) {
-    const SymmetricEigen curvature(quadratic.hessian);
-    const double least = quadratic.gradient.norm() / k.longest_step;
-    Matrix factor = curvature.vectors;
-    Matrix root = curvature.vectors;
-    for (Eigen::Index j = 0; j < root.cols(); ++j) {
-      const double positive = std::max(std::abs(curvature.values[j]), least);
-      const double scale = positive > 0 ? std::sqrt(positive) : 1;
-      factor.col(j) *= scale;
-      root.col(j) /= scale;
-    }
+    const SymmetricEigen signed_curvature(quadratic.hessian);
+    const double least =
+        std::max(quadratic.gradient.norm() / k.longest_step, k.least_curvature * signed_curvature.greatest());
+    const SymmetricEigen curvature = signed_curvature.convex(least > 0 ? least : 1);
+    const Matrix factor = curvature.scaled_vectors(0.5);
+    const Matrix root = curvature.scaled_vectors(-0.5);
     const Eigen::VectorXd newton = -product(root, overlaps(root, quadratic.gradient));
     const LeastDistance program(overlaps(root, limits_.normals),
                                 limits_.offsets - overlaps(limits_.normals, newton).col(0));

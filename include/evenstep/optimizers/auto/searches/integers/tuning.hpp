@@ -2,11 +2,14 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <cstddef>
 #include <optional>
 #include <span>
 #include <utility>
 
+#include <evenstep/optimizers/auto/models/restart_region.hpp>
 #include <evenstep/optimizers/auto/searches/trust_region/trust_region.hpp>
 
 #include <evenstep/core/hide_macros.inc>
@@ -19,6 +22,9 @@ struct TuningConstants {
   /// What is left to gain is at most this many times the gain that the next step promises, or the error of
   /// the last one's prediction. In a stiff problem the first steps gain very little.
   double steps_left = 200;
+  /// Where the first point fails, the real variables move these shares of the way to the middle of the start
+  /// region. The short way leaves a bound or a failure by chance, and the long one a region of failures.
+  std::array<double, 2> retreats{0.03, 1};
 };
 
 /// An evaluated point between the bounds. It is no proposal: a fold would bend the valleys.
@@ -35,7 +41,7 @@ struct Candidate {
 class Tuning {
  public:
   explicit Tuning(const Situation& situation) : best_{situation.origin.x} {
-    if (situation.conditions.partly_smooth) descent_.emplace(situation, TrustRegion::Integers::held);
+    if (situation.conditions.partly_continuous) descent_.emplace(situation, TrustRegion::Integers::held);
   }
 
   /// Begins at x. The Hessian is the objective's.
@@ -67,6 +73,7 @@ class Tuning {
       if (candidate.fitness < best_.fitness) best_ = candidate;
     }
     if (descends()) descent_->take(situation, outcomes);
+    if (best_.fitness.failed() && descent_ && retries_ < k.retreats.size()) begin_elsewhere(situation);
     return !descends() || has_lost();
   }
 
@@ -75,6 +82,7 @@ class Tuning {
 
   void state(Archive& archive) {
     archive(best_, rival_, violation_);
+    archive.within(retries_, 0, k.retreats.size());
     if (descent_) descent_->state(archive);
   }
 
@@ -83,20 +91,34 @@ class Tuning {
 
   [[nodiscard]] bool descends() const { return descent_ && !descent_->ended(); }
 
+  void begin_elsewhere(const Situation& situation) {
+    const Space& space = situation.space();
+    const Eigen::VectorXd middle = region_middle(space);
+    Eigen::VectorXd x = best_.x;
+    for (Eigen::Index i = 0; i < x.size(); ++i) {
+      if (space.grid[i] == 0) x[i] = std::lerp(x[i], middle[i], k.retreats[retries_]);
+    }
+    ++retries_;
+    descent_->open(situation, space.unfolded(x), k.radius);
+  }
+
   bool has_lost() {
-    const Fitness now = descent_->prospect();
+    const Fitness now = descent_->expected_fitness();
     if (now.violation > 0) {
       if (!descent_->stepping()) return false;
       const double last = std::exchange(violation_, now.violation);
-      return now.violation - k.steps_left * std::abs(last - now.violation) > rival_.violation;
+      // A step that has failed leaves the centre where it was, which shows nothing.
+      return now.violation != last &&
+             now.violation - k.steps_left * std::abs(last - now.violation) > rival_.violation;
     }
-    const double left = k.steps_left * std::max(descent_->promise(), descent_->prediction_error());
+    const double left = k.steps_left * std::max(descent_->predicted_gain(), descent_->prediction_error());
     return rival_ < Fitness{0, now.value - left};
   }
 
   std::optional<TrustRegion> descent_;  // If there are real variables.
   Candidate best_;
   Fitness rival_;
+  std::size_t retries_ = 0;
   double violation_ = infinity;  // Before the last step.
 };
 

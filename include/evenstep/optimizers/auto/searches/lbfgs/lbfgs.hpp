@@ -89,7 +89,7 @@ class Lbfgs {
       curvature_.measured[i] = std::abs(parabola.curvature) / (radius_ * radius_);
       for (const int upper : {0, 1}) {
         const AxisProbes::Probe& side = stencil.side(i, upper);
-        if (!(side.value < infinity)) boundary_.blame(space_, here_.x, side.from(here_.x));
+        if (!(side.value < infinity)) boundary_.note_failure(space_, here_.x, side.from(here_.x));
       }
     }
     first_slope_ = gradient_.norm() + radius_ * curvature_.measured.norm();
@@ -153,7 +153,7 @@ class Lbfgs {
 
   void search_line(const Ranking& ranking) {
     const double tried = length(ranking[0]);
-    if (!(ranking.best() < infinity) && boundary_.blame(space_, here_.x, along(tried))) return;
+    if (!(ranking.best() < infinity) && boundary_.note_failure(space_, here_.x, along(tried))) return;
     const bool gained = best_.keep_better(along(tried), ranking.best());
     if (gained) reached_ = tried;
     // The least point of the parabola with this slope at 0, and this value: (3.58).

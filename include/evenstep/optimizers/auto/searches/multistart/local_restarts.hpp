@@ -51,14 +51,13 @@ struct LocalRestartsConstants {
 class LocalRestarts final : public Search {
  public:
   explicit LocalRestarts(const Situation& situation)
-      : draws_(situation.dimension(), derive_seed(situation.options.seed, 1)),
+      : draws_(situation.dimension(), situation.seed("restart points")),
         start_(situation.descent),
-        confirmation_(situation, derive_seed(situation.options.seed, 4)),
+        confirmation_(situation, situation.seed("test by a descent")),
         share_(situation.conditions, TrustRegion::allowance(situation.dimension())) {}
 
   [[nodiscard]] static bool suits(const Situation& situation) {
-    return (situation.options.local_restarts || situation.options.stop_at_minimum) &&
-           (situation.descends_by_values() || situation.descends_by_outputs());
+    return situation.descends_by_values() || situation.descends_by_outputs();
   }
 
   [[nodiscard]] std::unique_ptr<Search> clone() const override {
@@ -98,7 +97,7 @@ class LocalRestarts final : public Search {
   [[nodiscard]] Report report(const Situation& situation) const override {
     Report report = share_.claim(on_outputs(situation));
     if (confirmation_.under_way()) report.leading_share = report.trailing_share = k.testing_share;
-    report.active = !descent_ || goes_on(situation);
+    report.active = goes_on(situation) || (!descent_ && confirmation_.wanted());
     report.local = true;
     report.holds_run_open = false;
     report.restarts = restarts_;
@@ -182,7 +181,7 @@ class LocalRestarts final : public Search {
   }
 
   Stencil next_stencil(const Situation& situation) {
-    const double u = binary_fraction(derive_seed(~std::uint64_t{situation.options.seed}, restarts_));
+    const double u = binary_fraction(derive_seed(situation.seed("restart radii"), restarts_));
     Eigen::VectorXd centre(situation.dimension());
     // By turns, since a descent that has thrown one variable far out looks like a step that is too short.
     const double reach = restarts_ % 2 == 0 ? restart_reach(situation, restarts_) : 1;

@@ -21,7 +21,7 @@ class ConstraintBackoff {
       : errors_(Eigen::VectorXd::Zero(constraints)), roundings_(errors_) {}
 
   /// Takes the constraints' slopes in columns, and the size of each coordinate.
-  void look(const Matrix& slopes, const Eigen::VectorXd& sizes) {
+  void set_roundings(const Matrix& slopes, const Eigen::VectorXd& sizes) {
     for (Eigen::Index i = 0; i < slopes.cols(); ++i)
       roundings_[i] = rounding_ * slopes.col(i).cwiseAbs().dot(sizes);
   }

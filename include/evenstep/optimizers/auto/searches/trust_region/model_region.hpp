@@ -13,8 +13,8 @@
 #include <evenstep/optimizers/auto/models/metric.hpp>
 #include <evenstep/optimizers/auto/models/outputs.hpp>
 #include <evenstep/optimizers/auto/searches/trust_region/bend.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/interpolation_set.hpp>
 #include <evenstep/optimizers/auto/searches/trust_region/kriging.hpp>
-#include <evenstep/optimizers/auto/searches/trust_region/neighbourhood.hpp>
 #include <evenstep/optimizers/auto/searches/trust_region/outcome_model.hpp>
 #include <evenstep/optimizers/auto/searches/trust_region/roughness.hpp>
 
@@ -31,7 +31,7 @@ struct ModelRegionConstants {
   /// The most noise length, in radii. What was taken for noise may be none, which only nearer points can
   /// show.
   double coarsest = 0.5;
-  /// A bend is learnt once the neighbourhood is this full. Before, it would explain what a quadratic can.
+  /// A bend is learnt once the interpolation set is this full. Before, it would explain what a quadratic can.
   double bend_points = 0.5;
   /// A bend must raise the log likelihood by this much. More suits kinks, and less gentle curves. It is
   /// tested at one failure in 1 + n/the next number, as that costs two fits.
@@ -53,7 +53,7 @@ struct ModelRegionConstants {
 class ModelRegion {
  public:
   Metric metric;
-  Neighbourhood points;
+  InterpolationSet points;
   FractionToBoundary boundary;
   double radius = 1;
   /// The distance within which noise hides the curvature.
@@ -122,8 +122,8 @@ class ModelRegion {
 
   /// Turns the metric toward these curvatures. The shift is what the ball has added to them.
   void turn(const SymmetricEigen& curvature, double shift, double slope) {
-    const double greatest = std::max(-curvature.values[0], curvature.values[dimension() - 1]);
-    const double floor = k.greatest_share * greatest + k.shift_share * shift + k.slope_share * slope;
+    const double floor =
+        k.greatest_share * curvature.greatest() + k.shift_share * shift + k.slope_share * slope;
     if (floor > 0 && floor < infinity) metric.turn(curvature, floor, k.turning_rate);
   }
 

@@ -144,8 +144,7 @@ class SqpSubproblem {
       std::tie(free.s, free.shift) = least_in_ball(curvature_, slopes);
       if (limits.contains(free.s)) return free;
     }
-    SymmetricEigen convex = curvature_;
-    convex.values = convex.values.cwiseAbs();
+    SymmetricEigen convex = curvature_.convex(0);
     const Eigen::VectorXd rise = convex.values.cwiseProduct(overlaps(convex.vectors, from).col(0));
     return least_in_halfspaces(convex, slopes - product(convex.vectors, rise).col(0), limits, shift_);
   }

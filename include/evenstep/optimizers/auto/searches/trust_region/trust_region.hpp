@@ -6,7 +6,6 @@
 #include <cstdint>
 #include <optional>
 #include <span>
-#include <utility>
 
 #include <evenstep/core/archive.hpp>
 #include <evenstep/optimizers/auto/models/nearest.hpp>
@@ -83,7 +82,7 @@ class TrustRegion {
     region_.radius = radius;
     reset(situation);
     const Eigen::VectorXd centre = situation.place(proposal);
-    for (const Eigen::Index at : nearest_places(situation, proposal, region_.points.capacity())) {
+    for (const Eigen::Index at : nearest_indices(situation, proposal, region_.points.capacity())) {
       const Eigen::VectorXd z = situation.place(situation.mapping.to_space(situation.record.point(at)));
       if (integers_ == Integers::relaxed || situation.same_integers(z, centre))
         add(z, outputs().of(situation.record[at].outcome));
@@ -97,6 +96,8 @@ class TrustRegion {
   /// Begins at a proposal, with no other points. The metric may be that of an earlier descent.
   void open(const Situation& situation, const Eigen::VectorXd& proposal, double radius,
             const std::optional<Metric>& metric = {}) {
+    eigen_assert(!has_centre());
+    ending_ = Ending::none;
     if (metric) region_.metric = *metric;
     region_.radius = radius;
     ask_around(situation, situation.place(proposal), Eigen::VectorXd::Zero(n_));
@@ -120,7 +121,7 @@ class TrustRegion {
         judge(situation.space(), z, outputs().of(outcome));
       } else if (!add(z, outputs().of(outcome))) {
         probe_failed = true;
-        if (has_centre()) region_.boundary.blame(situation.space(), region_.points.centre(), z);
+        if (has_centre()) region_.boundary.note_failure(situation.space(), region_.points.centre(), z);
       }
     }
     region_.radius *= control_.judge_probes(probe_failed);
@@ -165,13 +166,15 @@ class TrustRegion {
   [[nodiscard]] bool stepping() const { return stepping_ && has_centre() && !ended(); }
 
   /// While it is stepping: `value`, or the fitness of its centre where that is infinite.
-  [[nodiscard]] Fitness prospect() const {
+  [[nodiscard]] Fitness expected_fitness() const {
     if (!step_.relaxed) return {0, value()};
     return {outputs().violations(region_.points.y()).sum(), outputs().objective(region_.points.y())};
   }
 
   /// The gain in merit that the models predict for its step.
-  [[nodiscard]] double promise() const { return step_.start - step_.merit(outputs(), step_.predicted); }
+  [[nodiscard]] double predicted_gain() const {
+    return step_.start - step_.merit(outputs(), step_.predicted);
+  }
   /// By how much they missed the merit of its last step. Before that it is infinite.
   [[nodiscard]] double prediction_error() const { return prediction_error_; }
 
@@ -200,7 +203,7 @@ class TrustRegion {
 
   /// Takes on the sizes of the outcomes, while it has no point.
   void reset(const Situation& situation) {
-    region_.points = Neighbourhood(situation.dimension(), n_, situation.outputs());
+    region_.points = InterpolationSet(situation.dimension(), n_, situation.outputs());
     backoff_ = ConstraintBackoff(outputs().constraints());
     step_ = SqpStep(n_, outputs());
   }
@@ -236,10 +239,10 @@ class TrustRegion {
     const Merit& merit = step_.merit;
     const double length = region_.radius * step_.s.norm();
     const double gain = y.size() > 0 ? step_.start - merit(outputs(), y) : -infinity;
-    const double ratio = gain / promise();
-    prediction_error_ = std::abs(gain - promise());
+    const double ratio = gain / predicted_gain();
+    prediction_error_ = std::abs(gain - predicted_gain());
     if (y.size() == 0 || (!(ratio > 0) && region_.points.is_outlier(z, y))) {
-      if (!region_.boundary.blame(space, region_.points.centre(), z))
+      if (!region_.boundary.note_failure(space, region_.points.centre(), z))
         region_.radius = StepControl::retreat(length);
       return;
     }
@@ -253,8 +256,8 @@ class TrustRegion {
     if (control_.failed()) region_.test_bend();
   }
 
-  /// Chooses the next points, or ends. A round that does neither shrinks the radius or turns critical, which
-  /// the next can do only once.
+  /// Chooses the next points, or ends. A round that does neither shrinks the radius, or turns critical for
+  /// the first time, so the loop ends.
   void plan(const Situation& situation) {
     for (bool asks = false; !asks && !ended();) {
       const Eigen::VectorXd& z = region_.points.centre();
@@ -262,7 +265,7 @@ class TrustRegion {
           !(k.least_radius * region_.finest(z) < 1 && region_.radius < infinity) ||
           region_.radius * region_.metric.longest() < k.least_radius * k.least_step * region_.unit(z);
       const bool on_plateau = region_.points.ties() >= 2 * n_ + (steps_ > 0 ? 1 : 0);
-      if (!(z.norm() < Termination::horizon)) {
+      if (is_beyond_horizon(z)) {
         const bool feasibly = situation.record.best().violation == 0 &&
                               situation.best().x.norm() > std::sqrt(Termination::horizon);
         ending_ = feasibly ? Ending::divergence : Ending::stall;
@@ -310,7 +313,7 @@ class TrustRegion {
     const Space& space = situation.space();
     const Eigen::VectorXd& z = region_.points.centre();
     const Eigen::VectorXd& y = model.centre();
-    backoff_.look(
+    backoff_.set_roundings(
         overlaps(region_.inverse(), model.jacobian().middleRows(1, outputs().constraints()).transpose()),
         z.cwiseAbs().array() + k.least_size * space.resolution);
     const Halfspaces walls = region_.boundary.around(space, z, region_.frame());
@@ -324,11 +327,11 @@ class TrustRegion {
 
     const double length = (next - z).norm();
     const double negligible = negligible_gain(situation);
-    const bool overreached = !(promise() >= -negligible) && !StepControl::is_short(step_.s.norm());
+    const bool overreached = !(predicted_gain() >= -negligible) && !StepControl::is_short(step_.s.norm());
     // Residuals can show that they have vanished, whatever the scales of the variables. A value cannot.
     const bool arrived = outputs().residuals == 0 && outputs().feasible(y) && 2 * step_.s.norm() < 1 &&
                          length < k.least_step * region_.unit(z);
-    const bool spent = !(promise() > negligible) || arrived || length <= 0x1p-53 * z.norm();
+    const bool spent = !(predicted_gain() > negligible) || arrived || length <= 0x1p-53 * z.norm();
     if (overreached) {
       region_.radius = StepControl::retreat(region_.radius);
     } else if (spent && !control_.turn_critical()) {

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include <evenstep/core/matrix.hpp>
-#include <evenstep/optimizers/auto/searches/trust_region/neighbourhood.hpp>
+#include <evenstep/optimizers/auto/searches/trust_region/interpolation_set.hpp>
 
 #include <evenstep/core/hide_macros.inc>
 
@@ -22,7 +22,7 @@ struct ZeroResidualsConstants {
 /// No point can be better then, so it needs no other test of a minimum.
 /// This goes by the points themselves, and by no scale: one steep variable or residual must not excuse
 /// another.
-inline bool has_vanished(const Neighbourhood& points) {
+inline bool has_vanished(const InterpolationSet& points) {
   constexpr ZeroResidualsConstants k{};
   const Outputs& outputs = points.outputs();
   const Eigen::VectorXd y = points.y();

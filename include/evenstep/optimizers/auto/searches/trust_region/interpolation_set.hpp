@@ -6,7 +6,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <utility>
 #include <vector>
 
 #include <evenstep/core/archive.hpp>
@@ -18,7 +17,7 @@
 
 namespace evenstep::detail {
 
-struct NeighbourhoodConstants {
+struct InterpolationSetConstants {
   /// It keeps this many points for each term of a quadratic and a few more, up to a limit that bounds its
   /// time, but at least the last number for each variable.
   double points_per_term = 1.2;
@@ -36,10 +35,10 @@ struct NeighbourhoodConstants {
 };
 
 /// A centre and the evaluated points nearest to it, with their outputs: all that the models are made from.
-class Neighbourhood {
+class InterpolationSet {
  public:
   /// Its points have this many coordinates, and vary in n directions.
-  Neighbourhood(Eigen::Index coordinates, Eigen::Index n, const Outputs& outputs)
+  InterpolationSet(Eigen::Index coordinates, Eigen::Index n, const Outputs& outputs)
       : coordinates_(coordinates),
         n_(n),
         outputs_(outputs),
@@ -57,7 +56,7 @@ class Neighbourhood {
   [[nodiscard]] Eigen::Index size() const { return std::ssize(points_); }
   [[nodiscard]] const Eigen::VectorXd& centre() const { return points_[centre_].z; }
   /// The outputs at the centre.
-  [[nodiscard]] Eigen::VectorXd y() const { return unfolded(points_[centre_]); }
+  [[nodiscard]] Eigen::VectorXd y() const { return mirrored(points_[centre_]); }
   /// How many points in a row have had just those.
   [[nodiscard]] std::int64_t ties() const { return ties_; }
 
@@ -116,7 +115,7 @@ class Neighbourhood {
     const Eigen::VectorXd base = y();
     Matrix heights(base.size(), size() - 1);
     for (Eigen::Index j = 0; const Point& point : points_) {
-      if (&point != &points_[centre_]) heights.col(j++) = unfolded(point) - base;
+      if (&point != &points_[centre_]) heights.col(j++) = mirrored(point) - base;
     }
     return heights;
   }
@@ -155,7 +154,7 @@ class Neighbourhood {
   }
 
  private:
-  static constexpr NeighbourhoodConstants k{};
+  static constexpr InterpolationSetConstants k{};
 
   struct Point {
     Eigen::VectorXd z;
@@ -169,7 +168,7 @@ class Neighbourhood {
 
   [[nodiscard]] bool is_band(Eigen::Index i) const { return outputs_.lower[i] > -infinity; }
 
-  [[nodiscard]] Eigen::VectorXd unfolded(const Point& point) const {
+  [[nodiscard]] Eigen::VectorXd mirrored(const Point& point) const {
     Eigen::VectorXd y = point.y;
     for (Eigen::Index i = 0; i < outputs_.inequalities; ++i) {
       if (point.sides[i] < 0 && is_band(i)) y[1 + i] = -y[1 + i] - 2 * half_widths_[i];
