@@ -1,5 +1,6 @@
 #pragma once
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cstddef>
 #include <optional>
@@ -32,6 +33,7 @@ class Scheduler {
 
   /// Call after every change in the reports or the accounts.
   void update(std::span<const Report> reports) {
+    eigen_assert(reports.size() == accounts_.size());
     double level = infinity;
     for (const Account& account : accounts_) level = account.open ? std::min(level, account.spent) : level;
     order_.clear();

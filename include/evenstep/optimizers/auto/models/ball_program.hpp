@@ -72,6 +72,7 @@ BallSolution solve_within(const Solve& solve, double radius, double least, doubl
 /// eigenvalues may be in any order.
 inline BallSolution least_in_halfspaces(const SymmetricEigen& hessian, const Eigen::VectorXd& gradient,
                                         const Halfspaces& limits, double likely_shift = 0) {
+  eigen_assert(!(hessian.values.minCoeff() < 0) && limits.normals.rows() == gradient.size());
   const Eigen::Index n = gradient.size();
   const Eigen::VectorXd slopes = overlaps(hessian.vectors, gradient);
   const Matrix normals = product(hessian.vectors.transpose(), limits.normals);
@@ -99,6 +100,7 @@ inline BallSolution least_in_halfspaces(const SymmetricEigen& hessian, const Eig
 /// The point within `radius` that has the least sum of squared violations of the first `soft` limits, and
 /// keeps the others, as the origin must.
 inline Eigen::VectorXd least_violation(const Halfspaces& limits, Eigen::Index soft, double radius) {
+  eigen_assert(soft <= limits.offsets.size() && radius > 0);
   const Eigen::Index n = limits.normals.rows();
   if (const LeastDistance least(limits.normals, limits.offsets);
       !least.conflict && least.point.norm() <= radius)

@@ -30,6 +30,7 @@ struct Metric {
   /// Curvatures below `floor` count alike.
   void turn(const SymmetricEigen& curvature, double floor, double rate) {
     const Eigen::Index n = frame.cols();
+    eigen_assert(floor > 0 && curvature.values.size() == n);
     Eigen::VectorXd factors(n);
     for (Eigen::Index i = 0; i < n; ++i) factors[i] = std::log(std::abs(curvature.values[i]) + floor);
     const double mean = factors.sum() / static_cast<double>(n);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -165,6 +166,7 @@ class LineProfile {
 
   /// The vertex of the parabola through knot j and its neighbours.
   [[nodiscard]] Vertex vertex(std::size_t j) const {
+    eigen_assert(j > 0 && j + 1 < knots_.size());
     const Knot& a = knots_[j - 1];
     const Knot& b = knots_[j];
     const Knot& c = knots_[j + 1];

@@ -68,6 +68,7 @@ class Tuning {
   /// Takes the outcomes of those, and says whether it has ended.
   bool take(const Situation& situation, std::span<const Outcome> outcomes) {
     const Matrix points = proposals(situation.space());
+    eigen_assert(std::ssize(outcomes) == points.cols());
     for (Eigen::Index j = 0; const Outcome& outcome : outcomes) {
       const Candidate candidate{situation.place(points.col(j++)), situation.fitness(outcome)};
       if (candidate.fitness < best_.fitness) best_ = candidate;

@@ -80,6 +80,7 @@ class Lbfgs {
   }
 
   void begin(const Situation& /*situation*/, const Stencil& stencil) {
+    eigen_assert(stencil.done() && stencil.informative());
     radius_ = stencil.radius();
     here_ = {stencil.centre(), stencil.value()};
     best_ = stencil.best();

@@ -97,6 +97,7 @@ class ModelRegion {
 
   /// The models around the centre. Their roughness is learnt from the sum of the outputs with these weights.
   OutcomeModel fit(const Eigen::VectorXd& weights) {
+    eigen_assert(points.size() > 0 && weights.size() == points.outputs().size());
     if (bends()) bend_.align(metric);
     const Matrix s = local(points.offsets(points.centre()));
     const bool assumes = assumed_.size() > 0 && points.outputs().residuals == 0;
@@ -132,7 +133,7 @@ class ModelRegion {
     const auto count = static_cast<double>(points.size());
     const auto n = static_cast<double>(dimension());
     const auto outputs = static_cast<double>(points.outputs().size());
-    const double fit = std::pow(count + 24, 3) / 11;
+    const double fit = std::pow(count + 36, 3) / 11;
     return outputs == 1 ? fit : 2.5 * fit + 3 * n * (count + 20 * n) * (outputs + n);
   }
 
@@ -162,6 +163,7 @@ class ModelRegion {
   /// unless the other side has more room.
   [[nodiscard]] Matrix probes(const Space& space, const Eigen::VectorXd& z, const SymmetricEigen& uncertainty,
                               Eigen::Index count, double length, const Eigen::VectorXd& slope) const {
+    eigen_assert(count > 0 && uncertainty.values.size() == dimension());
     const Halfspaces walls = boundary.around(space, z, frame());
     length = std::copysign(std::max(std::abs(length), relative_noise_length(z)), length);
     Matrix ends(z.size(), std::min(count, dimension()));

@@ -52,6 +52,7 @@ class SqpSubproblem {
 
   /// `length` is that of the ball's radius in the backoff's units.
   SqpStep solve(const Eigen::VectorXd& multipliers, const ConstraintBackoff& backoff, double length) {
+    eigen_assert(multipliers.size() == outputs_.constraints() && model_.centre().size() == outputs_.size());
     SqpStep step(model_.jacobian().cols(), outputs_);
     step.predicted = model_.centre();
     step.multipliers = multipliers;

@@ -275,6 +275,7 @@ class TrustRegion {
         asks = probe_or_step(situation);
       }
     }
+    eigen_assert(ended() || proposals_.cols() > 0);
   }
 
   void end(Ending ending) {
