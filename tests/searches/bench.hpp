@@ -25,7 +25,7 @@ struct Bench {
       : Bench(Domain::around(VectorXd::Zero(start.size()), 1).starting_at(start), batch) {}
 
   explicit Bench(const Domain& domain, Eigen::Index batch = 1)
-      : mapping(domain, {.integers = true, .categories = true}),
+      : mapping(domain, {.name = "Bench", .integers = true, .categories = true}),
         options{.batch = batch},
         record(domain.dimension(), 0, {}),
         diagnosis{{},

@@ -208,6 +208,18 @@ TEST_CASE("With the right Hessian, a tuning finds in n + 2 evaluations that it c
   CHECK((evaluations == n + 2) == (rival < 1));
 }
 
+TEST_CASE("A tuning that has begun from the record keeps its centre when its first point fails") {
+  Bench bench(VectorXd::Zero(2));
+  const VectorXd known{{3, 3}};
+  bench.record.add(known.data(), {1});
+  detail::Tuning tuning(bench.situation());
+  tuning.resume(bench.situation(), known, detail::Matrix::Identity(2, 2));
+  const auto count = static_cast<std::size_t>(tuning.proposals(bench.mapping.space()).cols());
+  REQUIRE(!tuning.take(bench.situation(), std::vector(count, Outcome{detail::not_a_number})));
+  // It probes to the other side, by 0.03 of its radius.
+  CHECK((tuning.proposals(bench.mapping.space()).col(0) - known).norm() == Approx(0.015));
+}
+
 TEMPLATE_TEST_CASE("Each search starts from the record alone", "", Quadratic, detail::LocalRestarts,
                    detail::FullCmaEs, detail::SeparableCmaEs, detail::LimitedMemoryCmaEs) {
   // Only the record knows of the deeper well.

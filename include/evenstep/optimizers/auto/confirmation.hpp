@@ -40,9 +40,11 @@ struct Hop {
 };
 
 /// The test of the best point for a strict local minimum. A search must come back there from a hop in a
-/// random direction. (The models of the trust region cannot tell: if all its points lie in a plane of
-/// symmetry, a saddle looks like a minimum.) From beside a saddle it goes on down. On a plateau it ends
-/// somewhere else, and where the first one had only stalled, at another value.
+/// random direction. From beside a saddle it goes on down. On a plateau it ends somewhere else, and where the
+/// first one had only stalled, at another value.
+///
+/// The models of the trust region cannot tell. If all its points lie in a plane of symmetry, a saddle looks
+/// like a minimum to them.
 class Confirmation {
  public:
   explicit Confirmation(const Situation& situation, std::uint64_t seed)

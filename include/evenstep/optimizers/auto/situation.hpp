@@ -31,7 +31,7 @@ inline std::uint64_t named_seed(std::uint64_t seed, std::string_view name) {
 ///
 /// - A *proposal* is any finite point of the `space`, in which each variable is divided by its first step.
 /// - Its *place* is where that lands: folded into the bounds, and with whole integers. `Space::unfolded`
-/// turns a place back into a proposal.
+///   turns a place back into a proposal.
 /// - `in_domain` gives it in the user's units, as the record has it.
 struct Situation {
   const Mapping& mapping;

@@ -20,9 +20,9 @@ namespace evenstep::detail {
 /// When a method wants to begin. It is asked before its stencil is evaluated, and again after that.
 enum class Turn { now, later, never };
 
-/// A method that goes on from a stencil, with points between the bounds. `slope`
-/// is that at its best point over that at the start, which vanishes at a smooth minimum but not at a kink. It
-/// `gave_up` if the next method is to try.
+/// A method that goes on from a stencil, with points between the bounds. `slope` is that at its best point
+/// over that at the start, which vanishes at a smooth minimum but not at a kink. It `gave_up` if the next
+/// method is to try.
 template <typename M>
 concept DescentMethod = std::copyable<M> && Stateful<M> &&
     std::constructible_from<M, const Space&, Eigen::Index> &&

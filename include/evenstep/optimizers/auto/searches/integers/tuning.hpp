@@ -73,8 +73,9 @@ class Tuning {
       const Candidate candidate{situation.place(points.col(j++)), situation.fitness(outcome)};
       if (candidate.fitness < best_.fitness) best_ = candidate;
     }
-    if (descends()) descent_->take(situation, outcomes);
-    if (best_.fitness.failed() && descent_ && retries_ < k.retreats.size()) begin_elsewhere(situation);
+    if (!descends()) return true;
+    descent_->take(situation, outcomes);
+    if (!descent_->has_centre() && retries_ < k.retreats.size()) begin_elsewhere(situation);
     return !descends() || has_lost();
   }
 

@@ -146,6 +146,8 @@ class TrustRegion {
     return {x, region_.radius * region_.metric.longest(), region_.metric.axis_ratio()};
   }
 
+  /// Whether any point has given it outputs.
+  [[nodiscard]] bool has_centre() const { return region_.points.size() > 0; }
   [[nodiscard]] const Metric& metric() const { return region_.metric; }
   [[nodiscard]] Ending ending() const { return ending_; }
   [[nodiscard]] bool ended() const { return ending_ != Ending::none; }
@@ -199,7 +201,6 @@ class TrustRegion {
   static constexpr TrustRegionConstants k{};
 
   [[nodiscard]] const Outputs& outputs() const { return region_.points.outputs(); }
-  [[nodiscard]] bool has_centre() const { return region_.points.size() > 0; }
 
   /// Takes on the sizes of the outcomes, while it has no point.
   void reset(const Situation& situation) {

@@ -19,9 +19,8 @@ struct ZeroResidualsConstants {
 };
 
 /// Whether the objective is a sum of squares alone, and each residual at the centre is no more than rounding.
-/// No point can be better then, so it needs no other test of a minimum.
-/// This goes by the points themselves, and by no scale: one steep variable or residual must not excuse
-/// another.
+/// No point can be better then, so it needs no other test of a minimum. This goes by the points themselves,
+/// and by no scale: one steep variable or residual must not excuse another.
 inline bool has_vanished(const InterpolationSet& points) {
   constexpr ZeroResidualsConstants k{};
   const Outputs& outputs = points.outputs();
