@@ -295,7 +295,8 @@ class TrustRegion {
     const OutcomeModel model = region_.fit(step_.lagrangian());
     const SymmetricEigen uncertainty(model.kriging().gradient_covariance());
     const Eigen::Index unsure = control_.unsure(uncertainty, region_.relative_noise_length(z), noise > 0);
-    const Eigen::Index count = std::min<std::int64_t>(unsure, control_.most_probes(n_, noise > 0) - probed_);
+    const auto count = static_cast<Eigen::Index>(
+        std::min<std::int64_t>(unsure, control_.most_probes(n_, noise > 0) - probed_));
     stepping_ = count <= 0;
     if (stepping_) {
       probed_ = 0;
